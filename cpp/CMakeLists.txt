@@ -1,0 +1,38 @@
+include(CheckCXXCompilerFlag)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(OpenMP REQUIRED)
+
+file(GLOB engine_sources CONFIGURE_DEPENDS
+  support/*.cpp tensor/*.cpp equations/*.cpp planner/*.cpp executor/*.cpp learning/*.cpp cpu/*.cpp)
+add_library(tprism_engine STATIC ${engine_sources})
+target_include_directories(tprism_engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(tprism_engine PUBLIC OpenMP::OpenMP_CXX PRIVATE Eigen3::Eigen)
+# The kernels share out the work among threads themselves.
+target_compile_definitions(tprism_engine PRIVATE EIGEN_DONT_PARALLELIZE)
+# These let loops with sqrt and comparisons vectorise. NaN and infinity keep their meaning.
+target_compile_options(tprism_engine PRIVATE -fno-math-errno -fno-trapping-math)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # GCC 12 reports its own AVX-512 intrinsics.
+  target_compile_options(tprism_engine PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized)
+endif()
+
+if(NOT TPRISM_PORTABLE)
+  foreach(flag -march=native -mprefer-vector-width=512)
+    string(MAKE_C_IDENTIFIER "HAS${flag}" supported)
+    check_cxx_compiler_flag(${flag} ${supported})
+    if(${supported})
+      target_compile_options(tprism_engine PRIVATE ${flag})
+    endif()
+  endforeach()
+endif()
+
+# oneDNN's own CMake package insists on OpenCL's headers.
+find_path(DNNL_INCLUDE_DIR dnnl.h)
+find_library(DNNL_LIBRARY dnnl)
+if(TPRISM_USE_DNNL AND DNNL_INCLUDE_DIR AND DNNL_LIBRARY)
+  target_compile_definitions(tprism_engine PRIVATE TPRISM_HAVE_DNNL)
+  target_include_directories(tprism_engine SYSTEM PRIVATE ${DNNL_INCLUDE_DIR})
+  target_link_libraries(tprism_engine PRIVATE ${DNNL_LIBRARY})
+endif()
+
+add_subdirectory(binding)

@@ -1,0 +1,128 @@
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "binding/graph.hpp"
+
+namespace tprism::binding {
+namespace {
+
+/// The positions of the largest entries, best first. NaN comes last.
+std::vector<Index> best_positions(Span<const double> entries, Index count) {
+  std::vector<Index> positions(entries.size());
+  std::iota(positions.begin(), positions.end(), 0);
+  const auto place = [&](Index k) {
+    const bool is_nan = std::isnan(entries[k]);
+    return std::tuple(is_nan, is_nan ? 0 : -entries[k], k);
+  };
+  count = std::clamp<Index>(count, 0, entries.size());
+  std::partial_sort(positions.begin(), positions.begin() + count, positions.end(),
+                    [&](Index a, Index b) { return place(a) < place(b); });
+  positions.resize(count);
+  return positions;
+}
+
+}  // namespace
+
+TPRISM_PREDICATE(graph_create, 1) {
+  return PL_unify(arguments[0],
+                  Handle<GraphSlot>::make(std::make_shared<GraphSlot>(std::make_unique<Graph>())));
+}
+
+TPRISM_PREDICATE(graph_release, 1) {
+  Handle<GraphSlot>::get(arguments[0])->reset();
+  return true;
+}
+
+TPRISM_PREDICATE(graph_add_node, 2) {
+  return PL_unify_int64(arguments[1], get_graph(arguments[0]).equations().add_node());
+}
+
+TPRISM_PREDICATE(graph_add_leaf, 2) {
+  return PL_unify_int64(arguments[1], get_graph(arguments[0]).equations().add_leaf());
+}
+
+TPRISM_PREDICATE(graph_add_term, 4) {
+  Graph& graph = get_graph(arguments[0]);
+  graph.add_term(graph.get_node(arguments[1]), static_cast<int>(get_integer(arguments[2])), arguments[3]);
+  return true;
+}
+
+TPRISM_PREDICATE(graph_bind_leaf, 5) {
+  enum class View { Row, Stack, Window };
+  Equations& equations = get_graph(arguments[0]).equations();
+  const TablePtr& table = get_table(arguments[2]);
+  const auto view = get_choice<View>(
+      arguments[3], "view", {{"row", View::Row}, {"stack", View::Stack}, {"window", View::Window}});
+  const Index first = get_integer(argument(arguments[3], 1));
+  const std::vector<Index> labels = get_integers(arguments[4]);
+  Signature signature{table->row_shape(), {labels.begin(), labels.end()}, {}};
+  if (view == View::Stack) signature.shape.insert(signature.shape.begin(), first);
+  if (view == View::Window) signature.shape = {get_integer(argument(arguments[3], 2))};
+  signature.labels.resize(signature.shape.size(), kNoLabel);
+  const Index offset = view == View::Row ? first * table->row_size() : view == View::Window ? first : 0;
+  equations.bind_leaf(get_below(arguments[1], equations.leaf_count()), table, offset, signature,
+                      view == View::Stack);
+  return true;
+}
+
+TPRISM_PREDICATE(graph_resolve, 3) {
+  Graph& graph = get_graph(arguments[0]);
+  std::vector<int> roots;
+  for_each_element(arguments[1], [&](term_t root) { roots.push_back(graph.get_node(root)); });
+  graph.resolve(roots, get_bool(arguments[2]));
+  return true;
+}
+
+TPRISM_PREDICATE(graph_signature, 4) {
+  Graph& graph = get_graph(arguments[0]);
+  const System& system = graph.model().system();
+  const int node = graph.get_node(arguments[1]);
+  return system.has_value(node) &&
+         PL_unify(arguments[2], make_integers(system.signature_of(node).shape)) &&
+         PL_unify(arguments[3], make_integers(system.signature_of(node).labels));
+}
+
+TPRISM_PREDICATE(graph_unbound_leaf, 5) {
+  Graph& graph = get_graph(arguments[0]);
+  const auto use = graph.model().system().unbound_leaf_below(graph.get_node(arguments[1]));
+  return use && PL_unify_int64(arguments[2], use->leaf) &&
+         PL_unify_int64(arguments[3], use->term->node) &&
+         PL_unify_int64(arguments[4], use->term->clause);
+}
+
+TPRISM_PREDICATE(graph_values, 3) {
+  Graph& graph = get_graph(arguments[0]);
+  const std::vector<int> nodes = graph.get_valued_nodes(arguments[1]);
+  std::vector<std::vector<double>> values(nodes.size());
+  graph.naming_cycles([&] {
+    graph.model().values(nodes, [&](Index k, Span<const double> entries) {
+      values[k].assign(entries.begin(), entries.end());
+    });
+  });
+  return PL_unify(arguments[2], make_list(length(nodes), [&](Index k) {
+                    return make_nested(values[k].data(), graph.model().system().signature_of(nodes[k]).shape);
+                  }));
+}
+
+TPRISM_PREDICATE(graph_top, 4) {
+  Graph& graph = get_graph(arguments[0]);
+  const std::vector<int> nodes = graph.get_valued_nodes(arguments[1]);
+  const Index count = get_integer(arguments[2]);
+  std::vector<std::vector<Target>> tops(nodes.size());
+  graph.naming_cycles([&] {
+    graph.model().values(nodes, [&](Index k, Span<const double> entries) {
+      for (const Index position : best_positions(entries, count)) {
+        tops[k].push_back({position, entries[position]});
+      }
+    });
+  });
+  return PL_unify(arguments[3], make_list(length(nodes), [&](Index k) {
+                    return make_list(length(tops[k]), [&](Index place) {
+                      const Target& entry = tops[k][place];
+                      return make_compound("-", {make_integer(entry.position), make_float(entry.value)});
+                    });
+                  }));
+}
+
+}  // namespace tprism::binding

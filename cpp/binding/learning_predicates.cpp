@@ -1,0 +1,183 @@
+#include <algorithm>
+#include <chrono>
+
+#include "binding/graph.hpp"
+#include "executor/listing.hpp"
+
+namespace tprism::binding {
+
+template <>
+inline constexpr const char* kHandleName<Examples> = "tprism_examples";
+
+namespace {
+
+std::vector<Index> get_positions(term_t list, Index size) {
+  std::vector<Index> positions;
+  for_each_element(list, [&](term_t position) { positions.push_back(get_below(position, size)); });
+  std::sort(positions.begin(), positions.end());
+  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
+  return positions;
+}
+
+/// Node-none, Node-worse(Node), Node-at(Positions) or Node-values(Lists).
+void add_example(Graph& graph, term_t term, Examples& examples) {
+  Example& example = examples.items.emplace_back();
+  example.node = graph.get_valued_node(argument(term, 1));
+  const Shape& shape = graph.model().system().signature_of(example.node).shape;
+  const term_t target = argument(term, 2);
+  const std::string_view kind = name_of(target);
+  if (kind == "worse") {
+    example.worse = graph.get_valued_node(argument(target, 1));
+  } else if (kind == "at") {
+    for (const Index position : get_positions(argument(target, 1), element_count(shape))) {
+      examples.targets.items.push_back({position, 1});
+    }
+  } else if (kind == "values") {
+    Index position = 0;
+    for (const double value : get_nested(argument(target, 1), shape)) {
+      examples.targets.items.push_back({position++, value});
+    }
+  }
+  examples.targets.close();
+}
+
+/// objective(Loss, Margin, Negatives, N3, Biases), with one table or none in Biases.
+Objective get_objective(term_t term) {
+  Objective objective{get_choice<LossKind>(argument(term, 1), "loss",
+                                           {{"value", LossKind::Value},
+                                            {"nll", LossKind::NegativeLog},
+                                            {"ce", LossKind::CrossEntropy},
+                                            {"bce", LossKind::BinaryCrossEntropy},
+                                            {"mse", LossKind::SquaredError},
+                                            {"preference_pair", LossKind::Preference},
+                                            {"hinge", LossKind::Hinge}}),
+                      get_number(argument(term, 2)), get_integer(argument(term, 3)),
+                      get_number(argument(term, 4)), nullptr};
+  for_each_element(argument(term, 5), [&](term_t bias) { objective.bias = get_table(bias); });
+  return objective;
+}
+
+/// Table-Moments.
+Parameter get_parameter(term_t term) {
+  Parameter parameter{get_table(argument(term, 1)), {}};
+  for_each_element(argument(term, 2), [&](term_t element) {
+    const Table& moment = *parameter.moments.emplace_back(get_table(element));
+    if (moment.size() != parameter.table->size() || &moment.device() != &parameter.table->device()) {
+      throw Error(Fault::Busy, "a parameter changed its size or precision during the run");
+    }
+  });
+  return parameter;
+}
+
+/// optimizer(Kind, Rate, L1, L2, Clip, Parameters, Steps).
+Optimizer get_optimizer(term_t term) {
+  Optimizer optimizer{get_choice<OptimizerKind>(argument(term, 1), "optimizer",
+                                                {{"sgd", OptimizerKind::Sgd},
+                                                 {"adagrad", OptimizerKind::Adagrad},
+                                                 {"adam", OptimizerKind::Adam}}),
+                      get_number(argument(term, 2)),
+                      get_number(argument(term, 3)),
+                      get_number(argument(term, 4)),
+                      get_number(argument(term, 5)),
+                      {},
+                      get_integer(argument(term, 7))};
+  for_each_element(argument(term, 6),
+                   [&](term_t element) { optimizer.parameters.push_back(get_parameter(element)); });
+  return optimizer;
+}
+
+/// Calls a Prolog closure with the examples done and their loss, a few times a second.
+std::function<void(Index, double)> get_reporter(term_t closure) {
+  using Clock = std::chrono::steady_clock;
+  if (name_of(closure) == "none") return {};
+  return [closure, last = Clock::now()](Index done, double loss) mutable {
+    if (Clock::now() - last < std::chrono::milliseconds(200)) return;
+    last = Clock::now();
+    const term_t mark = new_term();
+    must(PL_call_predicate(nullptr, PL_Q_PASS_EXCEPTION, PL_predicate("call", 1, "system"),
+                           make_compound("call", {closure, make_integer(done), make_float(loss)})));
+    PL_reset_term_refs(mark);
+  };
+}
+
+/// A list of Table-Name.
+bool unify_listing(term_t text, const Program& program, term_t names) {
+  TableNames known;
+  for_each_element(names, [&](term_t pair) {
+    known[get_table(argument(pair, 1)).get()] = get_text(argument(pair, 2));
+  });
+  return PL_unify(text, make_string(list_program(program, current_backend(), known)));
+}
+
+}  // namespace
+
+TPRISM_PREDICATE(examples_create, 3) {
+  Graph& graph = get_graph(arguments[0]);
+  auto examples = std::make_shared<Examples>();
+  for_each_element(arguments[1], [&](term_t example) {
+    try {
+      add_example(graph, example, *examples);
+    } catch (const Error& error) {
+      throw Error(error.fault(), std::string("the target does not fit: ") + error.what(),
+                  {{}, -1, length(examples->items) - 1});
+    }
+  });
+  return PL_unify(arguments[2], Handle<Examples>::make(std::move(examples)));
+}
+
+TPRISM_PREDICATE(graph_loss, 5) {
+  Graph& graph = get_graph(arguments[0]);
+  return PL_unify_float(arguments[4], graph.naming_cycles([&] {
+    return graph.model().loss(*Handle<Examples>::get(arguments[1]), get_objective(arguments[2]),
+                              get_integer(arguments[3]));
+  }));
+}
+
+TPRISM_PREDICATE(graph_train_epoch, 7) {
+  Graph& graph = get_graph(arguments[0]);
+  Optimizer optimizer = get_optimizer(arguments[3]);
+  const term_t epoch = arguments[4];
+  const EpochPlan plan{get_integer(argument(epoch, 1)),
+                       static_cast<std::uint64_t>(get_integer(argument(epoch, 2))),
+                       get_integer(argument(epoch, 3)), get_reporter(argument(epoch, 4))};
+  const double loss = graph.naming_cycles([&] {
+    return graph.model().train_epoch(*Handle<Examples>::get(arguments[1]),
+                                     get_objective(arguments[2]), optimizer, plan);
+  });
+  return PL_unify_int64(arguments[5], optimizer.steps) && PL_unify_float(arguments[6], loss);
+}
+
+TPRISM_PREDICATE(graph_rank, 3) {
+  Graph& graph = get_graph(arguments[0]);
+  RankQueries queries;
+  for_each_element(arguments[1], [&](term_t query) {
+    const int node = queries.nodes.emplace_back(graph.get_valued_node(argument(query, 1)));
+    const Index size = element_count(graph.model().system().signature_of(node).shape);
+    const std::vector<Index> targets = get_positions(argument(query, 2), size);
+    const std::vector<Index> known = get_positions(argument(query, 3), size);
+    queries.targets.add(targets);
+    std::set_union(targets.begin(), targets.end(), known.begin(), known.end(),
+                   std::back_inserter(queries.excluded.items));
+    queries.excluded.close();
+  });
+  const std::vector<Ranking> rankings = graph.naming_cycles([&] { return graph.model().rank(queries); });
+  return PL_unify(arguments[2], make_list(length(rankings), [&](Index k) {
+                    const double area = rankings[k].area;
+                    return make_compound("-", {make_float(rankings[k].rank),
+                                               std::isnan(area) ? make_atom("none") : make_float(area)});
+                  }));
+}
+
+TPRISM_PREDICATE(graph_value_plan, 4) {
+  Graph& graph = get_graph(arguments[0]);
+  return unify_listing(arguments[3], graph.model().value_program(graph.get_valued_nodes(arguments[1])),
+                       arguments[2]);
+}
+
+TPRISM_PREDICATE(graph_training_plan, 6) {
+  const Program program = get_graph(arguments[0]).model().training_program(
+      *Handle<Examples>::get(arguments[1]), get_objective(arguments[2]), get_integer(arguments[3]));
+  return unify_listing(arguments[5], program, arguments[4]);
+}
+
+}  // namespace tprism::binding

@@ -1,0 +1,34 @@
+#include <omp.h>
+
+#include "binding/errors.hpp"
+#include "binding/terms.hpp"
+#include "executor/backend.hpp"
+#include "support/memory.hpp"
+
+namespace tprism::binding {
+
+TPRISM_PREDICATE(engine_configure, 3) {
+  const auto precision = get_choice<Precision>(
+      arguments[2], "precision", {{"single", Precision::Single}, {"double", Precision::Double}});
+  // More threads than processors only slow the kernels, and OpenMP aborts if it cannot start one.
+  constexpr Index kMostThreadsPerProcessor = 4;
+  const Index threads =
+      std::min(get_integer(arguments[0]), kMostThreadsPerProcessor * omp_get_num_procs());
+  settings() = {static_cast<int>(threads), get_integer(arguments[1]), precision, check_interrupt};
+  // Libraries must not start threads of their own: the kernels share out the work.
+  omp_set_num_threads(1);
+  return true;
+}
+
+TPRISM_PREDICATE(engine_resources, 2) {
+  return PL_unify_int64(arguments[0], omp_get_max_threads()) &&
+         PL_unify_int64(arguments[1], physical_memory());
+}
+
+TPRISM_PREDICATE(engine_statistics, 3) {
+  const MemoryUse use = memory_use();
+  return PL_unify_atom_chars(arguments[0], current_backend().name()) &&
+         PL_unify_int64(arguments[1], use.held) && PL_unify_int64(arguments[2], use.peak);
+}
+
+}  // namespace tprism::binding

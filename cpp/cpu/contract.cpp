@@ -1,0 +1,131 @@
+#include <algorithm>
+
+#include "cpu/arrays.hpp"
+#include "cpu/gemm.hpp"
+#include "cpu/kernels.hpp"
+#include "cpu/traversal.hpp"
+
+namespace tprism::cpu {
+namespace {
+
+template <class T>
+Matrix<T> matrix(T* data, Index row_stride, Index column_stride) {
+  return column_stride == 1 ? Matrix<T>{data, row_stride, false} : Matrix<T>{data, column_stride, true};
+}
+
+template <class T>
+void run_matrix_kernel(const Nest& nest) {
+  const Loop& rows = nest.rows;
+  const Loop& columns = nest.columns;
+  const Loop& depth = nest.inner;
+  traverse<T>(nest, [&](T* out, const T* left, const T* right) {
+    gemm(Gemm<T>{rows.extent, columns.extent, depth.extent, matrix(left, rows.left, depth.left),
+                 matrix(right, depth.right, columns.right), matrix(out, rows.out, columns.out),
+                 static_cast<T>(nest.outer.scale), nest.writes_once});
+  });
+}
+
+template <class T, bool Overwrite>
+void store(T& place, T value) {
+  place = Overwrite ? value : place + value;
+}
+
+template <class T, bool Overwrite, class Entry>
+void store_run(T* out, Index count, const Entry& entry) {
+#pragma omp simd
+  for (Index k = 0; k < count; ++k) store<T, Overwrite>(out[k], entry(k));
+}
+
+template <class T, bool Overwrite>
+void run_vector_kernel(const Nest& nest) {
+  const Loop loop = nest.inner;
+  const Index count = loop.extent;
+  const T scale = static_cast<T>(nest.outer.scale);
+  switch (nest.kernel) {
+    case Nest::Kernel::Dot:
+      return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
+        const T sum = (ConstArray<T>(left, count) * ConstArray<T>(right, count)).sum();
+        store<T, Overwrite>(*out, scale * sum);
+      });
+    case Nest::Kernel::Sum:
+      return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
+        store<T, Overwrite>(*out, scale * *right * ConstArray<T>(left, count).sum());
+      });
+    case Nest::Kernel::Axpy:
+      return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
+        const T factor = scale * *right;
+        // Most of a hinge's gradient is zeros.
+        if (!Overwrite && factor == 0) return;
+        store_run<T, Overwrite>(out, count, [=](Index k) { return factor * left[k]; });
+      });
+    case Nest::Kernel::Fill:
+      return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
+        const T value = scale * *left * *right;
+        store_run<T, Overwrite>(out, count, [=](Index /*k*/) { return value; });
+      });
+    case Nest::Kernel::Multiply:
+      return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
+        store_run<T, Overwrite>(out, count, [=](Index k) { return scale * left[k] * right[k]; });
+      });
+    default:
+      return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
+        for (Index k = 0; k < count; ++k) {
+          out[k * loop.out] += scale * left[k * loop.left] * right[k * loop.right];
+        }
+      });
+  }
+}
+
+/// Cuts the batch or the longest loop in two.
+std::pair<ContractCall, ContractCall> halves(const ContractCall& call) {
+  std::pair<ContractCall, ContractCall> parts{call, call};
+  auto& [first, second] = parts;
+  first.fresh = second.fresh = false;
+  const auto longest = std::max_element(
+      first.loops.begin(), first.loops.end(),
+      [](const Loop& a, const Loop& b) { return a.extent < b.extent; });
+  if (longest == first.loops.end() || call.count >= longest->extent) {
+    second.count -= first.count /= 2;
+    for (Operand* operand : {&second.out, &second.left, &second.right}) {
+      operand->offsets = operand->offsets.without_first(first.count);
+    }
+    return parts;
+  }
+  second.loops[longest - first.loops.begin()].extent -= longest->extent /= 2;
+  second.out.offsets = call.out.offsets.shifted(longest->extent * longest->out);
+  second.left.offsets = call.left.offsets.shifted(longest->extent * longest->left);
+  second.right.offsets = call.right.offsets.shifted(longest->extent * longest->right);
+  return parts;
+}
+
+/// More work than takes a few tenths of a second, during which Ctrl-C would go unheard.
+bool is_too_long(const ContractCall& call, bool is_matrix_product) {
+  auto work = static_cast<double>(call.count);
+  for (const Loop& loop : call.loops) work *= static_cast<double>(loop.extent);
+  return work > (is_matrix_product ? 2.5e9 : 1e8);
+}
+
+}  // namespace
+
+template <class T>
+void contract(const ContractCall& call) {
+  const Nest nest = arrange_loops(call);
+  const bool is_matrix_product = nest.kernel == Nest::Kernel::Matrix;
+  const bool in_halves = is_too_long(call, is_matrix_product);
+  if (call.fresh && (in_halves || !nest.writes_once)) {
+    fill_zeros(static_cast<T*>(call.out.data), call.out.size);
+  }
+  if (in_halves) {
+    const auto [first, second] = halves(call);
+    contract<T>(first);
+    poll();
+    return contract<T>(second);
+  }
+  if (is_matrix_product) return run_matrix_kernel<T>(nest);
+  nest.writes_once ? run_vector_kernel<T, true>(nest) : run_vector_kernel<T, false>(nest);
+}
+
+template void contract<float>(const ContractCall&);
+template void contract<double>(const ContractCall&);
+
+}  // namespace tprism::cpu

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <omp.h>
+
+#include <algorithm>
+#include <exception>
+
+#include "support/settings.hpp"
+
+namespace tprism::cpu {
+
+/// Fewer simple operations than this do not repay waking a thread.
+constexpr Index kWorkPerThread = 1 << 14;
+
+inline int threads_for(Index work) {
+  if (omp_in_parallel() != 0) return 1;
+  return static_cast<int>(std::clamp<Index>(work / kWorkPerThread, 1, settings().threads));
+}
+
+struct Range {
+  Index begin;
+  Index end;
+  Index size() const { return end - begin; }
+};
+
+/// One thread's place in a team.
+struct Worker {
+  int number;
+  int count;
+  Range share(Index total) const { return {total * number / count, total * (number + 1) / count}; }
+};
+
+/// Runs `body(worker)` on each thread. An exception would end the process if it left the
+/// parallel region, so it is thrown again outside.
+template <class Body>
+void in_parallel(int threads, const Body& body) {
+  if (threads <= 1) return body(Worker{0, 1});
+  std::exception_ptr failure;
+#pragma omp parallel num_threads(threads) default(none) shared(body, failure)
+  try {
+    body(Worker{omp_get_thread_num(), omp_get_num_threads()});
+  } catch (...) {
+#pragma omp critical(tprism_failure)
+    failure = std::current_exception();
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+/// Runs `body(range)` over `count` items of `work` operations each, and can be interrupted.
+template <class Body>
+void for_ranges(Index count, Index work, const Body& body) {
+  constexpr Index kWorkBetweenPolls = Index{1} << 27;
+  const Index slab = std::max<Index>(settings().threads, kWorkBetweenPolls / std::max<Index>(work, 1));
+  for (Index done = 0; done < count; done += slab) {
+    if (done > 0) poll();
+    const Index items = std::min(slab, count - done);
+    in_parallel(threads_for(items * work), [&](Worker worker) {
+      const Range share = worker.share(items);
+      if (share.size() > 0) body(Range{done + share.begin, done + share.end});
+    });
+  }
+}
+
+template <class T>
+void fill_zeros(T* data, Index count) {
+  in_parallel(threads_for(count / 4), [&](Worker worker) {
+    const Range share = worker.share(count);
+    std::fill(data + share.begin, data + share.end, T{0});
+  });
+}
+
+}  // namespace tprism::cpu

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "planner/program.hpp"
+
+namespace tprism {
+
+/// An array on the device, with the place of each member of a batch in it.
+struct Operand {
+  void* data = nullptr;
+  Index size = 0;
+  Offsets offsets;
+};
+
+/// A Contract with its arrays found.
+struct ContractCall {
+  Operand out, left, right;
+  Index count = 1;
+  std::vector<Loop> loops;
+  double scale = 1;
+  /// `out` is uninitialised, and all of it counts as zeros.
+  bool fresh = false;
+};
+
+/// How far one round of a fixpoint moved.
+struct Change {
+  double largest = 0;
+  /// The largest change relative to the entry that changed, and that entry.
+  double relative = 0;
+  Index position = 0;
+  /// The largest entry.
+  double magnitude = 0;
+  bool finite = true;
+};
+
+struct RowTermsCall {
+  Offsets rows;
+  Operand weights, sources;
+  Index count = 0;
+  double scale = 1;
+};
+
+/// A table's gradient: a dense part (or null), row terms, and the penalties' gradients.
+struct GradientCall {
+  const Table* table = nullptr;
+  const void* dense = nullptr;
+  std::vector<RowTermsCall> row_terms;
+  double l1 = 0;
+  double l2 = 0;
+};
+
+enum class OptimizerKind { Sgd, Adagrad, Adam };
+
+struct UpdateRule {
+  OptimizerKind kind = OptimizerKind::Adam;
+  double learning_rate = 0;
+  /// From 1.
+  Index step = 1;
+  double gradient_scale = 1;
+};
+
+/// A row of scores is ranked against the entries that are neither targets nor excluded.
+struct RankCall {
+  const void* scores = nullptr;
+  Index width = 0;
+  Lists<Index> targets;
+  /// Sorted, and holding the row's targets too.
+  Lists<Index> excluded;
+};
+
+struct Ranking {
+  /// Of the best target, from 1. Ties take their mean rank.
+  double rank = 0;
+  /// The share of (target, other) pairs in the right order; NaN where there are no others.
+  double area = 0;
+  bool has_nan = false;
+};
+
+/// The kernels of one device at one precision.
+class Backend : public Device {
+ public:
+  virtual void contract(const ContractCall& call) const = 0;
+  /// The kernel that `contract` would use, for plans. The call has no data.
+  virtual std::string kernel_name(const ContractCall& call) const = 0;
+  virtual void apply(const Mapping& mapping, const void* in, void* out) const = 0;
+  virtual void apply_gradient(const Mapping& mapping, const void* in, const void* out,
+                              const void* out_gradient, void* in_gradient) const = 0;
+  /// Writes each row's loss to host memory, and overwrites `gradient` unless it is null.
+  virtual void loss(const LossRows& rows, const void* in, void* gradient, double* losses) const = 0;
+  virtual std::vector<Ranking> rank(const RankCall& call) const = 0;
+  /// Copies `next` to `state`.
+  virtual Change settle(void* state, const void* next, Index count) const = 0;
+  /// In the device's own precision, so it may overflow to infinity.
+  virtual double sum_of_squares(const void* data, Index count) const = 0;
+  /// Over the trainable rows.
+  virtual double gradient_sum_of_squares(const GradientCall& gradient) const = 0;
+  /// `moments` has as many arrays of the table's size as the rule needs.
+  virtual void update(const GradientCall& gradient, const UpdateRule& rule,
+                      const std::vector<void*>& moments) const = 0;
+};
+
+/// The back end that the calling thread's settings choose.
+const Backend& current_backend();
+
+}  // namespace tprism

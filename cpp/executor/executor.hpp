@@ -1,0 +1,49 @@
+#pragma once
+
+#include <vector>
+
+#include "executor/backend.hpp"
+#include "planner/program.hpp"
+#include "tensor/buffer.hpp"
+
+namespace tprism {
+
+/// Runs programs on a back end. Its memory serves one program after another.
+class Executor {
+ public:
+  explicit Executor(const Backend& backend) : backend_(backend), arena_(backend, 0) {}
+
+  const Backend& backend() const { return backend_; }
+
+  /// The program must outlive every use of its results.
+  void run(const Program& program);
+
+  /// The rows of every Loss of the last run, in order.
+  const std::vector<double>& losses() const { return losses_; }
+  void* read(ValueId value);
+  std::vector<double> download(ValueId value);
+  GradientCall gradient_call(const TableGradient& gradient);
+
+ private:
+  void lay_out();
+  void run_code(const std::vector<Instruction>& code);
+  void execute(const Contract& contract);
+  void execute(const Apply& apply);
+  void execute(const ApplyGradient& gradient);
+  void execute(const Loss& loss);
+  void execute(const Fixpoint& fixpoint);
+  Operand operand(const Access& access);
+  /// For a kernel that writes every entry.
+  void* overwrite(ValueId value);
+  Index size_of(ValueId value) const { return program_->values[value].size; }
+
+  const Backend& backend_;
+  Buffer arena_;
+  const Program* program_ = nullptr;
+  std::vector<void*> addresses_;
+  /// Temporaries that nothing has written yet. They are zeroed only when that is needed.
+  std::vector<bool> fresh_;
+  std::vector<double> losses_;
+};
+
+}  // namespace tprism

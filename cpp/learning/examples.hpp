@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "planner/program.hpp"
+
+namespace tprism {
+
+struct Example {
+  int node = -1;
+  /// The worse of a pair, or -1.
+  int worse = -1;
+};
+
+/// An example's targets are sorted by position. Those that name entries have value 1.
+struct Examples {
+  std::vector<Example> items;
+  Lists<Target> targets;
+};
+
+struct Objective {
+  LossKind loss = LossKind::NegativeLog;
+  double margin = 1;
+  Index negatives = 1;
+  double n3 = 0;
+  /// A scalar added to every score, as `bce` has it; or null.
+  TablePtr bias;
+};
+
+}  // namespace tprism

@@ -1,0 +1,73 @@
+#include "learning/n3_penalty.hpp"
+
+#include <algorithm>
+#include <map>
+#include <unordered_set>
+
+namespace tprism {
+namespace {
+
+/// Each leaf once, however many proofs use it.
+std::vector<int> leaves_of(const System& system, const Example& example) {
+  std::vector<int> leaves;
+  std::vector<int> waiting{example.node};
+  if (example.worse >= 0) waiting.push_back(example.worse);
+  std::unordered_set<int> seen;
+  while (!waiting.empty()) {
+    const int node = waiting.back();
+    waiting.pop_back();
+    for (const int term : system.terms_of(node)) {
+      for (const Source source : system.equations().sources(system.term(term))) {
+        if (!source.is_node()) {
+          leaves.push_back(source.number());
+        } else if (seen.insert(source.number()).second) {
+          waiting.push_back(source.number());
+        }
+      }
+    }
+  }
+  std::sort(leaves.begin(), leaves.end());
+  leaves.erase(std::unique(leaves.begin(), leaves.end()), leaves.end());
+  return leaves;
+}
+
+void add_named_rows(const System& system, const Example& example, Span<const Target> targets,
+                    std::map<int, std::vector<Index>>& offsets) {
+  const Equations& equations = system.equations();
+  const Shape& scores = system.signature_of(example.node).shape;
+  for (const int number : leaves_of(system, example)) {
+    const Leaf& leaf = equations.leaf(number);
+    const Table& table = *equations.tables()[leaf.table];
+    if (!table.has_trainable_rows()) continue;
+    if (!leaf.stacked) {
+      offsets[leaf.table].push_back(leaf.offset);
+    } else if (scores == Shape{equations.signature(leaf.signature).shape[0]}) {
+      for (const Target& target : targets) {
+        if (target.value != 0) offsets[leaf.table].push_back(target.position * table.row_size());
+      }
+    }
+  }
+}
+
+}  // namespace
+
+void add_n3_penalty(const System& system, Scheduler& scheduler, const Examples& examples,
+                    Span<const int> batch, double weight, Program& program) {
+  std::map<int, std::vector<Index>> offsets;
+  for (const int number : batch) {
+    add_named_rows(system, examples.items[number], examples.targets[number], offsets);
+  }
+  for (auto& [table, starts] : offsets) {
+    const Index count = length(starts);
+    const Index width = system.equations().tables()[table]->row_size();
+    const ValueId rows = program.add_value(count * width);
+    const ValueId cubes = program.add_value(count * width);
+    const Access stored{scheduler.table_value(table), Offsets::from(std::move(starts))};
+    const std::vector<double> weights(count, weight / static_cast<double>(batch.size()));
+    program.instructions.emplace_back(add_runs({rows, {0, width}}, stored, count, width));
+    program.instructions.emplace_back(Apply{{{Operator::Kind::AbsCube}, count, width}, rows, cubes});
+    program.instructions.emplace_back(Loss{{LossKind::Value, width, 0, weights, {}}, cubes});
+  }
+}
+
+}  // namespace tprism

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "learning/examples.hpp"
+#include "planner/scheduler.hpp"
+
+namespace tprism {
+
+/// Adds `weight` times the batch's mean of the sum of |x|^3 over the trainable tensors that an
+/// example names. Of a stacked family it names the rows of its targets.
+void add_n3_penalty(const System& system, Scheduler& scheduler, const Examples& examples,
+                    Span<const int> batch, double weight, Program& program);
+
+}  // namespace tprism

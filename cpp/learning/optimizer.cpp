@@ -1,0 +1,85 @@
+#include "learning/optimizer.hpp"
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <unordered_map>
+
+#include "support/error.hpp"
+
+namespace tprism {
+namespace {
+
+double norm_of(const Backend& backend, const Operand& array) {
+  return std::sqrt(backend.sum_of_squares(array.data, array.size));
+}
+
+/// At least the largest entry of the gradient, from its factors and without summing any row.
+double bound_of(const Backend& backend, const GradientCall& gradient) {
+  double bound = gradient.l1;
+  if (gradient.dense != nullptr) {
+    bound += std::sqrt(backend.sum_of_squares(gradient.dense, gradient.table->size()));
+  }
+  for (const RowTermsCall& terms : gradient.row_terms) {
+    bound += std::abs(terms.scale) * static_cast<double>(terms.count) *
+             norm_of(backend, terms.weights) * norm_of(backend, terms.sources);
+  }
+  return bound;
+}
+
+double exact_norm(const Backend& backend, const std::vector<GradientCall>& gradients) {
+  double sum = 0;
+  for (const GradientCall& gradient : gradients) sum += backend.gradient_sum_of_squares(gradient);
+  return std::sqrt(sum);
+}
+
+std::vector<GradientCall> gather_gradients(const Optimizer& optimizer, Executor& executor,
+                                           const Program& program) {
+  std::unordered_map<const Table*, const TableGradient*> computed;
+  for (const TableGradient& gradient : program.gradients) computed[gradient.table] = &gradient;
+  std::vector<GradientCall> gradients;
+  for (const Parameter& parameter : optimizer.parameters) {
+    const auto found = computed.find(parameter.table.get());
+    gradients.push_back(found == computed.end() ? GradientCall{parameter.table.get(), nullptr, {}}
+                                                : executor.gradient_call(*found->second));
+    gradients.back().l1 = optimizer.l1;
+    gradients.back().l2 = optimizer.l2;
+  }
+  return gradients;
+}
+
+/// The factor that clips the gradient. Throws where its square or the step would overflow.
+double safe_scale(const Optimizer& optimizer, const Backend& backend,
+                  const std::vector<GradientCall>& gradients) {
+  const double largest = backend.precision() == Precision::Single ? FLT_MAX : DBL_MAX;
+  const double limit = std::min(std::sqrt(largest), largest / optimizer.learning_rate) / 16;
+  // A penalty's own gradient can only grow without bound under a step that overshoots.
+  if (optimizer.clip == 0 && optimizer.l2 * optimizer.learning_rate < 1) {
+    double bound = 0;
+    for (const GradientCall& gradient : gradients) bound += bound_of(backend, gradient);
+    if (bound < limit && limit > 1) return 1;
+  }
+  const double norm = exact_norm(backend, gradients);
+  const double scale = optimizer.clip > 0 && norm > optimizer.clip ? optimizer.clip / norm : 1;
+  if (!std::isfinite(norm)) throw Error(Fault::NotFinite, "the gradient is NaN or infinite");
+  if (!(norm * scale < limit && limit > 1)) {
+    throw Error(Fault::NotFinite, "the next step would overflow");
+  }
+  return scale;
+}
+
+}  // namespace
+
+void Optimizer::step(Executor& executor, const Program& program) {
+  const Backend& backend = executor.backend();
+  const std::vector<GradientCall> gradients = gather_gradients(*this, executor, program);
+  const UpdateRule rule{kind, learning_rate, steps + 1, safe_scale(*this, backend, gradients)};
+  for (Index k = 0; k < length(parameters); ++k) {
+    std::vector<void*> moments;
+    for (const TablePtr& moment : parameters[k].moments) moments.push_back(moment->at(0));
+    backend.update(gradients[k], rule, moments);
+  }
+  ++steps;
+}
+
+}  // namespace tprism

@@ -1,0 +1,127 @@
+#include "planner/gradient.hpp"
+
+#include <unordered_map>
+#include <unordered_set>
+#include <utility>
+
+namespace tprism {
+namespace {
+
+using Code = std::vector<Instruction>;
+using ValueSet = std::unordered_set<ValueId>;
+using Adjoints = std::unordered_map<ValueId, ValueId>;
+
+/// Adds to `varying` every value that the code computes from one of its members.
+void spread(const Code& code, ValueSet& varying) {
+  const auto varies = [&](ValueId value) { return varying.count(value) > 0; };
+  for (const Instruction& instruction : code) {
+    if (const auto* contract = std::get_if<Contract>(&instruction)) {
+      if (varies(contract->left.value) || varies(contract->right.value)) {
+        varying.insert(contract->out.value);
+      }
+    } else if (const auto* apply = std::get_if<Apply>(&instruction)) {
+      if (varies(apply->in)) varying.insert(apply->out);
+    } else if (const auto* fixpoint = std::get_if<Fixpoint>(&instruction)) {
+      spread(fixpoint->body, varying);
+      if (!varies(fixpoint->next)) continue;
+      varying.insert(fixpoint->state);
+      spread(fixpoint->body, varying);
+    }
+  }
+}
+
+/// Walks code backwards, passing each result's adjoint to the inputs that are `wanted`.
+class Reversal {
+ public:
+  Reversal(Program& program, ValueSet& wanted, Adjoints& adjoints, Code& out)
+      : program_(program), wanted_(wanted), adjoints_(adjoints), out_(out) {}
+
+  void reverse(Code& code) {
+    for (auto instruction = code.rbegin(); instruction != code.rend(); ++instruction) {
+      std::visit([this](auto& one) { this->step(one); }, *instruction);
+    }
+  }
+
+ private:
+  bool is_wanted(ValueId value) const { return wanted_.count(value) > 0; }
+  bool has_adjoint(ValueId value) const { return adjoints_.count(value) > 0; }
+
+  ValueId adjoint(ValueId value) {
+    const auto [entry, is_new] = adjoints_.try_emplace(value, kNoValue);
+    if (is_new) entry->second = program_.add_value(program_.values[value].size);
+    return entry->second;
+  }
+
+  void step(const Contract& contract) {
+    if (!has_adjoint(contract.out.value)) return;
+    pass_back(contract, &Contract::left, &Loop::left);
+    pass_back(contract, &Contract::right, &Loop::right);
+  }
+
+  /// The gradient of an input is the same contraction with that input and the result exchanged.
+  void pass_back(const Contract& contract, Access Contract::*input, Index Loop::*stride) {
+    if (!is_wanted((contract.*input).value)) return;
+    Contract gradient = contract;
+    std::swap(gradient.out, gradient.*input);
+    gradient.out.value = adjoint(gradient.out.value);
+    (gradient.*input).value = adjoint(contract.out.value);
+    for (Loop& loop : gradient.loops) std::swap(loop.out, loop.*stride);
+    out_.emplace_back(std::move(gradient));
+  }
+
+  void step(const Apply& apply) {
+    if (!has_adjoint(apply.out) || !is_wanted(apply.in)) return;
+    out_.emplace_back(ApplyGradient{apply, adjoint(apply.in), adjoint(apply.out)});
+  }
+
+  void step(const ApplyGradient& /*never in forward code*/) {}
+
+  void step(Loss& loss) {
+    if (is_wanted(loss.in)) loss.gradient = adjoint(loss.in);
+  }
+
+  /// At x = F(x), the adjoint of F's result solves y = g + J'y, where g is the adjoint of x.
+  /// That is a fixpoint too. One more pass from its solution reaches F's other inputs.
+  void step(Fixpoint& forward) {
+    if (!has_adjoint(forward.state)) return;
+    const Index size = program_.values[forward.state].size;
+    Fixpoint backward{program_.add_value(size), program_.add_value(size), {}, forward.parts};
+    backward.body.emplace_back(add_runs({backward.next, {}}, {adjoint(forward.state), {}}, 1, size));
+    ValueSet on_cycle{forward.state};
+    spread(forward.body, on_cycle);
+    Adjoints inner{{forward.next, backward.state}, {forward.state, backward.next}};
+    Reversal(program_, on_cycle, inner, backward.body).reverse(forward.body);
+    adjoints_[forward.next] = backward.state;
+    out_.emplace_back(std::move(backward));
+    wanted_.erase(forward.state);
+    reverse(forward.body);
+  }
+
+  Program& program_;
+  ValueSet& wanted_;
+  Adjoints& adjoints_;
+  Code& out_;
+};
+
+}  // namespace
+
+void differentiate(Program& program) {
+  std::vector<ValueId> parameters;
+  for (ValueId value = 0; value < length(program.values); ++value) {
+    const Table* table = program.values[value].table;
+    if (table != nullptr && table->has_trainable_rows()) parameters.push_back(value);
+  }
+  ValueSet varying(parameters.begin(), parameters.end());
+  spread(program.instructions, varying);
+  Adjoints adjoints;
+  Code backward;
+  Reversal(program, varying, adjoints, backward).reverse(program.instructions);
+  for (Instruction& instruction : backward) program.instructions.push_back(std::move(instruction));
+  for (const ValueId value : parameters) {
+    const auto found = adjoints.find(value);
+    if (found == adjoints.end()) continue;
+    program.gradients.push_back({program.values[value].table, found->second, {}});
+  }
+}
+
+}  // namespace tprism

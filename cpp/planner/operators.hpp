@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "planner/program.hpp"
+
+namespace tprism {
+
+/// Where a batch of terms is added.
+struct TermRows {
+  Access out;
+  Index count;
+  Index size;
+  /// The extent of the last axis.
+  Index width;
+  /// Whether no other term adds to the same places.
+  bool sole_terms;
+};
+
+/// A term's operators, as instructions that follow its product.
+class OperatorChain {
+ public:
+  /// `operators` come outermost first. Dropout is left out where there is no seed.
+  OperatorChain(const std::vector<Operator>& operators, std::optional<std::uint64_t> dropout_seed);
+
+  /// The innermost linear operators, which the product applies for free.
+  double scale() const { return scale_; }
+  /// Where the product must go.
+  Access input(const TermRows& rows, Program& program) const;
+  void emit(const Access& input, const TermRows& rows, Program& program,
+            std::vector<Instruction>& code) const;
+
+ private:
+  std::vector<Operator> innermost_first_;
+  double scale_ = 1;
+  std::uint64_t seed_;
+};
+
+}  // namespace tprism

@@ -1,0 +1,57 @@
+#include "support/memory.hpp"
+
+#include <unistd.h>
+
+#include <atomic>
+#include <string>
+#include <utility>
+
+#include "support/error.hpp"
+#include "support/settings.hpp"
+
+namespace tprism {
+namespace {
+
+std::atomic<Index> held{0};
+std::atomic<Index> peak{0};
+
+}  // namespace
+
+MemoryUse memory_use() { return {held, peak}; }
+
+Index physical_memory() { return Index{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGESIZE); }
+
+Reservation::Reservation(Index bytes) : bytes_(bytes) {
+  const Index total = held += bytes;
+  if (total > settings().memory_limit) {
+    held -= bytes;
+    throw Error(Fault::Memory, std::to_string(bytes) + " more bytes are needed, with " +
+                                   std::to_string(total - bytes) +
+                                   " held and tprism_memory_limit at " +
+                                   std::to_string(settings().memory_limit));
+  }
+  Index highest = peak;
+  while (highest < total && !peak.compare_exchange_weak(highest, total)) {
+  }
+}
+
+Reservation::Reservation(Reservation&& other) noexcept : bytes_(std::exchange(other.bytes_, 0)) {}
+
+Reservation& Reservation::operator=(Reservation&& other) noexcept {
+  std::swap(bytes_, other.bytes_);
+  return *this;
+}
+
+Reservation::~Reservation() { held -= bytes_; }
+
+Index checked_product(Index left, Index right) {
+  constexpr Index kLargest = Index{1} << 48;
+  Index product = 0;
+  if (__builtin_mul_overflow(left, right, &product) || product > kLargest) {
+    throw Error(Fault::Memory, "a tensor would hold " + std::to_string(left) + " times " +
+                                   std::to_string(right) + " entries");
+  }
+  return product;
+}
+
+}  // namespace tprism

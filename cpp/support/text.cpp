@@ -1,0 +1,93 @@
+#include "support/text.hpp"
+
+#include <iconv.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "support/error.hpp"
+
+namespace tprism {
+namespace {
+
+/// The UTF-8 for as many of the bytes as are valid in the encoding.
+struct Converted {
+  std::string text;
+  bool whole;
+};
+
+Converted convert(std::string_view bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) {
+    throw Error(Fault::File, std::string("this system cannot read ") + encoding);
+  }
+  const std::unique_ptr<void, int (*)(iconv_t)> closer(converter, iconv_close);
+  char* in = const_cast<char*>(bytes.data());
+  std::size_t in_left = bytes.size();
+  std::string text;
+  std::string chunk(1 << 16, '\0');
+  for (std::size_t room = 0; in_left > 0 && room < chunk.size();) {
+    char* out = chunk.data();
+    room = chunk.size();
+    iconv(converter, &in, &in_left, &out, &room);
+    text.append(chunk.data(), out);
+  }
+  return {std::move(text), in_left == 0};
+}
+
+bool is_ascii(char byte) { return static_cast<unsigned char>(byte) < 128; }
+
+std::string whole_text(Converted converted, const char* encoding) {
+  const std::string& text = converted.text;
+  const std::size_t end = converted.whole ? text.find('\0') : text.size();
+  if (end == std::string::npos) return std::move(converted.text);
+  const auto line = 1 + std::count(text.begin(), text.begin() + static_cast<Index>(end), '\n');
+  throw Error(Fault::File, "line " + std::to_string(line) + " is not " + encoding + " text");
+}
+
+/// UTF-16 with no mark shows in the zero bytes of its line ends and separators.
+const char* unmarked_utf16(std::string_view bytes) {
+  const std::size_t zero = bytes.find('\0');
+  if (zero == std::string_view::npos) return nullptr;
+  return zero % 2 == 1 ? "UTF-16LE" : "UTF-16BE";
+}
+
+std::string to_utf8(std::string_view bytes) {
+  using namespace std::string_view_literals;
+  for (const auto& [mark, encoding] :
+       {std::pair("\xEF\xBB\xBF"sv, "UTF-8"), std::pair("\xFF\xFE\0\0"sv, "UTF-32LE"),
+        std::pair("\0\0\xFE\xFF"sv, "UTF-32BE"), std::pair("\xFF\xFE"sv, "UTF-16LE"),
+        std::pair("\xFE\xFF"sv, "UTF-16BE")}) {
+    if (bytes.substr(0, mark.size()) == mark) {
+      return whole_text(convert(bytes.substr(mark.size()), encoding), encoding);
+    }
+  }
+  if (const char* encoding = unmarked_utf16(bytes)) {
+    const auto zeros = static_cast<std::size_t>(std::count(bytes.begin(), bytes.end(), '\0'));
+    if (zeros * 16 < bytes.size()) return whole_text({std::string(bytes), true}, "plain");
+    return whole_text(convert(bytes, encoding), encoding);
+  }
+  if (std::all_of(bytes.begin(), bytes.end(), is_ascii)) return std::string(bytes);
+  Converted utf8 = convert(bytes, "UTF-8");
+  // A file that has shown itself to be UTF-8 is damaged, not in another encoding.
+  if (utf8.whole || !std::all_of(utf8.text.begin(), utf8.text.end(), is_ascii)) {
+    return whole_text(std::move(utf8), "UTF-8");
+  }
+  return whole_text(convert(bytes, "WINDOWS-1252"), "UTF-8 or Windows-1252");
+}
+
+}  // namespace
+
+std::string decode_text(std::string_view bytes) {
+  std::string text = to_utf8(bytes);
+  if (text.find('\r') == std::string::npos) return text;
+  std::size_t kept = 0;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    if (text[k] == '\r' && text[k + 1] == '\n') continue;
+    text[kept++] = text[k] == '\r' ? '\n' : text[k];
+  }
+  text.resize(kept);
+  return text;
+}
+
+}  // namespace tprism

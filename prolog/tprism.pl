@@ -1,0 +1,31 @@
+:- module(tprism, []).
+
+/** <module> Logic programs as tensor equations
+
+A clause is a product of tensors, and a predicate is the sum of its clauses. Prolog finds the
+proofs of a goal; a C++ core evaluates their equations and trains the tensors.
+
+```
+tensor_atom(v(E), [100]) :- entity(E).
+tensor_atom(r(_), [100]).
+
+scores(S, R, _) :- tensor(v(S), [i]), tensor(r(R), [i]), tensor(v, [o,i]).
+
+?- findall(scores(S,R,O), triple(S,R,O), Goals), learn(Goals, [loss(ce), label(3)]).
+?- tensor_top(scores(paris, capital_of, _), 3, Best).
+```
+
+Each module that uses the library has its own parameters.
+*/
+
+:- reexport(tprism/tensor/words).
+:- reexport(tprism/tensor/declarations, [set_index_range/2]).
+:- reexport(tprism/tensor/query).
+:- reexport(tprism/tensor/probf, [probf/1, probf/2]).
+:- reexport(tprism/tensor/assign).
+:- reexport(tprism/learning/learn).
+:- reexport(tprism/learning/evaluate).
+:- reexport(tprism/learning/model, [save_model/1, load_model/1]).
+:- reexport(tprism/files/facts).
+:- reexport(tprism/plan).
+:- reexport(tprism/settings, [tprism_statistics/1]).

@@ -1,0 +1,125 @@
+:- module(tprism_engine,
+          [ engine_configure/3, engine_resources/2, engine_statistics/3,
+            table_create/3, table_copy/2, table_clear/1, table_swap/2,
+            table_adopt_precision/1, table_rows/2, table_layout/3, table_reserve/2,
+            table_append/4, table_select/3, table_assign/3, table_set_trainable/4,
+            table_trainable_runs/2, table_values/4, table_fill/3, table_put/3,
+            table_read/4, table_from_column_major/2, table_write/2,
+            stream_sync/1, stream_text/2,
+            graph_create/1, graph_release/1, graph_add_node/2, graph_add_leaf/2,
+            graph_add_term/4, graph_bind_leaf/5, graph_resolve/3, graph_signature/4,
+            graph_unbound_leaf/5, graph_values/3, graph_top/4,
+            examples_create/3, graph_loss/5, graph_train_epoch/7, graph_rank/3,
+            graph_value_plan/4, graph_training_plan/6
+          ]).
+
+/** <module> The C++ core
+
+A _table_ is an array whose rows are tensors of one shape. A _graph_ is a system of equations:
+nodes that sum terms, and leaves that view tables. Both are blobs. Rows, nodes and leaves count
+from 0. Faults raise `error(Formal, tprism_site(Message, Nodes, Clause, Example))`.
+*/
+
+:- use_module(library(shlib), [use_foreign_library/1]).
+
+load_core :-
+    module_property(tprism_engine, file(File)),
+    file_directory_name(File, Here),
+    current_prolog_flag(arch, Arch),
+    atomic_list_concat([Here, '..', '..', lib, Arch, tprism4pl], /, Library),
+    use_foreign_library(Library).
+
+:- initialization(load_core, now).
+
+%!  engine_configure(+Threads, +MemoryLimit, +Precision) is det.
+%   Applies to the calling thread.
+
+%!  engine_resources(-Processors, -MemoryBytes) is det.
+%!  engine_statistics(-Device, -BytesHeld, -BytesAtPeak) is det.
+
+%!  table_create(+RowShape, +Rows, -Table) is det.
+%   The rows are fixed zeros.
+
+%!  table_copy(+Table, -Copy) is det.
+%!  table_adopt_precision(+Table) is det.
+%   The copy, or the table itself, takes the configured precision.
+
+%!  table_clear(+Table) is det.
+%   Frees the rows now, without waiting for garbage collection.
+
+%!  table_swap(+Table1, +Table2) is det.
+%!  table_rows(+Table, -Rows) is det.
+%!  table_layout(+Table, -RowShape, -BytesPerNumber) is det.
+%!  table_reserve(+Table, +Rows) is det.
+%!  table_append(+Table, +Initializer, +Seed, +Trainable) is det.
+%!  table_select(+Table, +Rows:list, -Selected) is det.
+
+%!  table_assign(+Table, +FirstRow, +Source) is det.
+%   Copies all the numbers of the table Source, whatever its shape.
+
+%!  table_set_trainable(+Table, +FirstRow, +Count, +Trainable) is det.
+
+%!  table_trainable_runs(+Table, -Runs) is det.
+%   Runs holds `[FirstRow, Count]` for each run of trainable rows.
+
+%!  table_values(+Table, +FirstRow, +Shape, -Lists) is det.
+%!  table_fill(+Table, +Shape, +Lists) is det.
+
+%!  table_put(+Table, +Shape, +Entries) is det.
+%   Entries holds `Positions-Value`.
+
+%!  table_read(+Table, +Stream, +Encoding, +Scale) is det.
+%   Encoding is `encoding(unsigned|signed|float|bfloat, Bytes, little|big)`.
+
+%!  table_from_column_major(+Table, +Shape) is det.
+
+%!  table_write(+Table, +Stream) is det.
+%   As little-endian floats of the table's precision.
+
+%!  stream_sync(+Stream) is det.
+%   Waits until the disk has the stream's file.
+
+%!  stream_text(+Stream, -Text:string) is det.
+%   Decodes the rest of a binary stream. Every line end becomes a newline.
+
+%!  graph_create(-Graph) is det.
+%!  graph_release(+Graph) is det.
+%!  graph_add_node(+Graph, -Node) is det.
+%!  graph_add_leaf(+Graph, -Leaf) is det.
+
+%!  graph_add_term(+Graph, +Node, +Clause:integer, +Items) is det.
+%   Items holds `tensor(Leaf, Indices)`, `subgoal(Node)`, `subgoal(Node, Indices)`, `operator(F)`
+%   and `keep(Indices)`. A node's terms are ordered by Clause.
+
+%!  graph_bind_leaf(+Graph, +Leaf, +Table, +View, +Labels) is det.
+%   View is `row(Row)`, `stack(Rows)` or `window(Offset, Size)`. Labels holds an integer, or -1,
+%   for each of the leading axes. They follow their axes into results.
+
+%!  graph_resolve(+Graph, +Roots, +CheckSizes) is det.
+%   Infers the shapes of all that Roots need. The predicates below need this first.
+
+%!  graph_signature(+Graph, +Node, -Shape, -Labels) is semidet.
+%   Fails if Node needs a leaf that is not bound.
+
+%!  graph_unbound_leaf(+Graph, +Root, -Leaf, -Node, -Clause) is semidet.
+%!  graph_values(+Graph, +Nodes, -Values) is det.
+
+%!  graph_top(+Graph, +Nodes, +K, -Tops) is det.
+%   For each node, a list of `Position-Value`.
+
+%!  examples_create(+Graph, +Pairs, -Examples) is det.
+%   Pairs holds `Node-none`, `Node-worse(Node)`, `Node-at(Positions)` or `Node-values(Lists)`.
+
+%!  graph_loss(+Graph, +Examples, +Objective, +Seed, -Loss) is det.
+%   Objective is `objective(Loss, Margin, Negatives, N3, BiasTables)`.
+
+%!  graph_train_epoch(+Graph, +Examples, +Objective, +Optimizer, +Epoch, -Steps, -Loss) is det.
+%   Optimizer is `optimizer(Kind, Rate, L1, L2, Clip, Parameters, StepsSoFar)`, where Parameters
+%   holds `Table-MomentTables`. Epoch is `epoch(BatchSize, Seed, Number, Reporter)`, where
+%   Reporter is `none` or a closure that takes the examples done and their loss.
+
+%!  graph_rank(+Graph, +Queries, -Results) is det.
+%   For each `query(Node, Targets, Excluded)`, `Rank-Area`. Area is `none` if nothing competes.
+
+%!  graph_value_plan(+Graph, +Nodes, +TableNames, -Text) is det.
+%!  graph_training_plan(+Graph, +Examples, +Objective, +BatchSize, +TableNames, -Text) is det.

@@ -1,0 +1,184 @@
+:- module(tprism_examples,
+          [ example_cases/4,
+            loss_cases/4,
+            find_cases/4,
+            case_roots/3,
+            case_term/2,
+            naming_examples/2,
+            report_misses/3
+          ]).
+
+/** <module> Examples, and their nodes in a graph
+
+A _case_ is an example in one form: `case(Goal, Target)`, where Goal is qualified and Target is
+`none`, `given(T)`, `label(T)` or `worse(Goal)`.
+*/
+
+:- use_module(library(apply), [foldl/4, maplist/3]).
+:- use_module(library(error), [must_be/2]).
+:- use_module(library(lists), [append/3, member/2, nth0/3]).
+:- use_module(library(option), [option/3]).
+:- use_module('../errors').
+:- use_module('../tensor/graph').
+
+:- meta_predicate naming_examples(+, 0).
+
+%!  example_cases(+Module, +Examples, +Options, -Cases) is det.
+%
+%   Uses the option `label(N)`.
+
+example_cases(Module, Qualified, Options, Cases) :-
+    strip_module(Module:Qualified, Home, Examples),
+    must_be(list, Examples),
+    option(label(Label), Options, none),
+    maplist(example_case(Home, Label), Examples, Cases).
+
+example_case(Outer, Label, Qualified, case(Goal, Target)) :-
+    strip_module(Outer:Qualified, Module, Example),
+    (   var(Example)
+    ->  must_be(callable, Example)
+    ;   Example = Plain-Given
+    ->  qualified(Module, Plain, Goal),
+        Target = given(Given)
+    ;   Example = [_|_]
+    ->  (   Example = [Better, Worse] -> true ; raise(domain_error(example, Example), not_a_pair) ),
+        qualified(Module, Better, Goal),
+        qualified(Module, Worse, Other),
+        Target = worse(Other)
+    ;   Goal = Module:Example,
+        label_target(Label, Example, Target)
+    ).
+
+qualified(Outer, Term, Module:Goal) :-
+    strip_module(Outer:Term, Module, Goal).
+
+label_target(none, _, none) :-
+    !.
+label_target(Position, Goal, label(Target)) :-
+    (   compound(Goal),
+        arg(Position, Goal, Target)
+    ->  true
+    ;   raise(domain_error(example, Goal), no_argument(Position))
+    ).
+
+%!  case_term(+Case, -Example) is det.
+%
+%   The case as the user wrote it, for messages.
+
+case_term(case(_:Goal, Target), Example) :-
+    (   Target = given(Given) -> Example = Goal-Given
+    ;   Target = worse(_:Worse) -> Example = [Goal, Worse]
+    ;   Example = Goal
+    ).
+
+%!  naming_examples(+Cases, :Goal) is semidet.
+%
+%   Calls the engine, whose errors give the position of an example in Cases.
+
+naming_examples(Cases, Goal) :-
+    catch(Goal, error(Formal, Context), name_example(Formal, Context, Cases)).
+
+name_example(Formal, Context, Cases) :-
+    (   nonvar(Context),
+        Context = tprism_site(Detail, _, _, Position),
+        Position >= 0
+    ->  nth0(Position, Cases, Case),
+        case_term(Case, Example),
+        ignore(Formal = domain_error(matching_shapes, Example)),
+        raise(Formal, Detail, [example(Example)])
+    ;   throw(error(Formal, Context))
+    ).
+
+%!  loss_cases(+Loss, +Cases, -EngineLoss, -LossCases) is det.
+%
+%   The user's own loss turns each case into a goal whose value is the loss.
+
+loss_cases(Module:Loss, Cases, EngineLoss, LossCases) :-
+    (   memberchk(Loss, [default, nll, ce, bce, mse, preference_pair, hinge, value])
+    ->  EngineLoss = Loss,
+        LossCases = Cases
+    ;   EngineLoss = value,
+        strip_module(Module:Loss, Home, Closure),
+        Closure =.. [Name|Bound],
+        length(Bound, Given),
+        findall(Extra, ( between(1, 2, Extra), Arity is Given + Extra,
+                         functor(Head, Name, Arity), predicate_property(Home:Head, defined) ),
+                Accepted),
+        maplist(own_loss_case(Home:Closure, Accepted), Cases, LossCases)
+    ).
+
+own_loss_case(Home:Closure, Accepted, Case, case(Home:LossGoal, none)) :-
+    (   loss_arguments(Case, Home, Arguments),
+        length(Arguments, Count),
+        memberchk(Count, Accepted)
+    ->  Closure =.. Parts,
+        append(Parts, Arguments, AllParts),
+        LossGoal =.. AllParts
+    ;   case_term(Case, Example),
+        raise(domain_error(loss, Closure), unknown_loss, [example(Example)])
+    ).
+
+loss_arguments(case(Qualified, Target), Home, Arguments) :-
+    as_seen_from(Home, Qualified, Goal),
+    (   Target = worse(Other)
+    ->  as_seen_from(Home, Other, Worse),
+        member(Arguments, [[Goal, Worse], [[Goal, Worse]]])
+    ;   Target == none
+    ->  Arguments = [Goal]
+    ;   arg(1, Target, Value),
+        member(Arguments, [[Goal, Value], [Goal-Value]])
+    ).
+
+as_seen_from(Home, Module:Goal, Seen) :-
+    (   Home == Module -> Seen = Goal ; Seen = Module:Goal ).
+
+%!  find_cases(+Search, +OnNoProof, +Cases, -Found) is det.
+%
+%   Found holds, for each case, its node or `Node/WorseNode`. For a case with no proof it holds
+%   `miss` if OnNoProof is `miss`; with `error`, that is an error.
+
+find_cases(Search, OnNoProof, Cases, Found) :-
+    maplist(find_case(Search, OnNoProof), Cases, Found).
+
+find_case(Search, OnNoProof, case(Goal, Target), Found) :-
+    (   goal_node(Search, OnNoProof, Goal, Node),
+        (   Target = worse(Other)
+        ->  goal_node(Search, OnNoProof, Other, Worse),
+            Found = Node/Worse
+        ;   Found = Node
+        )
+    ->  true
+    ;   Found = miss
+    ).
+
+goal_node(Search, OnNoProof, Module:Goal, Node) :-
+    answer_nodes(Search, Module:Goal, Nodes),
+    (   Nodes = [Node]
+    ->  true
+    ;   Nodes == []
+    ->  OnNoProof == error,
+        raise(existence_error(proof, Goal), example_without_proof)
+    ;   length(Nodes, Count),
+        raise(domain_error(example, Goal), several_answers(Count))
+    ).
+
+%!  case_roots(+Found, -Roots, ?Tail) is det.
+
+case_roots(Found, Roots, Tail) :-
+    foldl(add_roots, Found, Roots, Tail).
+
+add_roots(Found, Roots, Tail) :-
+    (   integer(Found) -> Roots = [Found|Tail]
+    ;   Found = Node/Worse -> Roots = [Node, Worse|Tail]
+    ;   Roots = Tail
+    ).
+
+%!  report_misses(+Cases, +Kept, -Misses) is det.
+%
+%   Warns of the cases that were not kept.
+
+report_misses(Cases, Kept, Misses) :-
+    length(Cases, Total),
+    length(Kept, Count),
+    Misses is Total - Count,
+    (   Misses > 0 -> print_message(warning, tprism(misses(Misses, Total))) ; true ).

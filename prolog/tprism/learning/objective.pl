@@ -1,0 +1,58 @@
+:- module(tprism_objective,
+          [ objective_options/1,
+            asked_loss/3,
+            objective/6,
+            bias_family/2
+          ]).
+
+/** <module> The options that define a loss
+*/
+
+:- use_module(library(option), [option/3]).
+:- use_module('../engine').
+:- use_module('../tensor/declarations').
+:- use_module('../tensor/families').
+:- use_module('../tensor/leaves').
+
+%!  objective_options(-Known) is det.
+%
+%   For check_options/3.
+
+objective_options([ loss(callable), label(positive_integer), margin(nonneg_number),
+                    negatives(positive_integer), seed(integer)
+                  ]).
+
+%!  asked_loss(+Module, +Options, -Loss) is det.
+
+asked_loss(Module, Options, Module:Loss) :-
+    option(loss(Loss), Options, default).
+
+%!  objective(+Search, +Module, +Loss, +Options, -Objective, -Families) is det.
+%
+%   Objective is for the engine, and Families are the parameters that the loss itself has.
+
+objective(Search, Module, Loss, Options, objective(Loss, Margin, Negatives, N3, Biases), Families) :-
+    option(margin(Margin), Options, 1),
+    option(negatives(Negatives), Options, 10),
+    option(n3(N3), Options, 0),
+    (   Loss == bce
+    ->  leaf_modules(Search, Owners),
+        (   Owners = [Owner] -> true ; Owner = Module ),
+        bias_family(Owner, Family),
+        family_table(Family, Table),
+        Biases = [Table],
+        Families = [Family]
+    ;   Biases = [],
+        Families = []
+    ).
+
+%!  bias_family(+Module, -Family) is det.
+%
+%   The scalar that `bce` adds to the scores of a module's programs.
+
+bias_family(Module, Family) :-
+    declaration(Module, '$bias', Spec),
+    ensure_family(Module, '$bias', [], Family),
+    ensure_member(Family, 0, '$bias'-Spec, _),
+    family_table(Family, Table),
+    table_adopt_precision(Table).

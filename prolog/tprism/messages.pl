@@ -1,0 +1,159 @@
+:- module(tprism_messages, []).
+
+/** <module> The wording of errors and warnings
+*/
+
+:- use_module(library(lists), [append/3]).
+
+:- multifile prolog:message//1.
+
+prolog:message(error(Formal, Context)) -->
+    { nonvar(Context), context_parts(Context, Detail, Places) },
+    headline(Formal),
+    detail_line(Detail),
+    places(Places).
+prolog:message(tprism(Warning)) -->
+    warning(Warning).
+
+context_parts(tprism(Detail, Places), Detail, Places).
+context_parts(tprism_site(Detail, _, _, _), Detail, []).
+
+warning(misses(Misses, Total)) -->
+    [ '~D of ~D examples have an unknown constant or no proof, and count as misses'-[Misses, Total] ].
+warning(repeated_rows(File, Count, Line)) -->
+    [ '~w: ~D rows repeat an earlier one, the first on line ~d; all were loaded'-[File, Count, Line] ].
+warning(empty_model(Module)) -->
+    [ 'Module ~q has no tensors to save; write save_model(Module:File) for another'-[Module] ].
+
+term(Term) -->
+    { copy_term_nat(Term, Copy),
+      numbervars(Copy, 0, _, [singletons(true)])
+    },
+    [ '~W'-[Copy, [quoted(true), numbervars(true), max_depth(12), portray(true)]] ].
+
+headline(existence_error(proof, Goal)) --> !, [ 'No proof of ' ], term(Goal).
+headline(existence_error(Kind, Culprit)) --> !, [ 'Unknown ~w '-[Kind] ], term(Culprit).
+headline(domain_error(matching_shapes, _)) --> !, [ 'Shape mismatch' ].
+headline(domain_error(operator, F)) --> !, [ 'Unknown operator ' ], term(F).
+headline(domain_error(example, Example)) --> !, [ 'Cannot use the example ' ], term(Example).
+headline(domain_error(Kind, _)) -->
+    { memberchk(Kind, [tensor_file, model_file, gzip_file]) },
+    !,
+    [ 'Cannot use the file' ].
+headline(domain_error(Kind, Culprit)) --> !, [ 'Bad ~w '-[Kind] ], term(Culprit).
+headline(type_error(Type, Culprit)) --> !, [ 'Expected ~w, found '-[Type] ], term(Culprit).
+headline(instantiation_error) --> !, [ 'Not sufficiently instantiated' ].
+headline(evaluation_error(no_fixpoint(_))) --> !, [ 'A cycle does not converge' ].
+headline(evaluation_error(undefined)) --> !, [ 'No finite result' ].
+headline(resource_error(Resource)) --> !, [ 'Not enough ~w'-[Resource] ].
+headline(representation_error(What)) --> !, [ 'Past a limit of ~w'-[What] ].
+headline(permission_error(Action, Kind, Culprit)) -->
+    !,
+    [ 'No permission to ~w ~w '-[Action, Kind] ], term(Culprit).
+headline(syntax_error(row)) --> !, [ 'Cannot read a row' ].
+headline(Formal) --> term(Formal).
+
+detail_line("") --> !.
+detail_line(Text) --> { string(Text) }, !, [ ': ~w'-[Text] ].
+detail_line(Detail) --> [ ': ' ], detail(Detail).
+
+places([]) --> [].
+places([Place|Places]) --> [ nl, '  ' ], place(Place), places(Places).
+
+place(goal(Goal)) --> [ 'in the goal ' ], term(Goal).
+place(example(Example)) --> [ 'in the example ' ], term(Example).
+place(tensor(Atom)) --> [ 'for the tensor ' ], term(Atom).
+place(epoch(Epoch)) --> [ 'in epoch ~d; the parameters are those of the last good step'-[Epoch] ].
+place(file(File)) --> [ 'in the file ~w'-[File] ].
+place(line(File, Line)) --> [ 'at ', url(File:Line) ].
+place(cycle(Goals)) --> [ 'through ' ], some_terms(Goals).
+
+some_terms(Terms) -->
+    (   { length(First, 8), append(First, [Next|Rest], Terms) }
+    ->  { length([Next|Rest], Count) },
+        terms(First), [ ' and ~D more'-[Count] ]
+    ;   terms(Terms)
+    ).
+
+terms([]) --> [].
+terms([Term]) --> !, term(Term).
+terms([Term|Terms]) --> term(Term), [ ', ' ], terms(Terms).
+
+% Settings and options
+detail(expected(Type)) --> [ 'expected ~w'-[Type] ].
+detail(no_cuda_back_end) --> [ 'this build has no CUDA back end; set tprism_device to auto or cpu' ].
+% Tensor programs
+detail(undeclared(Module)) -->
+    [ 'no tensor_atom/2,3 or index_list/2 in module ~q declares it'-[Module] ].
+detail(no_index_range) --> [ 'give its size with set_index_range/2' ].
+detail(not_ground(_:Atom)) --> [ 'the tensor atom ' ], term(Atom), [ ' is not ground' ].
+detail(no_members) --> [ 'the family has no members' ].
+detail(no_unit_vector(Shape)) --> [ 'its position must be an integer from 0 within ~w'-[Shape] ].
+detail(uneven_members(First, Shape, Other, Different)) -->
+    term(First), [ ' has shape ~w and '-[Shape] ], term(Other),
+    [ ' has ~w, so they cannot be stacked'-[Different] ].
+detail(row_taken(Row, Holder)) -->
+    [ 'row ~d of the stack belongs to '-[Row] ], term(Holder),
+    [ '; list the keys in the declaration to mix integers with others' ].
+detail(family_full(Size)) --> [ 'its family has ~D rows, and none for this key'-[Size] ].
+detail(too_many_members(Rows, Size)) -->
+    [ 'the family has ~D members, but its stack is declared with ~D'-[Rows, Size] ].
+detail(has_shape(Shape)) --> [ 'its value has shape ~w'-[Shape] ].
+detail(negation_in_cycle) --> [ 'a goal depends on its own negation' ].
+detail(file_shape(Stored, Shape)) --> [ 'the file has shape ~w, and the tensor ~w'-[Stored, Shape] ].
+detail(fact_rank(Given, Shape)) --> [ '~d variables cannot index the shape '-[Given] ], term(Shape).
+detail(too_many_constants(Needed, Size)) -->
+    [ 'an axis of size ~D would need ~D constants'-[Size, Needed] ].
+detail(not_a_key) --> [ 'the declaration does not list it' ].
+% Learning
+detail(not_a_pair) --> [ 'a list must be [Better, Worse]' ].
+detail(no_argument(Position)) --> [ 'it has no argument ~d to be its label'-[Position] ].
+detail(example_without_proof) --> [ 'every training example needs one' ].
+detail(several_answers(Count)) --> [ 'it has ~D answers, and needs just one'-[Count] ].
+detail(unknown_loss) -->
+    [ 'it is not nll, ce, bce, mse, preference_pair, hinge or value, nor a predicate that takes the example' ].
+detail(unknown_target(Size)) --> [ 'it is not a key or a position of the ~D scores'-[Size] ].
+detail(uneven_pair(Better, Worse)) --> [ 'its goals have shapes ~w and ~w'-[Better, Worse] ].
+detail(loss_needs(Loss, Shape)) -->
+    { loss_needs(Loss, Need) },
+    [ 'its value has shape ~w, and the loss ~w needs ~w'-[Shape, Loss, Need] ].
+detail(cannot_rank(Shape)) -->
+    [ 'its value has shape ~w; ranking needs a vector with a target, a pair of scalars, or a scalar that is true or false'-[Shape] ].
+detail(needs_validation) --> [ 'it needs validate(Examples)' ].
+detail(nothing_to_validate) --> [ 'none of its examples has a value' ].
+detail(no_examples) --> [ 'there are no examples to evaluate' ].
+detail(no_competitors) --> [ 'no query has both a target and another answer' ].
+% Models
+detail(not_a_model) --> [ 'save_model/1 did not write it; set_tensor/3 reads other safetensors files' ].
+detail(newer_model(Version, Latest)) -->
+    [ 'its format is version ~w, and this release reads up to ~w'-[Version, Latest] ].
+detail(model_mismatch(Indicator, Shape)) -->
+    [ 'it holds ~q with shape ~w, which the program does not declare'-[Indicator, Shape] ].
+detail(not_a_checkpoint) --> [ 'it is a model with no run to resume; read it with load_model/1' ].
+detail(other_optimizer(Used, Asked)) --> [ 'its run used ~w, not ~w'-[Used, Asked] ].
+detail(other_parameters(Name)) --> [ 'its run had other parameters (~w differs)'-[Name] ].
+% Files
+detail(damaged_gzip) --> [ 'its gzip data is damaged or cut short' ].
+detail(truncated(Needed, Left)) --> [ 'its header claims ~D bytes, but only ~D follow'-[Needed, Left] ].
+detail(unknown_array_format) --> [ 'it is not a .npy, IDX or safetensors file' ].
+detail(bad_header(Format)) --> [ 'its ~w header is damaged or cut short'-[Format] ].
+detail(unsupported_type) --> [ 'only booleans, integers and real floats can be read' ].
+detail(choose_name(Names)) --> [ 'give name(Name), one of ' ], some_terms(Names).
+detail(needs_one_naming) --> [ 'give either as(Name/Arity) or relation_column(N)' ].
+detail(ragged(Count, Width)) -->
+    [ 'it has ~d fields in place of ~d; skip(Lines) passes over a title, and separator(Char) names the separator'-[Count, Width] ].
+detail(open_quote) --> [ 'a quote is never closed; quotes(false) makes quotes ordinary characters' ].
+detail(maybe_header(Fields)) -->
+    term(Fields), [ ' looks like a header; say header(true) or header(false)' ].
+detail(no_column(Column)) --> [ 'it has no column ~d'-[Column] ].
+detail(type_count(Types)) --> [ 'its arguments do not match types(~w)'-[Types] ].
+detail(bad_field) --> [ 'change types(...), or say header(true) if this row names the columns' ].
+detail(not_dynamic) --> [ 'facts can only be added to a new or dynamic predicate' ].
+
+loss_needs(value, 'a scalar').
+loss_needs(nll, 'a scalar with no target, or a vector with one').
+loss_needs(ce, 'a vector with a target').
+loss_needs(hinge, 'a vector with a target').
+loss_needs(bce, 'a scalar with a target from 0 to 1, or a vector with targets').
+loss_needs(mse, 'a target of that shape').
+loss_needs(preference_pair, 'examples of the form [Better, Worse]').

@@ -1,0 +1,163 @@
+:- module(tprism_declarations,
+          [ set_index_range/2,
+            declaration/3,
+            declared_members/3,
+            could_declare/3,
+            declared_pattern/2
+          ]).
+
+/** <module> What a module declares about its tensors
+
+Reads `tensor_atom/2,3` and `index_list/2`. A declaration becomes
+`spec(Shape, Initializer, Trainable)`.
+*/
+
+:- use_module(library(apply), [maplist/2, maplist/3]).
+:- use_module(library(error), [must_be/2, is_of_type/2]).
+:- use_module(library(lists), [member/2]).
+:- use_module(library(option), [option/3]).
+:- use_module('../errors').
+:- use_module('../options').
+
+:- meta_predicate set_index_range(:, +).
+
+:- dynamic index_range/3.               % Module, Index, Size
+
+%!  set_index_range(:Index, +Size:positive_integer) is det.
+%
+%   Gives the size of an index that `index_list/2` uses.
+
+set_index_range(Module:Index, Size) :-
+    must_be(ground, Index),
+    must_be(positive_integer, Size),
+    retractall(index_range(Module, Index, _)),
+    assertz(index_range(Module, Index, Size)).
+
+%!  declaration(+Module, +Atom, -Spec) is semidet.
+%
+%   The first declaration of the ground Atom.
+
+declaration(Module, Atom, Spec) :-
+    declared(Module, Atom, Shape, Options),
+    !,
+    spec(Atom, Shape, Options, Spec).
+
+%!  declared_members(+Module, +Pattern, -Members) is det.
+%
+%   Members holds `Atom-Spec` for each solution of the declarations of Pattern. An Atom that is
+%   not ground leaves its keys open.
+
+declared_members(Module, Pattern, Members) :-
+    findall(Pattern-Spec,
+            ( declared(Module, Pattern, Shape, Options),
+              spec(Pattern, Shape, Options, Spec)
+            ),
+            Members).
+
+%!  could_declare(+Module, +Pattern, ?Shape) is semidet.
+%
+%   True if a declaration's head fits, whatever its body says.
+
+could_declare(Module, Pattern, Shape) :-
+    \+ \+ declaration_head(Module, Pattern, Shape).
+
+declaration_head(Module, Pattern, Shape) :-
+    member(Head, [tensor_atom(Pattern, Shape), tensor_atom(Pattern, Shape, _),
+                  index_list(Pattern, _)]),
+    has_own(Module, Head),
+    clause(Module:Head, _).
+
+%!  declared_pattern(+Module, -Pattern) is nondet.
+%
+%   The most general atom of each family that has arguments.
+
+declared_pattern(Module, Pattern) :-
+    findall(Name/Arity,
+            ( declaration_head(Module, Atom, _),
+              compound(Atom),
+              compound_name_arity(Atom, Name, Arity)
+            ),
+            Found),
+    sort(Found, Indicators),
+    member(Name/Arity, Indicators),
+    functor(Pattern, Name, Arity).
+
+declared(_, Atom, [], [init(zeros)]) :-
+    Atom == '$bias'.
+declared(Module, Atom, Shape, []) :-
+    call_own(Module, tensor_atom(Atom, Shape)).
+declared(Module, Atom, Shape, Options) :-
+    call_own(Module, tensor_atom(Atom, Shape, Options)).
+declared(Module, Atom, Shape, []) :-
+    call_own(Module, index_list(Atom, Lists)),
+    must_be(list(list), Lists),
+    Lists = [Indices|_],
+    maplist(index_size(Module, Atom), Indices, Shape).
+
+call_own(Module, Goal) :-
+    has_own(Module, Goal),
+    call(Module:Goal).
+
+% Every module inherits from `user`, but its declarations are not theirs.
+has_own(Module, Head) :-
+    current_predicate(_, Module:Head),
+    \+ ( Module \== user, predicate_property(Module:Head, imported_from(user)) ).
+
+index_size(Module, Atom, Index, Size) :-
+    (   index_range(Module, Index, Size)
+    ->  true
+    ;   raise(existence_error(index_range, Index), no_index_range, [tensor(Atom)])
+    ).
+
+spec(Atom, Shape, Options, spec(Shape, Initializer, Trainable)) :-
+    (   is_shape(Shape)
+    ->  true
+    ;   raise(type_error(shape, Shape), expected(list(positive_integer)), [tensor(Atom)])
+    ),
+    (   Shape = [_, _|_] -> Default = glorot ; Default = normal(0.1) ),
+    (   Options == []
+    ->  Initializer = Default,
+        Trainable = true
+    ;   check_options(Options, tensor_atom_option, [init(ground), trainable(boolean)]),
+        option(init(Initializer), Options, Default),
+        option(trainable(Trainable), Options, true),
+        check_initializer(Initializer, Atom)
+    ).
+
+is_shape(Shape) :-
+    is_list(Shape),
+    maplist(is_extent, Shape).
+
+is_extent(Extent) :-
+    integer(Extent),
+    Extent > 0.
+
+check_initializer(Initializer, Atom) :-
+    (   is_initializer(Initializer)
+    ->  true
+    ;   raise(domain_error(initializer, Initializer),
+              expected(oneof([normal('SD'), uniform('Lo', 'Hi'), zeros, glorot])), [tensor(Atom)])
+    ).
+
+is_initializer(zeros).
+is_initializer(glorot).
+is_initializer(normal(Deviation)) :-
+    number(Deviation),
+    Deviation >= 0.
+is_initializer(uniform(Low, High)) :-
+    is_of_type(list(number), [Low, High]),
+    Low =< High.
+
+% Declarations with and without options read best in any order.
+:- multifile system:term_expansion/2.
+
+system:term_expansion(Clause, [(:- discontiguous(Name/Arity)), Clause]) :-
+    nonvar(Clause),
+    (   Clause = (Head :- _) -> true ; Head = Clause ),
+    compound(Head),
+    compound_name_arity(Head, Name, Arity),
+    memberchk(Name/Arity, [tensor_atom/2, tensor_atom/3, index_list/2]),
+    prolog_load_context(module, Module),
+    module_property(tprism, file(Library)),
+    once(source_file_property(Library, load_context(Module, _, _))),
+    \+ ( has_own(Module, Head), predicate_property(Module:Head, discontiguous) ).

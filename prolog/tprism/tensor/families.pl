@@ -1,0 +1,350 @@
+:- module(tprism_families,
+          [ with_modules/2,
+            family/4,
+            ensure_family/4,
+            family_table/2,
+            family_size/2,
+            member_row/3,
+            row_member/3,
+            add_member/5,
+            ensure_member/4,
+            order_members/3,
+            make_positional/3,
+            is_positional/1,
+            fix_size/4,
+            has_fixed_size/1,
+            mark_trained/1,
+            is_trained/1,
+            family_state/2,
+            restore_family/3,
+            member_key/2
+          ]).
+
+/** <module> Where a module's tensors are stored
+
+A _family_ is the tensors of one module, name, arity and shape. They are the rows of one table,
+in order of first use. Stacking a family fixes the order: that of its declaration's solutions,
+or, where the keys are open, a _positional_ one in which the integer K names row K.
+*/
+
+:- use_module(library(apply), [foldl/4, maplist/2, maplist/3]).
+:- use_module(library(lists), [append/3, member/2]).
+:- use_module(library(ordsets), [ord_subtract/3]).
+:- use_module(library(pairs), [pairs_keys/2, pairs_values/2]).
+:- use_module('../engine').
+:- use_module('../errors').
+
+:- meta_predicate with_modules(+, 0).
+
+:- dynamic
+    family/4,                           % Module, Name/Arity, Shape, Family
+    store/4,                            % Family, Table, Atom -> Row, Row -> Atom
+    positional/2,                       % Family, no row below this one is free
+    fixed_size/2,                       % Family, Rows
+    ordered/3,                          % Family, hash of its members, their count
+    trained/1.                          % Family
+
+%!  with_modules(+Modules, :Goal) is semidet.
+%
+%   Runs Goal once, while no other thread uses the tensors of Modules.
+
+with_modules(Modules, Goal) :-
+    sort(Modules, InLockOrder),
+    foldl(locked, InLockOrder, Goal, Locked),
+    call(Locked).
+
+locked(Module, Goal, with_mutex(Mutex, Goal)) :-
+    atom_concat('tprism tensors of ', Module, Mutex).
+
+%!  family(?Module, ?Indicator, ?Shape, ?Family:integer) is nondet.
+
+%!  ensure_family(+Module, +Atom, +Shape, -Family) is det.
+
+ensure_family(Module, Atom, Shape, Family) :-
+    functor(Atom, Name, Arity),
+    (   family(Module, Name/Arity, Shape, Family)
+    ->  true
+    ;   table_create(Shape, 0, Table),
+        flag(tprism_family, Family, Family + 1),
+        sig_atomic(( set_store(Family, Table, []),
+                     assertz(family(Module, Name/Arity, Shape, Family))
+                   ))
+    ).
+
+set_store(Family, Table, Members) :-
+    maplist(trie_new, [Rows, Atoms]),
+    forall(member(Row-Atom, Members), record_member(Rows, Atoms, Atom, Row)),
+    retractall(ordered(Family, _, _)),
+    retractall(store(Family, _, _, _)),
+    assertz(store(Family, Table, Rows, Atoms)).
+
+record_member(Rows, Atoms, Atom, Row) :-
+    trie_insert(Rows, Atom, Row),
+    trie_insert(Atoms, Row, Atom).
+
+%!  family_table(+Family, -Table) is det.
+
+family_table(Family, Table) :-
+    store(Family, Table, _, _),
+    !.
+
+%!  family_size(+Family, -Rows) is det.
+%
+%   The rows of the family when it is stacked. Members that are no longer declared come after.
+
+family_size(Family, Rows) :-
+    (   ordered(Family, _, Count)
+    ->  Rows = Count
+    ;   family_table(Family, Table),
+        table_rows(Table, Rows)
+    ).
+
+%!  member_row(+Family, +Atom, -Row) is semidet.
+
+member_row(Family, Atom, Row) :-
+    store(Family, Table, Rows, Atoms),
+    (   trie_lookup(Rows, Atom, Row)
+    ->  true
+    ;   positional(Family, _),
+        row_named(Atom, Row),
+        table_rows(Table, Count),
+        Row < Count,
+        \+ trie_lookup(Atoms, Row, _)
+    ->  sig_atomic(record_member(Rows, Atoms, Atom, Row))
+    ).
+
+row_named(Atom, Row) :-
+    compound(Atom),
+    compound_name_arguments(Atom, _, [Row]),
+    integer(Row),
+    Row >= 0.
+
+%!  row_member(+Family, +Row, -Atom) is semidet.
+%
+%   Fails for a row that no key has taken.
+
+row_member(Family, Row, Atom) :-
+    store(Family, _, _, Atoms),
+    !,
+    trie_lookup(Atoms, Row, Atom).
+
+%!  member_key(+Atom, -Key) is det.
+%
+%   A member's key is its argument, or the whole atom if it has several.
+
+member_key(Atom, Key) :-
+    (   Atom =.. [_, Argument] -> Key = Argument ; Key = Atom ).
+
+%!  add_member(+Family, +Atom, +Spec, +Seed, -Row) is det.
+%
+%   Gives a new member its row and first value.
+
+add_member(Family, Atom, Spec, Seed, Row) :-
+    store(Family, Table, Rows, Atoms),
+    !,
+    (   positional(Family, _)
+    ->  position_for(Family, Atom, Row),
+        Count is Row + 1,
+        grow(Family, Count, Spec, Seed),
+        sig_atomic(record_member(Rows, Atoms, Atom, Row))
+    ;   table_rows(Table, Row),
+        sig_atomic(( append_row(Table, Atom, Spec, Seed),
+                     record_member(Rows, Atoms, Atom, Row)
+                   ))
+    ).
+
+position_for(Family, Atom, Row) :-
+    (   row_named(Atom, Row)
+    ->  (   row_member(Family, Row, Holder)
+        ->  raise(permission_error(name, row, Atom), row_taken(Row, Holder))
+        ;   true
+        )
+    ;   positional(Family, From),
+        between(From, infinite, Row),
+        \+ row_member(Family, Row, _)
+    ->  sig_atomic(( retractall(positional(Family, _)), assertz(positional(Family, Row)) ))
+    ),
+    (   fixed_size(Family, Size),
+        Row >= Size
+    ->  raise(existence_error(tensor, Atom), family_full(Size))
+    ;   true
+    ).
+
+% The first value depends on the seed and the atom alone, not on the order of use.
+append_row(Table, Atom, spec(_, Initializer, Trainable), Seed) :-
+    variant_sha1(Seed-Atom, Hash),
+    sub_atom(Hash, 0, 15, _, Digits),
+    atom_concat('0x', Digits, Hexadecimal),
+    atom_number(Hexadecimal, RowSeed),
+    table_append(Table, Initializer, RowSeed, Trainable).
+
+grow(Family, Count, Spec, Seed) :-
+    family_table(Family, Table),
+    table_rows(Table, First),
+    (   Count > First + 1 -> table_reserve(Table, Count) ; true ),
+    Last is Count - 1,
+    once(family(_, Name/_, _, Family)),
+    forall(between(First, Last, Row),
+           ( Unclaimed =.. [Name, Row],
+             append_row(Table, Unclaimed, Spec, Seed)
+           )).
+
+%!  order_members(+Family, +Members, +Seed) is det.
+%
+%   Makes Members, a list of distinct `Atom-Spec`, the first rows.
+
+order_members(Family, Members, Seed) :-
+    pairs_keys(Members, Atoms),
+    variant_sha1(Atoms, Hash),
+    (   ordered(Family, Hash, _)
+    ->  true
+    ;   retractall(positional(Family, _)),
+        retractall(fixed_size(Family, _)),
+        length(Atoms, Count),
+        family_table(Family, Table),
+        table_reserve(Table, Count),
+        maplist(ensure_member(Family, Seed), Members, First),
+        complete_order(Family, First, Order),
+        permute(Family, Order),
+        assertz(ordered(Family, Hash, Count))
+    ).
+
+%!  ensure_member(+Family, +Seed, +Member, -Row) is det.
+%
+%   Member is `Atom-Spec`.
+
+ensure_member(Family, Seed, Atom-Spec, Row) :-
+    (   member_row(Family, Atom, Row) -> true ; add_member(Family, Atom, Spec, Seed, Row) ).
+
+all_rows(Family, Rows) :-
+    family_table(Family, Table),
+    table_rows(Table, Count),
+    Last is Count - 1,
+    findall(Row, between(0, Last, Row), Rows).
+
+complete_order(Family, First, Order) :-
+    all_rows(Family, All),
+    sort(First, Taken),
+    ord_subtract(All, Taken, Rest),
+    append(First, Rest, Order).
+
+permute(Family, Order) :-
+    all_rows(Family, Order),
+    !,
+    retractall(ordered(Family, _, _)).
+permute(Family, Order) :-
+    foldl(moved_member(Family), Order, Members-0, []-_),
+    family_table(Family, Table),
+    table_select(Table, Order, Permuted),
+    sig_atomic(( table_swap(Table, Permuted), set_store(Family, Table, Members) )),
+    table_clear(Permuted).
+
+moved_member(Family, Old, Members0-New, Members-Next) :-
+    Next is New + 1,
+    (   row_member(Family, Old, Atom) -> Members0 = [New-Atom|Members] ; Members0 = Members ).
+
+members(Family, Members) :-
+    store(Family, _, _, Atoms),
+    !,
+    findall(Row-Atom, trie_gen(Atoms, Row, Atom), Found),
+    keysort(Found, Members).
+
+%!  is_positional(+Family) is semidet.
+
+is_positional(Family) :-
+    positional(Family, _),
+    !.
+
+%!  make_positional(+Family, +Spec, +Seed) is det.
+%
+%   Moves each integer key to its own row. The other keys fill the rows between, in order.
+
+make_positional(Family, _, _) :-
+    is_positional(Family),
+    !.
+make_positional(Family, Spec, Seed) :-
+    members(Family, Members),
+    findall(Named-Row, ( member(Row-Atom, Members), row_named(Atom, Named) ), Found),
+    keysort(Found, Placed),
+    (   append(_, [Highest-_], Placed) -> Count is Highest + 1 ; Count = 0 ),
+    grow(Family, Count, Spec, Seed),
+    pairs_values(Placed, PlacedRows),
+    complete_order(Family, PlacedRows, Everything),
+    append(PlacedRows, Others, Everything),
+    interleave(Placed, Others, 0, Order),
+    sig_atomic(( permute(Family, Order), assertz(positional(Family, 0)) )).
+
+interleave([], Others, _, Others).
+interleave([Position-Row|Placed], Others, Next, [Chosen|Order]) :-
+    After is Next + 1,
+    (   Position =:= Next
+    ->  Chosen = Row,
+        interleave(Placed, Others, After, Order)
+    ;   Others = [Chosen|Rest],
+        interleave([Position-Row|Placed], Rest, After, Order)
+    ).
+
+%!  fix_size(+Family, +Size, +Spec, +Seed) is det.
+%
+%   Gives a positional family exactly Size rows, from now on.
+
+fix_size(Family, Size, _, _) :-
+    fixed_size(Family, Size),
+    !.
+fix_size(Family, Size, Spec, Seed) :-
+    family_size(Family, Rows),
+    (   Rows > Size
+    ->  once(family(_, Indicator, _, Family)),
+        raise(domain_error(matching_shapes, Indicator), too_many_members(Rows, Size))
+    ;   grow(Family, Size, Spec, Seed),
+        retractall(fixed_size(Family, _)),
+        assertz(fixed_size(Family, Size))
+    ).
+
+%!  has_fixed_size(+Family) is semidet.
+
+has_fixed_size(Family) :-
+    fixed_size(Family, _),
+    !.
+
+%!  mark_trained(+Family) is det.
+%!  is_trained(+Family) is semidet.
+%
+%   To evaluate/3, a key that a trained family has not seen is an unknown constant.
+
+mark_trained(Family) :-
+    (   trained(Family) -> true ; assertz(trained(Family)) ).
+
+is_trained(Family) :-
+    trained(Family),
+    !.
+
+%!  family_state(+Family, -State:list) is det.
+%!  restore_family(+Family, +Source, +State:list) is det.
+%
+%   State holds `members(RowAtomPairs)` and any of `positional`, `fixed_size` and `trained`. To
+%   restore a family takes the rows of the table Source, which is left empty.
+
+family_state(Family, [members(Members)|Flags]) :-
+    members(Family, Members),
+    findall(Flag,
+            (   is_positional(Family), Flag = positional
+            ;   has_fixed_size(Family), Flag = fixed_size
+            ;   is_trained(Family), Flag = trained
+            ),
+            Flags).
+
+restore_family(Family, Source, State) :-
+    memberchk(members(Members), State),
+    family_table(Family, Table),
+    table_rows(Source, Size),
+    sig_atomic(( table_swap(Table, Source),
+                 set_store(Family, Table, Members),
+                 maplist(retractall, [positional(Family, _), fixed_size(Family, _), trained(Family)]),
+                 forall(( member(Flag, State), flag_fact(Flag, Family, Size, Fact) ), assertz(Fact))
+               )),
+    table_clear(Source).
+
+flag_fact(positional, Family, _, positional(Family, 0)).
+flag_fact(fixed_size, Family, Size, fixed_size(Family, Size)).
+flag_fact(trained, Family, _, trained(Family)).

@@ -1,0 +1,42 @@
+:- module(tprism_words,
+          [ tensor/2,
+            vector/2,
+            matrix/2,
+            operator/1,
+            subgoal/2,
+            keep/1
+          ]).
+
+/** <module> The words of a tensor clause
+
+The search gives these goals their meaning. Called as plain Prolog they are simply true.
+*/
+
+%!  tensor(+Atom, +Indices:list) is det.
+%!  vector(+Atom, +Indices:list) is det.
+%!  matrix(+Atom, +Indices:list) is det.
+%
+%   A factor of the clause's product. An index that occurs once in the body is free, and one that
+%   occurs more often is summed. An integer picks that position, from 0.
+
+tensor(_, _).
+vector(_, _).
+matrix(_, _).
+
+%!  operator(+F) is det.
+%
+%   Applies F to the clause's product. `operator(f), operator(g)` is f(g(x)).
+
+operator(_).
+
+%!  subgoal(+Goal, +Indices:list) is det.
+%
+%   Goal's value as a factor, with its axes renamed by position.
+
+subgoal(_, _).
+
+%!  keep(+Indices:list) is det.
+%
+%   Indices stay free although they are repeated.
+
+keep(_).
