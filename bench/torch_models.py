@@ -1,5 +1,6 @@
-"""The benchmarks' models in eager PyTorch, each in every form worth trying."""
+"""The benchmarks' models in eager PyTorch, in every form that might be the fastest."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -7,50 +8,96 @@ import torch
 from torch import Tensor
 from torch.nn import functional
 
-BatchLoss = Callable[[Tensor], Tensor]
+warnings.filterwarnings("ignore", message="Sparse")
+
+Scorer = Callable[[Tensor, Tensor, Tensor], Tensor]
 
 
 @dataclass
 class Model:
-    """Parameters, and the loss of a batch given as example numbers."""
+    """Parameters, and the loss of a batch that is given as example numbers."""
 
     parameters: list[Tensor]
-    loss: BatchLoss
+    loss: Callable[[Tensor], Tensor]
 
 
-def embedding(rows: int, width: int) -> Tensor:
-    return (0.1 * torch.randn(rows, width)).requires_grad_()
-
-
-def scores_by_batched_product(query: Tensor, table: Tensor, picks: Tensor) -> Tensor:
-    rows = functional.embedding(picks, table)
-    return torch.bmm(query.unsqueeze(1), rows.transpose(1, 2)).squeeze(1)
-
-
-def scores_by_index_select(query: Tensor, table: Tensor, picks: Tensor) -> Tensor:
+def gathered_scores(query: Tensor, table: Tensor, picks: Tensor) -> Tensor:
     rows = table.index_select(0, picks.flatten()).view(*picks.shape, -1)
     return torch.bmm(query.unsqueeze(1), rows.transpose(1, 2)).squeeze(1)
 
 
-def scores_by_broadcast(query: Tensor, table: Tensor, picks: Tensor) -> Tensor:
-    return (functional.embedding(picks, table) * query.unsqueeze(1)).sum(2)
-
-
-def scores_by_full_product(query: Tensor, table: Tensor, picks: Tensor) -> Tensor:
+def full_scores(query: Tensor, table: Tensor, picks: Tensor) -> Tensor:
     return (query @ table.T).gather(1, picks)
 
 
-def scores_by_chunks(query: Tensor, table: Tensor, picks: Tensor) -> Tensor:
-    """Gathers a few queries at a time, so that the gathered rows stay in cache."""
-    with torch.no_grad():
-        parts = zip(query.split(16), picks.split(16), strict=True)
-        scores = torch.cat([scores_by_index_select(q, table, p) for q, p in parts])
-    return scores
+SCORERS: dict[str, Scorer] = {"gather and bmm": gathered_scores, "full product": full_scores}
 
 
-SAMPLED_SCORES = {
-    "embedding and bmm": scores_by_batched_product,
-    "index_select and bmm": scores_by_index_select,
-    "broadcast and sum": scores_by_broadcast,
-    "full product and gather": scores_by_full_product,
-}
+class DistMult:
+    def __init__(self, triples: Tensor, entities: int, relations: int, width: int) -> None:
+        self.triples = triples
+        self.entity = (0.1 * torch.randn(entities, width)).requires_grad_()
+        self.relation = (0.1 * torch.randn(relations, width)).requires_grad_()
+
+    def query(self, batch: Tensor) -> tuple[Tensor, Tensor]:
+        subjects, relations, objects = self.triples.index_select(0, batch).unbind(1)
+        product = self.entity.index_select(0, subjects) * self.relation.index_select(0, relations)
+        return product, objects
+
+    def picks(self, objects: Tensor, negatives: int) -> Tensor:
+        drawn = torch.randint(len(self.entity), (len(objects), negatives))
+        return torch.cat([objects.unsqueeze(1), drawn], 1)
+
+    def with_loss(self, loss: Callable[[Tensor], Tensor]) -> Model:
+        return Model([self.entity, self.relation], loss)
+
+    def cross_entropy(self) -> Model:
+        def loss(batch: Tensor) -> Tensor:
+            query, objects = self.query(batch)
+            return functional.cross_entropy(query @ self.entity.T, objects)
+
+        return self.with_loss(loss)
+
+    def hinge(self, scorer: Scorer, negatives: int) -> Model:
+        def loss(batch: Tensor) -> Tensor:
+            query, objects = self.query(batch)
+            return hinge(scorer(query, self.entity, self.picks(objects, negatives)))
+
+        return self.with_loss(loss)
+
+    def bagged_hinge(self, negatives: int) -> Model:
+        """Never stores the gathered rows, in either direction.
+
+        The scores are computed outside autograd. A bag of rows, weighted by the hinge's slopes,
+        then has the same gradient as the loss.
+        """
+
+        def loss(batch: Tensor) -> Tensor:
+            query, objects = self.query(batch)
+            picks = self.picks(objects, negatives)
+            with torch.no_grad():
+                parts = zip(query.split(16), picks.split(16), strict=True)
+                scores = torch.cat([gathered_scores(q, self.entity, p) for q, p in parts])
+                active = (1 - scores[:, :1] + scores[:, 1:] > 0) / (len(picks) * negatives)
+                slopes = torch.cat([-active.sum(1, keepdim=True), active], 1)
+            bags = functional.embedding_bag(
+                picks, self.entity, mode="sum", per_sample_weights=slopes
+            )
+            return (bags * query).sum() + active.sum()
+
+        return self.with_loss(loss)
+
+
+def hinge(scores: Tensor) -> Tensor:
+    return (1 - scores[:, :1] + scores[:, 1:]).relu().mean()
+
+
+def perceptron(images: Tensor, labels: Tensor, hidden: int) -> Model:
+    first, second = torch.nn.Linear(images.shape[1], hidden), torch.nn.Linear(hidden, 10)
+
+    def loss(batch: Tensor) -> Tensor:
+        inner = functional.linear(images.index_select(0, batch), first.weight, first.bias)
+        scores = functional.linear(inner.relu_(), second.weight, second.bias)
+        return functional.cross_entropy(scores, labels.index_select(0, batch))
+
+    return Model([*first.parameters(), *second.parameters()], loss)

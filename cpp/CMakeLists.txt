@@ -3,7 +3,8 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(OpenMP REQUIRED)
 
 file(GLOB engine_sources CONFIGURE_DEPENDS
-  support/*.cpp tensor/*.cpp equations/*.cpp planner/*.cpp executor/*.cpp learning/*.cpp cpu/*.cpp)
+  support/*.cpp tensor/*.cpp equations/*.cpp planner/*.cpp executor/*.cpp learning/*.cpp
+  files/*.cpp cpu/*.cpp)
 add_library(tprism_engine STATIC ${engine_sources})
 target_include_directories(tprism_engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(tprism_engine PUBLIC OpenMP::OpenMP_CXX PRIVATE Eigen3::Eigen)
@@ -13,7 +14,7 @@ target_compile_definitions(tprism_engine PRIVATE EIGEN_DONT_PARALLELIZE)
 target_compile_options(tprism_engine PRIVATE -fno-math-errno -fno-trapping-math)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports its own AVX-512 intrinsics.
-  target_compile_options(tprism_engine PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized)
+  target_compile_options(tprism_engine PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized -Wno-ignored-attributes)
 endif()
 
 if(NOT TPRISM_PORTABLE)

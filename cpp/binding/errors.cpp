@@ -16,6 +16,8 @@ term_t formal_of(Fault fault) {
   switch (fault) {
     case Fault::Mismatch:
       return make_compound("domain_error", {make_atom("matching_shapes"), new_term()});
+    case Fault::Unbound:
+      return make_atom("instantiation_error");
     case Fault::NotFinite:
       return make_compound("evaluation_error", {make_atom("undefined")});
     case Fault::NoConvergence:

@@ -1,12 +1,11 @@
 #pragma once
 
 #include <memory>
-#include <string>
-#include <unordered_map>
 #include <vector>
 
 #include "binding/handle.hpp"
 #include "binding/errors.hpp"
+#include "binding/search.hpp"
 #include "learning/model.hpp"
 
 namespace tprism::binding {
@@ -14,18 +13,11 @@ namespace tprism::binding {
 /// An explanation graph: its equations while Prolog searches, then the model that runs them.
 class Graph {
  public:
-  Graph() = default;
-  Graph(const Graph&) = delete;
-  Graph& operator=(const Graph&) = delete;
-  ~Graph();
-
-  Equations& equations() { return equations_; }
-  /// `items` lists tensor(Leaf, Indices), subgoal(Node), subgoal(Node, Indices), operator(F) and
-  /// keep(Indices).
-  void add_term(int node, int clause, term_t items);
+  Search& search() { return search_; }
+  Equations& equations() { return search_.equations(); }
   void resolve(const std::vector<int>& roots, bool check_extents);
   Model& model();
-  int get_node(term_t term) { return get_below(term, equations_.node_count()); }
+  int get_node(term_t term) { return search_.get_node(term); }
   /// Each must have a value.
   std::vector<int> get_valued_nodes(term_t list);
   int get_valued_node(term_t term);
@@ -42,18 +34,8 @@ class Graph {
   }
 
  private:
-  void read_item(term_t item);
-  void read_factor(Source source, term_t indices);
-  int index_named(term_t name);
-
-  Equations equations_;
+  Search search_;
   std::unique_ptr<Model> model_;
-  std::unordered_map<atom_t, int> atom_indices_;
-  std::unordered_map<std::string, int> indices_;
-  std::vector<record_t> index_terms_;
-  Pattern pattern_;
-  std::vector<Source> sources_;
-  std::vector<Index> picks_;
 };
 
 /// Lets Prolog free a large graph at once, without waiting for garbage collection.

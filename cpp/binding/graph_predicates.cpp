@@ -34,20 +34,6 @@ TPRISM_PREDICATE(graph_release, 1) {
   return true;
 }
 
-TPRISM_PREDICATE(graph_add_node, 2) {
-  return PL_unify_int64(arguments[1], get_graph(arguments[0]).equations().add_node());
-}
-
-TPRISM_PREDICATE(graph_add_leaf, 2) {
-  return PL_unify_int64(arguments[1], get_graph(arguments[0]).equations().add_leaf());
-}
-
-TPRISM_PREDICATE(graph_add_term, 4) {
-  Graph& graph = get_graph(arguments[0]);
-  graph.add_term(graph.get_node(arguments[1]), static_cast<int>(get_integer(arguments[2])), arguments[3]);
-  return true;
-}
-
 TPRISM_PREDICATE(graph_bind_leaf, 5) {
   enum class View { Row, Stack, Window };
   Equations& equations = get_graph(arguments[0]).equations();

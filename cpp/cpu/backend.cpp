@@ -1,28 +1,11 @@
-#include <sys/mman.h>
-
 #include <algorithm>
-#include <cstdlib>
-#include <new>
 
+#include "cpu/allocation.hpp"
 #include "cpu/kernels.hpp"
 #include "cpu/parallel.hpp"
 
 namespace tprism {
 namespace {
-
-/// Large arrays ask for huge pages, because rows read at random would thrash the TLB.
-void* allocate_bytes(std::size_t bytes) {
-  constexpr std::size_t kCacheLine = 64;
-  constexpr std::size_t kHugePage = 2 << 20;
-  const std::size_t alignment = bytes >= kHugePage / 4 ? kHugePage : kCacheLine;
-  const std::size_t rounded = (bytes + alignment - 1) / alignment * alignment;
-  void* data = std::aligned_alloc(alignment, rounded);
-  if (data == nullptr) throw std::bad_alloc();
-#ifdef MADV_HUGEPAGE
-  if (alignment == kHugePage) madvise(data, rounded, MADV_HUGEPAGE);
-#endif
-  return data;
-}
 
 template <class T>
 class CpuBackend final : public Backend {
@@ -31,8 +14,8 @@ class CpuBackend final : public Backend {
   Precision precision() const override {
     return sizeof(T) == sizeof(float) ? Precision::Single : Precision::Double;
   }
-  void* allocate(Index count) const override { return allocate_bytes(count * sizeof(T)); }
-  void release(void* data) const noexcept override { std::free(data); }
+  void* allocate(Index count) const override { return cpu::allocate_bytes(count * sizeof(T)); }
+  void release(void* data) const noexcept override { cpu::release_bytes(data); }
 
   void zero(void* data, Index count) const override {
     cpu::fill_zeros(typed(data), count);

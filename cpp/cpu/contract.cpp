@@ -3,6 +3,7 @@
 #include "cpu/arrays.hpp"
 #include "cpu/gemm.hpp"
 #include "cpu/kernels.hpp"
+#include "cpu/sparse_weights.hpp"
 #include "cpu/traversal.hpp"
 
 namespace tprism::cpu {
@@ -25,6 +26,24 @@ void run_matrix_kernel(const Nest& nest) {
   });
 }
 
+template <class T>
+EIGEN_ALWAYS_INLINE T dot(const T* left, const T* right, Index count) {
+  constexpr Index kLanes = packets::packet_traits<T>::size;
+  const auto add_at = [&](Packet<T>& sum, Index at) {
+    sum = packets::pmadd(packets::ploadu<Packet<T>>(left + at), packets::ploadu<Packet<T>>(right + at), sum);
+  };
+  Packet<T> even = packets::pset1<Packet<T>>(T{0});
+  Packet<T> odd = even;
+  Index k = 0;
+  for (; k + 2 * kLanes <= count; k += 2 * kLanes) {
+    add_at(even, k);
+    add_at(odd, k + kLanes);
+  }
+  T sum = k == 0 ? T{0} : packets::predux(packets::padd(even, odd));
+  for (; k < count; ++k) sum += left[k] * right[k];
+  return sum;
+}
+
 template <class T, bool Overwrite>
 void store(T& place, T value) {
   place = Overwrite ? value : place + value;
@@ -44,8 +63,7 @@ void run_vector_kernel(const Nest& nest) {
   switch (nest.kernel) {
     case Nest::Kernel::Dot:
       return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
-        const T sum = (ConstArray<T>(left, count) * ConstArray<T>(right, count)).sum();
-        store<T, Overwrite>(*out, scale * sum);
+        store<T, Overwrite>(*out, scale * dot(left, right, count));
       });
     case Nest::Kernel::Sum:
       return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
@@ -54,7 +72,6 @@ void run_vector_kernel(const Nest& nest) {
     case Nest::Kernel::Axpy:
       return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
         const T factor = scale * *right;
-        // Most of a hinge's gradient is zeros.
         if (!Overwrite && factor == 0) return;
         store_run<T, Overwrite>(out, count, [=](Index k) { return factor * left[k]; });
       });
@@ -109,7 +126,7 @@ bool is_too_long(const ContractCall& call, bool is_matrix_product) {
 
 template <class T>
 void contract(const ContractCall& call) {
-  const Nest nest = arrange_loops(call);
+  Nest nest = arrange_loops(call);
   const bool is_matrix_product = nest.kernel == Nest::Kernel::Matrix;
   const bool in_halves = is_too_long(call, is_matrix_product);
   if (call.fresh && (in_halves || !nest.writes_once)) {
@@ -120,6 +137,10 @@ void contract(const ContractCall& call) {
     contract<T>(first);
     poll();
     return contract<T>(second);
+  }
+  ContractCall& outer = nest.outer;
+  if (nest.kernel == Nest::Kernel::Axpy && !nest.writes_once && outer.loops.empty()) {
+    drop_zero_weights<T>(outer.count, outer.right, {&outer.out.offsets, &outer.left.offsets});
   }
   if (is_matrix_product) return run_matrix_kernel<T>(nest);
   nest.writes_once ? run_vector_kernel<T, true>(nest) : run_vector_kernel<T, false>(nest);

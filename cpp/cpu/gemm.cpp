@@ -1,41 +1,25 @@
 #include "cpu/gemm.hpp"
 
-#include <Eigen/Core>
 #include <new>
 
+#include "cpu/packed_gemm.hpp"
 #include "cpu/parallel.hpp"
 
-#ifdef TPRISM_HAVE_DNNL
+// With AVX-512 the packed kernel is the faster; docs/benchmarks.md has the figures.
+#if defined(TPRISM_HAVE_DNNL) && !defined(__AVX512F__)
+#define TPRISM_GEMM_BY_DNNL
 #include <dnnl.h>
 #endif
 
 namespace tprism::cpu {
 namespace {
 
-template <class T, int Order>
-using MatrixMap = Eigen::Map<Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic, Order>, 0,
-                             Eigen::OuterStride<>>;
-
-template <class T, class Use>
-void with_map(const Matrix<const T>& matrix, Index rows, Index columns, const Use& use) {
-  T* data = const_cast<T*>(matrix.data);
-  const Eigen::OuterStride<> stride(matrix.stride);
-  if (matrix.transposed) return use(MatrixMap<T, Eigen::ColMajor>(data, rows, columns, stride));
-  use(MatrixMap<T, Eigen::RowMajor>(data, rows, columns, stride));
-}
-
 template <class T>
 void multiply_alone(const Gemm<T>& product) {
-  MatrixMap<T, Eigen::RowMajor> out(product.out.data, product.rows, product.columns,
-                                    Eigen::OuterStride<>(product.out.stride));
-  if (product.overwrite) out.setZero();
-  with_map(product.left, product.rows, product.depth, [&](const auto& left) {
-    with_map(product.right, product.depth, product.columns,
-             [&](const auto& right) { out.noalias() += product.scale * left * right; });
-  });
+  multiply_packed(product);
 }
 
-#ifdef TPRISM_HAVE_DNNL
+#ifdef TPRISM_GEMM_BY_DNNL
 void multiply_alone(const Gemm<float>& product) {
   const auto layout = [](const Matrix<const float>& matrix) { return matrix.transposed ? 'T' : 'N'; };
   const dnnl_status_t status = dnnl_sgemm(

@@ -2,41 +2,88 @@
 
 #include <algorithm>
 #include <array>
+#include <utility>
 #include <vector>
 
 #include "cpu/parallel.hpp"
+#include "cpu/sparse_weights.hpp"
 #include "executor/backend.hpp"
 
 namespace tprism::cpu {
 
-/// One thread's share of a table's gradient, summed in pieces that fit the first-level cache.
+/// A gradient's row terms, sorted by row.
+template <class T>
+class RowAddends {
+ public:
+  struct Addend {
+    const T* source;
+    T weight;
+  };
+
+  /// The longest list is read where it lies, since its order is usually known already.
+  explicit RowAddends(const GradientCall& gradient) : lists_(gradient.row_terms) {
+    const Table& table = *gradient.table;
+    if (lists_.empty()) return;
+    for (RowTermsCall& terms : lists_) {
+      drop_zero_weights<T>(terms.count, terms.weights, {&terms.rows, &terms.sources.offsets});
+    }
+    longest_ = &*std::max_element(lists_.begin(), lists_.end(), [](const auto& a, const auto& b) { return a.count < b.count; });
+    longest_by_row_ = longest_->rows.by_row(longest_->count, table.row_size(), table.rows());
+    std::vector<std::pair<Index, Addend>> others;
+    for (const RowTermsCall& terms : lists_) {
+      for (Index k = 0; &terms != longest_ && k < terms.count; ++k) {
+        others.emplace_back(terms.rows[k] / table.row_size(), addend(terms, k));
+      }
+    }
+    others_ = group_items(length(others), table.rows(), [&](Index k) { return others[k].first; },
+                          [&](Index k) { return others[k].second; });
+  }
+
+  bool has_any(Index row) const {
+    return longest_ != nullptr && !((*longest_by_row_)[row].empty() && others_[row].empty());
+  }
+
+  template <class Use>
+  void for_each(Index row, const Use& use) const {
+    if (longest_ == nullptr) return;
+    for (const int member : (*longest_by_row_)[row]) use(addend(*longest_, member));
+    for (const Addend& other : others_[row]) use(other);
+  }
+
+ private:
+  static Addend addend(const RowTermsCall& terms, Index k) {
+    return {static_cast<const T*>(terms.sources.data) + terms.sources.offsets[k],
+            static_cast<T>(terms.scale) * static_cast<const T*>(terms.weights.data)[terms.weights.offsets[k]]};
+  }
+
+  std::vector<RowTermsCall> lists_;
+  const RowTermsCall* longest_ = nullptr;
+  std::shared_ptr<const Lists<int>> longest_by_row_;
+  Lists<Addend> others_;
+};
+
+/// A table's gradient, summed in pieces that fit the first-level cache.
 template <class T>
 class GradientPieces {
  public:
-  GradientPieces(const GradientCall& gradient, Worker worker)
-      : gradient_(gradient), table_(*gradient.table), row_size_(table_.row_size()) {
-    const Range lines = worker.share((table_.size() + kLine - 1) / kLine);
-    share_ = {lines.begin * kLine, std::min(lines.end * kLine, table_.size())};
-    if (share_.size() <= 0) return;
-    rows_ = {share_.begin / row_size_, (share_.end + row_size_ - 1) / row_size_};
-    if (!gradient.row_terms.empty()) sort_addends();
-  }
+  explicit GradientPieces(const GradientCall& gradient)
+      : table_(*gradient.table), dense_(static_cast<const T*>(gradient.dense)), addends_(gradient) {}
 
-  /// Calls `use(offset, count, gradient)` on each piece of the trainable rows, without penalties.
-  /// Rows with no gradient are passed over unless `every_row` is set.
+  /// Calls `use(offset, count, gradient)` on the worker's share of the trainable rows, without
+  /// penalties. Rows with no gradient are passed over unless `every_row` is set.
   template <class Use>
-  void for_each(bool every_row, const Use& use) const {
+  void for_each(Worker worker, bool every_row, const Use& use) const {
+    const Index row_size = table_.row_size();
+    const Range lines = worker.share((table_.size() + kLine - 1) / kLine);
+    const Range share{lines.begin * kLine, std::min(lines.end * kLine, table_.size())};
+    const Index last = (share.end + row_size - 1) / row_size;
     const std::vector<std::uint8_t>& trainable = table_.trainable();
-    for (Index row = rows_.begin; row < rows_.end;) {
-      const Span<const int> terms = terms_of(row);
+    for (Index row = share.begin / row_size; row < last;) {
+      const bool has_addends = addends_.has_any(row);
       Index end = row + 1;
-      while (terms.empty() && end < rows_.end && trainable[end] == trainable[row] &&
-             terms_of(end).empty()) {
-        ++end;
-      }
-      if (trainable[row] != 0 && (every_row || gradient_.dense != nullptr || !terms.empty())) {
-        const Range run{std::max(row * row_size_, share_.begin), std::min(end * row_size_, share_.end)};
-        for_run(run, row * row_size_, terms, use);
+      while (!has_addends && end < last && trainable[end] == trainable[row] && !addends_.has_any(end)) ++end;
+      if (trainable[row] != 0 && (every_row || dense_ != nullptr || has_addends)) {
+        for_run({std::max(row * row_size, share.begin), std::min(end * row_size, share.end)}, row, use);
       }
       row = end;
     }
@@ -44,61 +91,30 @@ class GradientPieces {
 
  private:
   static constexpr Index kLine = 16;
-  static constexpr Index kPiece = 1024;
-
-  struct Addend {
-    const T* source;
-    T weight;
-    int row;
-  };
-
-  void sort_addends() {
-    // Row offsets are exact multiples, and a multiplication is far cheaper than a division.
-    const double per_element = 1 / static_cast<double>(row_size_);
-    for (const RowTermsCall& terms : gradient_.row_terms) {
-      const auto* weights = static_cast<const T*>(terms.weights.data);
-      const auto* sources = static_cast<const T*>(terms.sources.data);
-      for (Index k = 0; k < terms.count; ++k) {
-        const T weight = static_cast<T>(terms.scale) * weights[terms.weights.offsets[k]];
-        if (weight == 0) continue;
-        const auto row = static_cast<Index>(static_cast<double>(terms.rows[k] + 1) * per_element);
-        if (row < rows_.begin || row >= rows_.end) continue;
-        addends_.push_back({sources + terms.sources.offsets[k], weight, static_cast<int>(row - rows_.begin)});
-      }
-    }
-    by_row_ = group_by(length(addends_), rows_.size(), [&](Index k) { return addends_[k].row; });
-  }
-
-  Span<const int> terms_of(Index row) const {
-    return addends_.empty() ? Span<const int>{} : by_row_[row - rows_.begin];
-  }
+  static constexpr Index kPiece = 512;
 
   template <class Use>
-  void for_run(Range run, Index row_start, Span<const int> terms, const Use& use) const {
+  void for_run(Range run, Index row, const Use& use) const {
     alignas(64) static constexpr std::array<T, kPiece> kZeros{};
     alignas(64) std::array<T, kPiece> sum;
-    const auto* dense = static_cast<const T*>(gradient_.dense);
     for (Index offset = run.begin; offset < run.end; offset += kPiece) {
       const Index count = std::min(kPiece, run.end - offset);
-      const T* so_far = dense != nullptr ? dense + offset : kZeros.data();
-      for (const int term : terms) {
-        const T weight = addends_[term].weight;
-        const T* source = addends_[term].source + (offset - row_start);
+      const T* so_far = dense_ != nullptr ? dense_ + offset : kZeros.data();
+      addends_.for_each(row, [&](const auto& addend) {
+        const T weight = addend.weight;
+        if (weight == 0) return;
+        const T* source = addend.source + (offset - row * table_.row_size());
+        const T* before = std::exchange(so_far, sum.data());
 #pragma omp simd
-        for (Index k = 0; k < count; ++k) sum[k] = so_far[k] + weight * source[k];
-        so_far = sum.data();
-      }
+        for (Index k = 0; k < count; ++k) sum[k] = before[k] + weight * source[k];
+      });
       use(offset, count, so_far);
     }
   }
 
-  const GradientCall& gradient_;
   const Table& table_;
-  Index row_size_;
-  Range share_{0, 0};
-  Range rows_{0, 0};
-  std::vector<Addend> addends_;
-  Lists<int> by_row_;
+  const T* dense_;
+  RowAddends<T> addends_;
 };
 
 }  // namespace tprism::cpu

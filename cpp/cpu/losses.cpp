@@ -30,9 +30,13 @@ struct Row {
 
   double cross_entropy() {
     // Smaller probabilities would soon be subnormal, and slow the products that follow.
-    constexpr T kLowestExponent = -50;
+    static constexpr T kLowestExponent = -50;
     const T largest = x.maxCoeff();
-    dx = (x - largest).max(kLowestExponent).exp();
+    map_packets(x.data(), dx.data(), x.size(), [largest](Packet<T> score) {
+      const Packet<T> shifted = packets::psub(score, packets::pset1<Packet<T>>(largest));
+      const Packet<T> lowest = packets::pset1<Packet<T>>(kLowestExponent);
+      return packets::pexp(packets::pselect(packets::pcmp_lt(shifted, lowest), lowest, shifted));
+    });
     const T sum = dx.sum();
     double loss = 0;
     double mass = 0;
@@ -41,7 +45,8 @@ struct Row {
       loss += target.value * (std::log(sum) - static_cast<double>(x[target.position] - largest));
       mass += target.value;
     }
-    dx *= weight * static_cast<T>(mass) / sum;
+    const auto share = packets::pset1<Packet<T>>(weight * static_cast<T>(mass) / sum);
+    map_packets(dx.data(), dx.data(), dx.size(), [&](Packet<T> term) { return packets::pmul(term, share); });
     for (const Target& target : targets) dx[target.position] -= weight * static_cast<T>(target.value);
     return loss;
   }

@@ -1,6 +1,8 @@
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
+#include "cpu/arrays.hpp"
 #include "cpu/gradient_pieces.hpp"
 #include "cpu/kernels.hpp"
 
@@ -27,6 +29,11 @@ class FlushSubnormals {
 #endif
 };
 
+template <class T, class Number>
+EIGEN_ALWAYS_INLINE Number times(T factor, Number number) {
+  return packets::pmul(packets::pset1<Number>(factor), number);
+}
+
 /// The whole gradient of one entry, given the loss's part.
 template <class T>
 struct Penalized {
@@ -37,43 +44,82 @@ struct Penalized {
         twice_l2(static_cast<T>(2 * gradient.l2)),
         scale(static_cast<T>(factor)) {}
 
-  T operator()(T from_loss, T value) const {
-    return scale * (from_loss + twice_l2 * value + (value == 0 ? T{0} : std::copysign(l1, value)));
+  template <class Number>
+  EIGEN_ALWAYS_INLINE Number operator()(Number from_loss, Number value) const {
+    Number sum = packets::padd(from_loss, times(twice_l2, value));
+    if (l1 != 0) {
+      const Number zero = packets::pzero(value);
+      const Number pull = packets::pset1<Number>(l1);
+      sum = packets::padd(sum, packets::pselect(packets::pcmp_lt(zero, value), pull, zero));
+      sum = packets::psub(sum, packets::pselect(packets::pcmp_lt(value, zero), pull, zero));
+    }
+    return times(scale, sum);
   }
 };
 
 bool has_penalty(const GradientCall& gradient) { return gradient.l1 != 0 || gradient.l2 != 0; }
 
-/// Calls `step(position, value, gradient)` for each entry, and stores the value that it returns.
-template <class T, class Step>
-void update_entries(const GradientCall& gradient, const UpdateRule& rule, const Step& step) {
+/// Takes `step(slope, moments)` off a value, and lets it change the moments. A step is written
+/// once, for a vector register and for a single number.
+template <class Number, class T, std::size_t Moments, class Step>
+EIGEN_ALWAYS_INLINE void update_at(const Penalized<T>& whole, const Step& step, const T* from_loss,
+                                   T* values, const std::array<T*, Moments>& moments, Index at) {
+  // Summing a row's gradient leaves the memory idle, unless it is asked for the next rows.
+  constexpr Index kAhead = 2048 / sizeof(T);
+  Number state[Moments + 1];
+  for (std::size_t k = 0; k < Moments; ++k) {
+    state[k] = packets::ploadu<Number>(moments[k] + at);
+    __builtin_prefetch(moments[k] + at + kAhead, 1, 2);
+  }
+  __builtin_prefetch(values + at + kAhead, 1, 2);
+  const Number value = packets::ploadu<Number>(values + at);
+  const Number change = step(whole(packets::ploadu<Number>(from_loss), value), state);
+  packets::pstoreu(values + at, packets::psub(value, change));
+  for (std::size_t k = 0; k < Moments; ++k) packets::pstoreu(moments[k] + at, state[k]);
+}
+
+template <class T, std::size_t Moments, class Step>
+void update_entries(const GradientCall& gradient, const UpdateRule& rule,
+                    const std::vector<void*>& arrays, const Step& step) {
+  constexpr Index kLanes = packets::packet_traits<T>::size;
   const bool every_row = has_penalty(gradient) || rule.kind == OptimizerKind::Adam;
+  std::array<T*, Moments> moments{};
+  for (std::size_t k = 0; k < Moments; ++k) moments[k] = static_cast<T*>(arrays.at(k));
   T* const values = static_cast<T*>(gradient.table->at(0));
+  const Penalized<T> whole(gradient, rule.gradient_scale);
+  const GradientPieces<T> pieces(gradient);
   in_parallel(threads_for(gradient.table->size() * 2), [&](Worker worker) {
-    const GradientPieces<T> pieces(gradient, worker);
     [[maybe_unused]] const FlushSubnormals flush;
-    pieces.for_each(every_row, [&](Index offset, Index count, const T* piece) {
-      const Penalized<T> whole(gradient, rule.gradient_scale);
-      const Step local = step;
-      T* const run = values + offset;
-#pragma omp simd
-      for (Index k = 0; k < count; ++k) run[k] = local(offset + k, run[k], whole(piece[k], run[k]));
+    pieces.for_each(worker, every_row, [&](Index offset, Index count, const T* piece) {
+      // Local copies stay in registers across the stores.
+      const auto [own_whole, own_step, own_values, own_moments] = std::tuple(whole, step, values, moments);
+      Index k = 0;
+      for (; k + kLanes <= count; k += kLanes) {
+        update_at<Packet<T>>(own_whole, own_step, piece + k, own_values, own_moments, offset + k);
+      }
+      for (; k < count; ++k) update_at<T>(own_whole, own_step, piece + k, own_values, own_moments, offset + k);
     });
   });
 }
 
+/// rate * numerator / (sqrt(square) + epsilon).
+template <class Number, class T>
+EIGEN_ALWAYS_INLINE Number normalized(Number numerator, Number square, T rate, T epsilon) {
+  const Number root = packets::padd(packets::psqrt(square), packets::pset1<Number>(epsilon));
+  return times(rate, packets::pdiv(numerator, root));
+}
+
 template <class T>
-void adagrad(const GradientCall& gradient, const UpdateRule& rule, T* squares) {
-  constexpr auto kEpsilon = static_cast<T>(1e-10);
+void adagrad(const GradientCall& gradient, const UpdateRule& rule, const std::vector<void*>& moments) {
   const auto rate = static_cast<T>(rule.learning_rate);
-  update_entries<T>(gradient, rule, [=](Index k, T value, T slope) {
-    squares[k] += slope * slope;
-    return value - rate * (slope / (std::sqrt(squares[k]) + kEpsilon));
+  update_entries<T, 1>(gradient, rule, moments, [=](auto slope, auto* squares) {
+    *squares = packets::pmadd(slope, slope, *squares);
+    return normalized(slope, *squares, rate, static_cast<T>(1e-10));
   });
 }
 
 template <class T>
-void adam(const GradientCall& gradient, const UpdateRule& rule, T* means, T* squares) {
+void adam(const GradientCall& gradient, const UpdateRule& rule, const std::vector<void*>& moments) {
   constexpr double kMeanDecay = 0.9;
   constexpr double kSquareDecay = 0.999;
   constexpr double kEpsilon = 1e-8;
@@ -81,12 +127,13 @@ void adam(const GradientCall& gradient, const UpdateRule& rule, T* means, T* squ
   const double root = std::sqrt(1 - std::pow(kSquareDecay, step));
   const auto rate = static_cast<T>(rule.learning_rate * root / (1 - std::pow(kMeanDecay, step)));
   const auto epsilon = static_cast<T>(kEpsilon * root);
-  update_entries<T>(gradient, rule, [=](Index k, T value, T slope) {
-    const T mean = means[k] + static_cast<T>(1 - kMeanDecay) * (slope - means[k]);
-    const T square = squares[k] + static_cast<T>(1 - kSquareDecay) * (slope * slope - squares[k]);
-    means[k] = mean;
-    squares[k] = square;
-    return value - rate * (mean / (std::sqrt(square) + epsilon));
+  update_entries<T, 2>(gradient, rule, moments, [=](auto slope, auto* averages) {
+    const auto move = [](auto& average, auto latest, double decay) {
+      average = packets::padd(average, times(static_cast<T>(1 - decay), packets::psub(latest, average)));
+    };
+    move(averages[0], slope, kMeanDecay);
+    move(averages[1], packets::pmul(slope, slope), kSquareDecay);
+    return normalized(averages[0], averages[1], rate, epsilon);
   });
 }
 
@@ -96,18 +143,16 @@ template <class T>
 double gradient_sum_of_squares(const GradientCall& gradient) {
   const Penalized<T> whole(gradient, 1);
   const T* values = static_cast<const T*>(gradient.table->at(0));
+  const GradientPieces<T> pieces(gradient);
   std::vector<double> sums(threads_for(gradient.table->size()));
   in_parallel(static_cast<int>(sums.size()), [&](Worker worker) {
     double total = 0;
-    GradientPieces<T>(gradient, worker)
-        .for_each(has_penalty(gradient), [&](Index offset, Index count, const T* piece) {
-          double sum = 0;
-#pragma omp simd reduction(+ : sum)
-          for (Index k = 0; k < count; ++k) {
-            const double slope = whole(piece[k], values[offset + k]);
-            sum += slope * slope;
-          }
-          total += sum;
+    pieces.for_each(worker, has_penalty(gradient), [&](Index offset, Index count, const T* piece) {
+          const ConstArray<T> own(values + offset, count);
+          const auto slopes = ConstArray<T>(piece, count) + whole.twice_l2 * own +
+                              whole.l1 * ((own > 0).template cast<T>() - (own < 0).template cast<T>());
+          const double sum = slopes.square().sum();
+          total += std::isinf(sum) ? slopes.template cast<double>().square().sum() : sum;
         });
     sums[worker.number] = total;
   });
@@ -117,12 +162,11 @@ double gradient_sum_of_squares(const GradientCall& gradient) {
 template <class T>
 void update(const GradientCall& gradient, const UpdateRule& rule,
             const std::vector<void*>& moments) {
-  const auto moment = [&](int number) { return static_cast<T*>(moments.at(number)); };
-  if (rule.kind == OptimizerKind::Adam) return adam(gradient, rule, moment(0), moment(1));
-  if (rule.kind == OptimizerKind::Adagrad) return adagrad(gradient, rule, moment(0));
+  if (rule.kind == OptimizerKind::Adam) return adam<T>(gradient, rule, moments);
+  if (rule.kind == OptimizerKind::Adagrad) return adagrad<T>(gradient, rule, moments);
   const auto rate = static_cast<T>(rule.learning_rate);
-  update_entries<T>(gradient, rule,
-                    [=](Index /*position*/, T value, T slope) { return value - rate * slope; });
+  update_entries<T, 0>(gradient, rule, moments,
+                       [=](auto slope, auto* /*moments*/) { return times(rate, slope); });
 }
 
 template double gradient_sum_of_squares<float>(const GradientCall&);

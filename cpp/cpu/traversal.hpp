@@ -1,6 +1,8 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <functional>
 #include <vector>
 
 #include "cpu/nest.hpp"
@@ -17,6 +19,7 @@ class Traversal {
       : call_(nest.outer),
         kernel_(kernel),
         threads_(threads_for(nest.kernel_calls() * (nest.kernel_work() + kCallCost))),
+        run_(nest.kernel == Nest::Kernel::Strided ? 1 : nest.inner.extent),
         out_(static_cast<T*>(call_.out.data)) {}
 
   void run() const {
@@ -24,8 +27,7 @@ class Traversal {
     if (const Operand* large = operand_to_stream()) return stream(*large);
     if (call_.out.offsets.is_listed()) return split_by_owner();
     in_parallel(call_.out.offsets.is_shared() ? 1 : threads_, [&](Worker worker) {
-      const Range share = worker.share(call_.count);
-      for (Index member = share.begin; member < share.end; ++member) visit(member, out_);
+      visit_each(worker.share(call_.count), [](Index member) { return member; });
     });
   }
 
@@ -33,8 +35,15 @@ class Traversal {
   static constexpr Index kCallCost = 8;
   /// In elements: about what a core's own cache holds.
   static constexpr Index kCached = (1 << 20) / sizeof(T);
-  /// A streamed operand is read in blocks of 2^12 elements.
-  static constexpr int kBlockBits = 12;
+  static constexpr Index kLine = 64 / sizeof(T);
+  static constexpr Index kReadAhead = 128 * kLine;
+  static constexpr Index kPlacesAtOnce = 128;
+
+  struct Places {
+    T* out;
+    const T* large;
+    const T* small;
+  };
 
   void visit(Index member, T* out) const {
     const std::vector<Loop>& loops = call_.loops;
@@ -43,6 +52,24 @@ class Traversal {
     const T* right = static_cast<const T*>(call_.right.data) + call_.right.offsets[member];
     if (loops.empty()) return kernel_(out, left, right);
     walk({loops.data(), length(loops)}, {0, loops[0].extent}, out, left, right);
+  }
+
+  template <class MemberAt>
+  void visit_each(Range range, const MemberAt& member_at) const {
+    constexpr Index kAhead = 2;
+    for (Index k = range.begin; k < range.end; ++k) {
+      if (k + kAhead < range.end) prefetch(member_at(k + kAhead));
+      visit(member_at(k), out_);
+    }
+  }
+
+  /// Asks for the start of a member's rows, which the hardware cannot foresee.
+  void prefetch(Index member) const {
+    for (const Operand* input : {&call_.left, &call_.right}) {
+      if (!input->offsets.is_listed() || input->size <= kCached) continue;
+      const T* row = static_cast<const T*>(input->data) + input->offsets[member];
+      for (Index at = 0; at < std::min(run_, 16 * kLine); at += kLine) __builtin_prefetch(row + at, 0, 2);
+    }
   }
 
   void walk(Span<const Loop> loops, Range turns, T* out, const T* left, const T* right) const {
@@ -73,11 +100,14 @@ class Traversal {
   /// Two members' parts of the result are the same or disjoint, so the offset names the part.
   void split_by_owner() const {
     in_parallel(threads_, [&](Worker worker) {
+      std::vector<Index> own;
+      own.reserve(call_.count);
       for (Index member = 0; member < call_.count; ++member) {
         const auto line = static_cast<std::uint32_t>(call_.out.offsets[member] >> 4);
         const Index owner = (Index{line * 0x9e3779b1U} * worker.count) >> 32;
-        if (owner == worker.number) visit(member, out_);
+        if (owner == worker.number) own.push_back(member);
       }
+      visit_each({0, length(own)}, [&](Index k) { return own[k]; });
     });
   }
 
@@ -85,31 +115,55 @@ class Traversal {
   const Operand* operand_to_stream() const {
     const Operand& large = call_.left.size > call_.right.size ? call_.left : call_.right;
     const bool pays = large.offsets.is_listed() && large.size > kCached &&
-                      call_.out.size <= kCached && call_.count >= 8 * (large.size >> kBlockBits);
+                      call_.out.size <= kCached && call_.loops.empty() && run_ >= kLine &&
+                      call_.count * run_ >= large.size;
     return pays ? &large : nullptr;
   }
 
   /// Each thread reads its part of the large input once, in order, and sums into its own copy.
   void stream(const Operand& large) const {
+    const auto rows = large.offsets.by_row(call_.count, run_, (large.size + run_ - 1) / run_);
+    const bool is_left = &large == &call_.left;
+    const Operand& small = is_left ? call_.right : call_.left;
     std::vector<std::vector<T>> copies(threads_);
     in_parallel(threads_, [&](Worker worker) {
-      const Range blocks = worker.share((large.size >> kBlockBits) + 1);
-      const Lists<int> order = group_by(call_.count, blocks.size(), [&](Index member) {
-        const Index block = large.offsets[member] >> kBlockBits;
-        return block < blocks.end ? block - blocks.begin : -1;
-      });
       if (worker.number > 0) copies[worker.number].resize(call_.out.size);
-      T* out = worker.number > 0 ? copies[worker.number].data() : out_;
-      for (const int member : order.items) visit(member, out);
+      T* const out = worker.number > 0 ? copies[worker.number].data() : out_;
+      const Offsets out_places = call_.out.offsets;
+      const Offsets large_places = large.offsets;
+      const Offsets small_places = small.offsets;
+      const Range share = worker.share(call_.count);
+      // The addresses come first, so that their lookups do not stall the stream.
+      std::array<Places, kPlacesAtOnce> places;
+      const T* fetched = static_cast<const T*>(large.data);
+      for (Index done = share.begin; done < share.end; done += kPlacesAtOnce) {
+        const Index count = std::min(kPlacesAtOnce, share.end - done);
+        for (Index k = 0; k < count; ++k) {
+          const Index member = rows->items[done + k];
+          places[k] = {out + out_places[member], static_cast<const T*>(large.data) + large_places[member],
+                       static_cast<const T*>(small.data) + small_places[member]};
+        }
+        for (Index k = 0; k < count; ++k) {
+          const auto [to, big, other] = places[k];
+          fetched = std::max(fetched, big);
+          const T* const horizon = std::min(big + kReadAhead, fetched + run_ / 2);
+          for (; fetched < horizon; fetched += kLine) __builtin_prefetch(fetched, 0, 2);
+          __builtin_prefetch(places[std::min(k + 4, count - 1)].out, 1);
+          __builtin_prefetch(places[std::min(k + 2, count - 1)].small);
+          kernel_(to, is_left ? big : other, is_left ? other : big);
+        }
+      }
     });
     for (const std::vector<T>& copy : copies) {
-      for (Index k = 0; k < length(copy); ++k) out_[k] += copy[k];
+      std::transform(copy.begin(), copy.end(), out_, out_, std::plus<>());
     }
   }
 
   const ContractCall& call_;
   const Kernel& kernel_;
   int threads_;
+  /// How many consecutive elements the kernel reads.
+  Index run_;
   T* out_;
 };
 

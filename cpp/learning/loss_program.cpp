@@ -70,16 +70,19 @@ class BlockBuilder {
       add_row(block, number, example.node, 1 / static_cast<double>(targets.size()));
       const Index first = length(samples);
       samples.resize(first + sample_count(), target.position);
-      for (Index k = first + 1; k < length(samples); ++k) samples[k] = negative(targets, size);
+      draw_negatives({&samples[first] + 1, sample_count() - 1}, targets, size);
     }
   }
 
   /// Uniform over the entries that are not targets.
-  Index negative(Span<const Target> targets, Index size) {
-    if (targets.size() >= size) return random_.below(size);
-    Index position = random_.below(size - targets.size());
-    for (const Target& target : targets) position += static_cast<Index>(position >= target.position);
-    return position;
+  void draw_negatives(Span<Index> negatives, Span<const Target> targets, Index size) {
+    if (negatives.empty()) return;
+    if (targets.size() >= size) targets = {};
+    random_.fill_below(negatives, size - targets.size());
+    for (const Target& target : targets) {
+      const Index skipped = target.position;
+      for (Index& position : negatives) position += static_cast<Index>(position >= skipped);
+    }
   }
 
   const Objective& objective_;

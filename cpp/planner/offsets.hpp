@@ -1,10 +1,9 @@
 #pragma once
 
 #include <memory>
-#include <utility>
 #include <vector>
 
-#include "support/index.hpp"
+#include "support/grouping.hpp"
 
 namespace tprism {
 
@@ -15,45 +14,48 @@ class Offsets {
   Offsets(Index base, Index step) : base_(base), step_(step) {}
 
   /// Keeps the list only where it is not evenly spaced.
-  static Offsets from(std::vector<Index> list) {
-    Offsets result(list.empty() ? 0 : list[0], list.size() < 2 ? 0 : list[1] - list[0]);
-    for (Index k = 1; k < length(list); ++k) {
-      if (result.step_ < 0 || list[k] != result[k]) {
-        result = Offsets();
-        result.owner_ = std::make_shared<const std::vector<Index>>(std::move(list));
-        result.list_ = result.owner_->data();
-        break;
-      }
-    }
-    return result;
-  }
+  static Offsets from(std::vector<Index> list);
 
   Index operator[](Index member) const {
-    return base_ + (is_listed() ? list_[member] : step_ * member);
+    member += skipped_;
+    if (repeats_ > 1) member = divide(member, per_repeat_);
+    return base_ + (list_ != nullptr ? list_[member] : step_ * member);
   }
-  bool is_listed() const { return list_ != nullptr; }
+  bool is_listed() const { return list_ != nullptr || repeats_ > 1; }
   /// Whether every member has the same place.
   bool is_shared() const { return !is_listed() && step_ == 0; }
   /// Of offsets that are not listed.
   Index step() const { return step_; }
 
-  Offsets shifted(Index distance) const {
-    Offsets result = *this;
-    result.base_ += distance;
-    return result;
-  }
+  Offsets shifted(Index distance) const;
+  Offsets without_first(Index members) const;
+  Offsets select(std::vector<Index> members) const;
+  /// Each offset so many times over. These offsets must not be repeated already.
+  Offsets repeated(Index times) const;
 
-  Offsets without_first(Index members) const {
-    Offsets result = shifted(step_ * members);
-    if (is_listed()) result.list_ += members;
-    return result;
-  }
+  /// The first `count` members, grouped by the row of `row_size` elements in which they start.
+  /// A product, its gradient and the optimiser all want the same order, so the last one is kept.
+  std::shared_ptr<const Lists<int>> by_row(Index count, Index row_size, Index rows) const;
 
  private:
+  struct Listing {
+    std::vector<Index> offsets;
+    std::vector<Index> grouped_for;
+    std::shared_ptr<const Lists<int>> grouped;
+  };
+
+  /// Exact for any size that memory holds, and far cheaper than an integer division.
+  static Index divide(Index number, double reciprocal) {
+    return static_cast<Index>((static_cast<double>(number) + 0.5) * reciprocal);
+  }
+
   Index base_ = 0;
   Index step_ = 0;
+  Index skipped_ = 0;
+  Index repeats_ = 1;
+  double per_repeat_ = 1;
   const Index* list_ = nullptr;
-  std::shared_ptr<const std::vector<Index>> owner_;
+  std::shared_ptr<Listing> listing_;
 };
 
 }  // namespace tprism

@@ -169,6 +169,7 @@ class Lowering {
     if (!view.gathered && !members.is_listed() && members.step() == stride * samples) {
       return {members[0], stride};
     }
+    if (stride == 0) return members.repeated(samples);
     std::vector<Index> list(batch_.count * samples);
     for (Index member = 0; member < batch_.count; ++member) {
       const Index start = members[member];

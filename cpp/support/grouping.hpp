@@ -26,23 +26,25 @@ struct Lists {
   }
 };
 
-/// A stable counting sort of the numbers below `count`. A negative group leaves a number out.
-template <class GroupOf>
-Lists<int> group_by(Index count, Index groups, GroupOf group_of) {
-  Lists<int> result;
+/// A stable counting sort of `item_of(0)` to `item_of(count - 1)`.
+template <class GroupOf, class ItemOf>
+auto group_items(Index count, Index groups, GroupOf group_of, ItemOf item_of) {
+  Lists<decltype(item_of(0))> result;
   result.starts.assign(groups + 2, 0);
-  for (Index number = 0; number < count; ++number) {
-    if (const Index group = group_of(number); group >= 0) ++result.starts[group + 2];
-  }
+  for (Index number = 0; number < count; ++number) ++result.starts[group_of(number) + 2];
   std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
-  result.items.resize(result.starts.back());
+  result.items.resize(count);
   for (Index number = 0; number < count; ++number) {
-    if (const Index group = group_of(number); group >= 0) {
-      result.items[result.starts[group + 1]++] = static_cast<int>(number);
-    }
+    result.items[result.starts[group_of(number) + 1]++] = item_of(number);
   }
   result.starts.pop_back();
   return result;
+}
+
+/// The numbers below `count`, by group.
+template <class GroupOf>
+Lists<int> group_by(Index count, Index groups, GroupOf group_of) {
+  return group_items(count, groups, group_of, [](Index number) { return static_cast<int>(number); });
 }
 
 }  // namespace tprism

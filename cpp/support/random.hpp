@@ -30,6 +30,15 @@ class Random {
     return static_cast<Index>((static_cast<Wide>(next()) * static_cast<Wide>(bound)) >> 64);
   }
 
+  /// As below(), in a form that the compiler can vectorise.
+  void fill_below(Span<Index> numbers, Index bound) {
+    const std::uint64_t seed = next();
+    const auto range = static_cast<double>(bound);
+    for (Index k = 0; k < numbers.size(); ++k) {
+      numbers[k] = static_cast<Index>(to_unit(at(seed, k)) * range);
+    }
+  }
+
   /// Marsaglia's polar method.
   double normal() {
     has_spare_ = !has_spare_;

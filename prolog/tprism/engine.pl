@@ -5,9 +5,10 @@
             table_append/4, table_select/3, table_assign/3, table_set_trainable/4,
             table_trainable_runs/2, table_values/4, table_fill/3, table_put/3,
             table_read/4, table_from_column_major/2, table_write/2,
-            stream_sync/1, stream_text/2,
-            graph_create/1, graph_release/1, graph_add_node/2, graph_add_leaf/2,
-            graph_add_term/4, graph_bind_leaf/5, graph_resolve/3, graph_signature/4,
+            stream_sync/1, stream_rows/4,
+            graph_create/1, graph_release/1, graph_enter_call/4, graph_leave_call/3,
+            graph_add_proof/7, graph_answers/3, graph_node_goal/3, graph_leaf_count/2,
+            graph_leaf_atom/3, graph_modules/2, graph_bind_leaf/5, graph_resolve/3, graph_signature/4,
             graph_unbound_leaf/5, graph_values/3, graph_top/4,
             examples_create/3, graph_loss/5, graph_train_epoch/7, graph_rank/3,
             graph_value_plan/4, graph_training_plan/6
@@ -79,17 +80,32 @@ load_core :-
 %!  stream_sync(+Stream) is det.
 %   Waits until the disk has the stream's file.
 
-%!  stream_text(+Stream, -Text:string) is det.
-%   Decodes the rest of a binary stream. Every line end becomes a newline.
+%!  stream_rows(+Stream, +Layout, +Name, -Table) is det.
+%   Reads the rest of a binary stream as a table of text. Layout is
+%   `layout(Width, Separator, SkippedLines, Quotes)`, where Width may be 0 and Separator `auto` or
+%   `csv` to let the first row decide. Table is `table(Separator, Rows, RepeatedLines)`, and Rows
+%   holds `Line-Name(Atom, ...)`. A fault gives its line in place of an example.
 
 %!  graph_create(-Graph) is det.
 %!  graph_release(+Graph) is det.
-%!  graph_add_node(+Graph, -Node) is det.
-%!  graph_add_leaf(+Graph, -Leaf) is det.
 
-%!  graph_add_term(+Graph, +Node, +Clause:integer, +Items) is det.
-%   Items holds `tensor(Leaf, Indices)`, `subgoal(Node)`, `subgoal(Node, Indices)`, `operator(F)`
-%   and `keep(Indices)`. A node's terms are ordered by Clause.
+%!  graph_enter_call(+Graph, +Goal, -Call, -State) is det.
+%!  graph_leave_call(+Graph, +Call, -State) is det.
+%   Variants of a goal are one call. State is `new` or `running`; once the call has been left, it
+%   is `proved` or `failed` for a ground goal, which is its own node, and else `answered`.
+
+%!  graph_add_proof(+Graph, +Call, +Answer, +Clause:integer, +Items, +Instance, -Node) is semidet.
+%   Adds a term to Answer's node, unless Instance is compound and that clause has had it before.
+%   Items holds `tensor(Module:Atom, Indices)`, `subgoal(Node)`, `subgoal(Node, Indices)`,
+%   `operator(F)` and `keep(Indices)`. A node's terms are ordered by Clause.
+
+%!  graph_answers(+Graph, +Call, -Nodes) is det.
+%!  graph_node_goal(+Graph, +Node, ?Goal) is semidet.
+%!  graph_leaf_count(+Graph, -Count) is det.
+
+%!  graph_leaf_atom(+Graph, +Leaf, ?Atom) is semidet.
+%!  graph_modules(+Graph, -Modules) is det.
+%   Leaves, and the modules of their atoms, come in order of first use.
 
 %!  graph_bind_leaf(+Graph, +Leaf, +Table, +View, +Labels) is det.
 %   View is `row(Row)`, `stack(Rows)` or `window(Offset, Size)`. Labels holds an integer, or -1,

@@ -51,6 +51,7 @@ headline(permission_error(Action, Kind, Culprit)) -->
     !,
     [ 'No permission to ~w ~w '-[Action, Kind] ], term(Culprit).
 headline(syntax_error(row)) --> !, [ 'Cannot read a row' ].
+headline(syntax_error(text)) --> !, [ 'Cannot read the text' ].
 headline(Formal) --> term(Formal).
 
 detail_line("") --> !.
@@ -140,9 +141,6 @@ detail(bad_header(Format)) --> [ 'its ~w header is damaged or cut short'-[Format
 detail(unsupported_type) --> [ 'only booleans, integers and real floats can be read' ].
 detail(choose_name(Names)) --> [ 'give name(Name), one of ' ], some_terms(Names).
 detail(needs_one_naming) --> [ 'give either as(Name/Arity) or relation_column(N)' ].
-detail(ragged(Count, Width)) -->
-    [ 'it has ~d fields in place of ~d; skip(Lines) passes over a title, and separator(Char) names the separator'-[Count, Width] ].
-detail(open_quote) --> [ 'a quote is never closed; quotes(false) makes quotes ordinary characters' ].
 detail(maybe_header(Fields)) -->
     term(Fields), [ ' looks like a header; say header(true) or header(false)' ].
 detail(no_column(Column)) --> [ 'it has no column ~d'-[Column] ].

@@ -7,13 +7,15 @@
 
 :- use_module(library(apply), [maplist/2, maplist/3, maplist/4]).
 :- use_module(library(dcg/basics), [number//1]).
-:- use_module(library(error), [must_be/2, type_error/2]).
-:- use_module(library(lists), [member/2, nth1/3, nth1/4]).
+:- use_module(library(error), [must_be/2, domain_error/2, type_error/2]).
+:- use_module(library(lists), [member/2, nth1/4]).
 :- use_module(library(option), [option/2, option/3]).
+:- use_module(library(pairs), [pairs_values/2]).
+:- use_module('../engine').
 :- use_module('../errors').
 :- use_module('../options').
 :- use_module('../settings').
-:- use_module(rows).
+:- use_module(streams).
 
 :- meta_predicate load_facts(:, +).
 
@@ -41,26 +43,55 @@ load_facts(Module:Spec, Options) :-
                   [ as(ground), relation_column(positive_integer), header(boolean), skip(nonneg),
                     types(list(oneof([atom, integer, number]))), separator(atom), quotes(boolean)
                   ]),
-    check_separator(Options),
-    naming(Options, Naming, Width),
+    naming(Options, Naming),
     apply_settings,
     absolute_file_name(Spec, File, [access(read)]),
-    read_rows(File, Width, Options, table(Separator, AllRows)),
+    read_table(File, Naming, Options, table(Separator, AllRows, Repeats)),
     data_rows(AllRows, File, Options, Rows),
     option(types(Types), Options, atoms),
-    maplist(row_fact(Naming, Types, source(File, Separator)), Rows, Facts),
+    (   Naming = as(_), Types == atoms
+    ->  pairs_values(Rows, Facts)
+    ;   maplist(row_fact(Naming, Types, source(File, Separator)), Rows, Facts)
+    ),
     declare_predicates(Naming, Facts, Module),
-    transaction(forall(member(Fact, Facts), assertz(Module:Fact))),
-    report_repeats(Rows, File).
+    transaction(assert_all(Facts, Module)),
+    report_repeats(Repeats, File).
 
-check_separator(Options) :-
-    (   option(separator(Separator), Options),
-        Separator \== spaces
-    ->  must_be(char, Separator)
-    ;   true
+assert_all([], _).
+assert_all([Fact|Facts], Module) :-
+    assertz(Module:Fact),
+    assert_all(Facts, Module).
+
+read_table(File, Naming, Options, Table) :-
+    (   Naming = as(Name/Width) -> true ; Name = row, Width = 0 ),
+    separator(Options, File, Separator),
+    option(skip(Skip), Options, 0),
+    option(quotes(Quotes), Options, true),
+    with_input(File, Stream,
+               catch(stream_rows(Stream, layout(Width, Separator, Skip, Quotes), Name, Table),
+                     error(domain_error(tensor_file, _), tprism_site(Detail, _, _, Line)),
+                     unreadable(File, Line, Detail))).
+
+unreadable(File, Line, Detail) :-
+    (   Line > 0
+    ->  raise(syntax_error(row), Detail, [line(File, Line)])
+    ;   raise(syntax_error(text), Detail)
     ).
 
-naming(Options, Naming, Width) :-
+separator(Options, File, Separator) :-
+    (   option(separator(Given), Options)
+    ->  (   Given == spaces -> Separator = ' '
+        ;   atom_codes(Given, [Code]), Code < 128 -> Separator = Given
+        ;   domain_error(separator, Given)
+        )
+    ;   member(Ending, ['.csv', '.csv.gz']),
+        downcase_atom(File, Lower),
+        sub_atom(Lower, _, _, 0, Ending)
+    ->  Separator = csv
+    ;   Separator = auto
+    ).
+
+naming(Options, Naming) :-
     (   option(as(Indicator), Options),
         \+ option(relation_column(_), Options)
     ->  (   Indicator = Name/Width -> true ; type_error(predicate_indicator, Indicator) ),
@@ -78,21 +109,23 @@ data_rows([First|Rest], File, Options, Rows) :-
     (   option(header(Header), Options)
     ->  (   Header == true -> Rows = Rest ; Rows = [First|Rest] )
     ;   looks_like_header(First, Rest)
-    ->  First = Line-Fields,
+    ->  First = Line-Row,
+        Row =.. [_|Fields],
         raise(syntax_error(row), maybe_header(Fields), [line(File, Line)])
     ;   Rows = [First|Rest]
     ).
 
 % A word above a column of numbers.
-looks_like_header(_-Fields, Rows) :-
+looks_like_header(_-First, Rows) :-
     Rows = [_, _|_],
-    nth1(Column, Fields, Field),
+    arg(Column, First, Field),
     \+ field_number(Field, (;), _),
     \+ memberchk(Field, ['', nan, inf]),
-    forall(member(_-Below, Rows), ( nth1(Column, Below, Value), field_number(Value, (;), _) )),
+    forall(member(_-Below, Rows), ( arg(Column, Below, Value), field_number(Value, (;), _) )),
     !.
 
-row_fact(Naming, Types, Source, Line-Fields, Fact) :-
+row_fact(Naming, Types, Source, Line-Row, Fact) :-
+    Row =.. [_|Fields],
     (   Naming = as(Name/_)
     ->  Texts = Fields
     ;   Naming = column(Column),
@@ -158,17 +191,7 @@ check_can_add(Module, Name/Arity) :-
     ;   true
     ).
 
-report_repeats(Rows, File) :-
-    setup_call_cleanup(trie_new(Seen),
-                       findall(Line,
-                               ( member(Line-Fields, Rows),
-                                 Row =.. [row|Fields],
-                                 \+ trie_insert(Seen, Row, true)
-                               ),
-                               Lines),
-                       trie_destroy(Seen)),
-    (   Lines = [First|_]
-    ->  length(Lines, Count),
-        print_message(warning, tprism(repeated_rows(File, Count, First)))
-    ;   true
-    ).
+report_repeats([], _).
+report_repeats([First|Lines], File) :-
+    length([First|Lines], Count),
+    print_message(warning, tprism(repeated_rows(File, Count, First))).

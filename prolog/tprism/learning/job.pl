@@ -69,7 +69,8 @@ cases(Module, Examples, Options, Asked, Loss, Cases) :-
 
 find(Cases-Found, HeldCases-HeldFound, LeafCount, Search) :-
     find_cases(Search, error, Cases, Found),
-    leaf_count(Search, LeafCount),
+    search_graph(Search, Graph),
+    graph_leaf_count(Graph, LeafCount),
     find_cases(Search, miss, HeldCases, HeldFound).
 
 use(request(Module, Asked, Options), Cases-Found, HeldCases-HeldFound, LeafCount, Prepare, Use,

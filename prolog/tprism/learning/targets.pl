@@ -33,12 +33,15 @@ admit_target_keys(Search, Binding, Open, Seed, Roots, Cases-Found) :-
     ;   search_graph(Search, Graph),
         bind_stacks(Search, Binding),
         graph_resolve(Graph, Roots, false),
-        maplist(admit_keys(Graph, Open, Seed), Cases, Found)
+        setup_call_cleanup(trie_new(Seen),
+                           maplist(admit_keys(Graph, Open, Seed, Seen), Cases, Found),
+                           trie_destroy(Seen))
     ).
 
-admit_keys(Graph, Open, Seed, case(_, Target), Node) :-
+admit_keys(Graph, Open, Seed, Seen, case(_, Target), Node) :-
     (   integer(Node),
         graph_signature(Graph, Node, _, [Label]),
+        trie_insert(Seen, Label-Target, true),
         stack_label(Family, Label),
         memberchk(Family, Open),
         target_keys(Target, Keys)
@@ -115,7 +118,9 @@ default_loss(Target, Shape, Loss) :-
 
 engine_examples(Search, Loss, OnUnknown, Cases, Found, kept(Handle, Kept)) :-
     search_graph(Search, Graph),
-    engine_cases(Cases, Found, job(Search, Graph, Loss, OnUnknown), Kept, Examples),
+    setup_call_cleanup(trie_new(Seen),
+                       engine_cases(Cases, Found, job(Search, Graph, Loss, OnUnknown, Seen), Kept, Examples),
+                       trie_destroy(Seen)),
     naming_examples(Kept, examples_create(Graph, Examples, Handle)).
 
 engine_cases([], [], _, [], []).
@@ -140,7 +145,18 @@ engine_case(Job, Case, Node/Worse, Node-worse(Worse)) :-
 engine_case(Job, Case, Node, Node-EngineTarget) :-
     integer(Node),
     signature(Job, Node, Shape, Labels),
-    Job = job(_, _, Loss, OnUnknown),
+    Job = job(_, _, _, _, Seen),
+    Case = case(_, Target),
+    (   trie_lookup(Seen, like(Shape, Labels, Target), EngineTarget)
+    ->  true
+    ;   resolved_target(Job, Case, Shape, Labels, EngineTarget),
+        (   EngineTarget = values([_|_])
+        ->  true
+        ;   trie_insert(Seen, like(Shape, Labels, Target), EngineTarget)
+        )
+    ).
+
+resolved_target(job(_, _, Loss, OnUnknown, _), Case, Shape, Labels, EngineTarget) :-
     Case = case(_, Target),
     (   engine_target(Loss, Shape, Target, Wanted) -> true ; unfit(Case, Loss, Shape) ),
     (   Wanted = keys(Keys)
@@ -151,7 +167,7 @@ engine_case(Job, Case, Node, Node-EngineTarget) :-
     ;   EngineTarget = Wanted
     ).
 
-signature(job(Search, Graph, _, OnUnknown), Node, Shape, Labels) :-
+signature(job(Search, Graph, _, OnUnknown, _), Node, Shape, Labels) :-
     (   graph_signature(Graph, Node, Shape, Labels)
     ->  true
     ;   OnUnknown == error

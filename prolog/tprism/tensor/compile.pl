@@ -1,6 +1,7 @@
 :- module(tprism_compile,
           [ predicate_entry/2,
             compile_body/5,
+            proof_code/7,
             clause_place/2
           ]).
 
@@ -80,11 +81,21 @@ compile_predicate(Tensors, Predicate) :-
     retractall(twin_clause(_, Twin, _)),
     forall(predicate_clause(Predicate, Goal, Body, Reference),
            ( flag(tprism_clause, Number, Number + 1),
-             compile_body(Body, known_entry(Tensors), Search, Code, Items-Instance),
-             Finish = tprism_search:add_proof(Search, Call, Closure, Number, Items, Instance, Node),
+             compile_body(Body, known_entry(Tensors), Search, Code, Proof),
+             proof_code(Search, Call, Closure, Number, Proof, Node, Finish),
              assertz(tprism_twins:(Head :- Code, Finish)),
              assertz(twin_clause(Number, Twin, Reference))
            )).
+
+%!  proof_code(?Search, ?Call, ?Answer, +Clause, ?Proof, ?Node, -Code) is det.
+%
+%   Code adds a Proof from compile_body/5 to the graph.
+
+proof_code(Search, Call, Answer, Clause, Items-Instance, Node, Code) :-
+    Code = ( Search = search(Graph, _, Logs, Notes),
+             tprism_engine:graph_add_proof(Graph, Call, Answer, Clause, Items, Instance, Node),
+             (   Logs == true -> tprism_search:log_proof(Notes, Node, Clause, Items) ; true )
+           ).
 
 %!  clause_place(+Number, -Place) is semidet.
 %
@@ -95,16 +106,16 @@ clause_place(Number, line(File, Line)) :-
     clause_property(Reference, file(File)),
     clause_property(Reference, line_count(Line)).
 
-%!  compile_body(+Body, :EntryOf, ?Search, -Code, -Result) is det.
+%!  compile_body(+Body, :EntryOf, ?Search, -Code, -Proof) is det.
 %
-%   Result is `Items-Instance`. Running Code binds Items to the words that it met. Instance tells
+%   Proof is `Items-Instance`. Running Code binds Items to the words that it met. Instance tells
 %   one instance of the body from another, or is `unique` if no instance can be found twice.
 
 compile_body(Module:Body, EntryOf, Search, Code, Items-Instance) :-
     phrase(compile(Body, context(Module, EntryOf, Search), Code, Items, []), Notes),
     (   memberchk(repeats, Notes)
     ->  term_variables(Body-Notes, Variables),
-        Instance =.. [instance|Variables]
+        Instance =.. [instance, Items|Variables]
     ;   Instance = unique
     ).
 

@@ -1,6 +1,8 @@
 :- module(tprism_declarations,
           [ set_index_range/2,
             declaration/3,
+            declaration_sources/2,
+            declaration_in/3,
             declared_members/3,
             could_declare/3,
             declared_pattern/2
@@ -12,7 +14,7 @@ Reads `tensor_atom/2,3` and `index_list/2`. A declaration becomes
 `spec(Shape, Initializer, Trainable)`.
 */
 
-:- use_module(library(apply), [maplist/2, maplist/3]).
+:- use_module(library(apply), [include/3, maplist/2, maplist/3]).
 :- use_module(library(error), [must_be/2, is_of_type/2]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(option), [option/3]).
@@ -38,7 +40,19 @@ set_index_range(Module:Index, Size) :-
 %   The first declaration of the ground Atom.
 
 declaration(Module, Atom, Spec) :-
-    declared(Module, Atom, Shape, Options),
+    declaration_sources(Module, Sources),
+    declaration_in(Sources, Atom, Spec).
+
+%!  declaration_sources(+Module, -Sources) is det.
+%!  declaration_in(+Sources, +Atom, -Spec) is semidet.
+%
+%   declaration/3 in two steps, for many atoms of one module.
+
+declaration_sources(Module, Module:Heads) :-
+    include(has_own(Module), [tensor_atom(_, _), tensor_atom(_, _, _), index_list(_, _)], Heads).
+
+declaration_in(Sources, Atom, Spec) :-
+    declared(Sources, Atom, Shape, Options),
     !,
     spec(Atom, Shape, Options, Spec).
 
@@ -48,8 +62,9 @@ declaration(Module, Atom, Spec) :-
 %   not ground leaves its keys open.
 
 declared_members(Module, Pattern, Members) :-
+    declaration_sources(Module, Sources),
     findall(Pattern-Spec,
-            ( declared(Module, Pattern, Shape, Options),
+            ( declared(Sources, Pattern, Shape, Options),
               spec(Pattern, Shape, Options, Spec)
             ),
             Members).
@@ -82,21 +97,23 @@ declared_pattern(Module, Pattern) :-
     member(Name/Arity, Indicators),
     functor(Pattern, Name, Arity).
 
-declared(_, Atom, [], [init(zeros)]) :-
-    Atom == '$bias'.
-declared(Module, Atom, Shape, []) :-
-    call_own(Module, tensor_atom(Atom, Shape)).
-declared(Module, Atom, Shape, Options) :-
-    call_own(Module, tensor_atom(Atom, Shape, Options)).
-declared(Module, Atom, Shape, []) :-
-    call_own(Module, index_list(Atom, Lists)),
+declared(Module:Heads, Atom, Shape, Options) :-
+    (   Atom == '$bias'
+    ->  Shape = [],
+        Options = [init(zeros)]
+    ;   member(Head, Heads),
+        declared(Head, Module, Atom, Shape, Options)
+    ).
+
+declared(tensor_atom(_, _), Module, Atom, Shape, []) :-
+    call(Module:tensor_atom, Atom, Shape).
+declared(tensor_atom(_, _, _), Module, Atom, Shape, Options) :-
+    call(Module:tensor_atom, Atom, Shape, Options).
+declared(index_list(_, _), Module, Atom, Shape, []) :-
+    call(Module:index_list, Atom, Lists),
     must_be(list(list), Lists),
     Lists = [Indices|_],
     maplist(index_size(Module, Atom), Indices, Shape).
-
-call_own(Module, Goal) :-
-    has_own(Module, Goal),
-    call(Module:Goal).
 
 % Every module inherits from `user`, but its declarations are not theirs.
 has_own(Module, Head) :-

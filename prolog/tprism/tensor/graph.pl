@@ -1,7 +1,6 @@
 :- module(tprism_graph,
           [ with_graph/4,
             with_answers/4,
-            answer_nodes/3,
             ready_graph/3,
             check_has_value/2,
             check_only_constants_unknown/2
@@ -13,7 +12,7 @@ Ties the search, the stored tensors and the engine together, and turns the node 
 numbers in the engine's errors back into goals and source lines.
 */
 
-:- use_module(library(apply), [maplist/2]).
+:- use_module(library(apply), [maplist/2, maplist/3]).
 :- use_module(library(lists), [append/3]).
 :- use_module(library(pairs), [pairs_values/2]).
 :- use_module('../engine').
@@ -54,14 +53,6 @@ answers_of(Module:Goal, Answers, Search) :-
     copy_term_nat(Goal, Plain),
     findall(Plain-Node, solve(Search, Module:Plain, Node), Answers).
 
-%!  answer_nodes(+Search, +Goal, -Nodes) is det.
-
-answer_nodes(Search, Goal, Nodes) :-
-    (   ground(Goal)
-    ->  (   solve(Search, Goal, Node) -> Nodes = [Node] ; Nodes = [] )
-    ;   findall(Node, solve(Search, Goal, Node), Nodes)
-    ).
-
 %!  ready_graph(+Search, +Answers, -Nodes) is det.
 %
 %   Binds every leaf, and checks that each answer has a value.
@@ -99,7 +90,7 @@ missing_tensor(Search, Root, Atom, Node-Clause) :-
     search_graph(Search, Graph),
     \+ graph_signature(Graph, Root, _, _),
     graph_unbound_leaf(Graph, Root, Leaf, Node, Clause),
-    leaf_atom(Search, Leaf, Atom).
+    graph_leaf_atom(Graph, Leaf, Atom).
 
 raise_missing(Module:Atom, Node-Clause) :-
     (   stack_pattern(Module, Atom, _)
@@ -118,7 +109,7 @@ explain(Formal, Context, Search) :-
     subsumes_term(tprism_site(_, _, _, _), Context),
     !,
     Context = tprism_site(Detail, Nodes, Clause, _),
-    node_goals(Search, Nodes, Goals),
+    maplist(node_goal(Search), Nodes, Goals),
     goal_places(Formal, Goals, GoalPlaces),
     findall(Place, clause_place(Clause, Place), ClausePlaces),
     append(GoalPlaces, ClausePlaces, Places),

@@ -1,11 +1,9 @@
 :- module(tprism_leaves,
           [ leaf_modules/2,
-            leaf_count/2,
             bind_leaves/4,
             bind_stacks/2,
             bound_families/2,
-            open_stacks/2,
-            leaf_atom/3
+            open_stacks/2
           ]).
 
 /** <module> Binding a graph's leaves to stored tensors
@@ -13,7 +11,6 @@
 A leaf that cannot be bound is left so. That matters only if a goal's value needs it.
 */
 
-:- use_module(library(apply), [convlist/3]).
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_values/2]).
 :- use_module('../engine').
@@ -24,26 +21,17 @@ A leaf that cannot be bound is left so. That matters only if a goal's value need
 :- use_module(search).
 :- use_module(stacks).
 
-%!  leaf_modules(+Search, -Modules:ordset) is det.
+%!  leaf_modules(+Search, -Modules) is det.
 
 leaf_modules(Search, Modules) :-
-    search_leaves(Search, Leaves),
-    findall(Module, trie_gen(Leaves, Module:_, _), Found),
-    sort(Found, Modules).
+    search_graph(Search, Graph),
+    graph_modules(Graph, Modules).
 
-%!  leaf_count(+Search, -Count) is det.
-
-leaf_count(Search, Count) :-
-    search_leaves(Search, Leaves),
-    trie_property(Leaves, value_count(Count)).
-
-%!  leaf_atom(+Search, +Leaf, -QualifiedAtom) is det.
-
-leaf_atom(Search, Leaf, Atom) :-
-    search_leaves(Search, Leaves),
-    trie_gen(Leaves, Atom, Found),
-    Found == Leaf,
-    !.
+leaf(Graph, Leaf, Atom) :-
+    graph_leaf_count(Graph, Count),
+    Last is Count - 1,
+    between(0, Last, Leaf),
+    graph_leaf_atom(Graph, Leaf, Atom).
 
 %!  bind_leaves(+Search, +Seed, +NewKeys, -Binding) is det.
 %
@@ -52,14 +40,12 @@ leaf_atom(Search, Leaf, Atom) :-
 %   Stacks are bound last, with bind_stacks/2.
 
 bind_leaves(Search, Seed, NewKeys, binding(Stacks, Families)) :-
-    search_leaves(Search, Trie),
     search_graph(Search, Graph),
-    findall(Leaf-Atom, trie_gen(Trie, Atom, Leaf), Found),
-    keysort(Found, Leaves),
+    findall(Leaf-Atom, leaf(Graph, Leaf, Atom), Leaves),
     split_stacks(Leaves, Seed, Stacks, Members),
     bind_constants(Graph, Members),
     setup_call_cleanup(trie_new(Cache),
-                       convlist(bind_leaf(binder(Graph, Seed, NewKeys, Cache)), Members, Used),
+                       bind_members(Members, binder(Graph, Seed, NewKeys, Cache), none, Used),
                        trie_destroy(Cache)),
     findall(Family, member(_-Family, Stacks), Stacked),
     append(Stacked, Used, Repeated),
@@ -104,20 +90,34 @@ bound_families(binding(_, Families), Families).
 open_stacks(binding(Stacks, _), Families) :-
     findall(Family, ( member(_-Family, Stacks), is_positional(Family) ), Families).
 
-% Succeeds for a member of a family.
-bind_leaf(Binder, Leaf-(Module:Atom), Family) :-
-    arg(1, Binder, Graph),
-    declaration(Module, Atom, Spec),
-    (   Atom = onehot(Position)
-    ->  bind_unit_vector(Binder, Leaf, Position, Spec),
-        fail
-    ;   Spec = spec(Shape, _, _),
-        ensure_family(Module, Atom, Shape, Family),
-        leaf_row(Binder, Leaf, Module:Atom, Spec, Family, Row),
-        family_table(Family, Table),
-        row_labels(Family, Labels),
-        graph_bind_leaf(Graph, Leaf, Table, row(Row), Labels)
-    ).
+% Last is the family of the leaf before, which is usually this leaf's too.
+bind_members([], _, _, []).
+bind_members([Leaf-(Module:Atom)|Leaves], Binder, Last, Used) :-
+    functor(Atom, Name, Arity),
+    (   Last = last(Module, Sources, _, _, _, _, _) -> true ; declaration_sources(Module, Sources) ),
+    (   declaration_in(Sources, Atom, Spec)
+    ->  Spec = spec(Shape, _, _),
+        Next = last(Module, Sources, Name/Arity, Shape, Family, Table, Labels),
+        (   Atom = onehot(Position)
+        ->  ignore(bind_unit_vector(Binder, Leaf, Position, Spec)),
+            Used = More
+        ;   (   Next = Last
+            ->  Used = More
+            ;   ensure_family(Module, Atom, Shape, Family),
+                family_table(Family, Table),
+                row_labels(Family, Labels),
+                Used = [Family|More]
+            ),
+            arg(1, Binder, Graph),
+            (   leaf_row(Binder, Leaf, Module:Atom, Spec, Family, Row)
+            ->  graph_bind_leaf(Graph, Leaf, Table, row(Row), Labels)
+            ;   true
+            )
+        )
+    ;   Next = Last,
+        Used = More
+    ),
+    bind_members(Leaves, Binder, Next, More).
 
 leaf_row(_, _, _:Atom, _, Family, Row) :-
     member_row(Family, Atom, Row),

@@ -73,7 +73,7 @@ reads(subgoal(Node, _), Node).
 
 named_nodes(Equations, Search, Nodes) :-
     pairs_keys(Equations, Numbers),
-    node_goals(Search, Numbers, Goals),
+    maplist(node_goal(Search), Numbers, Goals),
     pairs_keys_values(Pairs, Numbers, Goals),
     list_to_assoc(Pairs, GoalOf),
     maplist(named_node(GoalOf), Equations, Nodes).

@@ -1,4 +1,4 @@
-#include "tensor/encoding.hpp"
+#include "files/encoding.hpp"
 
 #include <algorithm>
 #include <cmath>

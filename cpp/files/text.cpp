@@ -1,4 +1,4 @@
-#include "support/text.hpp"
+#include "files/text.hpp"
 
 #include <iconv.h>
 

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <algorithm>
+#include <initializer_list>
+#include <vector>
+
+#include "executor/backend.hpp"
+
+namespace tprism::cpu {
+
+/// Most of a hinge's gradient is zeros. Where that holds of a long batch's scalar weights, this
+/// drops the members that add nothing from `count`, `weights` and the `others`.
+template <class T>
+void drop_zero_weights(Index& count, Operand& weights, std::initializer_list<Offsets*> others) {
+  constexpr Index kShortest = 1024;
+  constexpr Index kMembersPerNonzero = 4;
+  if (count < kShortest || weights.offsets.is_listed() || weights.offsets.step() != 1) return;
+  const T* values = static_cast<const T*>(weights.data) + weights.offsets[0];
+  const Index nonzero = count - std::count(values, values + count, T{0});
+  if (nonzero * kMembersPerNonzero > count) return;
+  std::vector<Index> kept(nonzero + 1);
+  for (Index member = 0, next = 0; member < count; ++member) {
+    kept[next] = member;
+    next += static_cast<Index>(values[member] != 0);
+  }
+  kept.pop_back();
+  weights.offsets = weights.offsets.select(kept);
+  for (Offsets* offsets : others) *offsets = offsets->select(kept);
+  count = nonzero;
+}
+
+}  // namespace tprism::cpu

@@ -1,0 +1,174 @@
+#include "files/rows.hpp"
+
+#include <algorithm>
+
+#include "support/error.hpp"
+
+namespace tprism {
+namespace {
+
+constexpr std::size_t kNowhere = std::string_view::npos;
+constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
+
+/// Without a space after it, the sign may start a constant such as #prolog.
+bool is_comment(std::string_view line) {
+  if (line.empty() || line[0] != '#') return false;
+  return line.size() == 1 || line.find_first_of(" \t#", 1) == 1 || line.find_first_of("\t,;") == kNowhere;
+}
+
+bool is_blank(std::string_view line) { return line.find_first_not_of(" \t,;") == kNowhere; }
+
+std::string_view without_trailing_spaces(std::string_view field) {
+  while (true) {
+    if (!field.empty() && field.back() == ' ') {
+      field.remove_suffix(1);
+    } else if (field.size() >= 2 && field.substr(field.size() - 2) == kNoBreakSpace) {
+      field.remove_suffix(2);
+    } else {
+      return field;
+    }
+  }
+}
+
+}  // namespace
+
+RowReader::RowReader(std::string_view text, const RowLayout& layout) : text_(text), layout_(layout) {
+  while (at_ < text_.size() && (line_ <= layout_.skipped_lines || is_blank(current_line()) ||
+                                is_comment(current_line()))) {
+    pass_line();
+  }
+  // Excel's way to name the separator.
+  if (current_line().size() == 5 && current_line().substr(0, 4) == "sep=") {
+    if (layout_.separator == 0) layout_.separator = current_line()[4];
+    pass_line();
+  }
+  if (layout_.separator == 0) choose_separator();
+}
+
+std::string_view RowReader::current_line() const {
+  const std::string_view rest = text_.substr(at_);
+  return rest.substr(0, rest.find('\n'));
+}
+
+void RowReader::pass_line() {
+  at_ = std::min(text_.size(), at_ + current_line().size() + 1);
+  ++line_;
+}
+
+void RowReader::choose_separator() {
+  if (layout_.width == 1) {
+    layout_.separator = layout_.is_csv ? ',' : '\t';
+    return;
+  }
+  for (const char separator : {'\t', ';', ','}) {
+    if (splits_well(separator)) {
+      layout_.separator = separator;
+      return;
+    }
+  }
+  // The row is ragged whichever we take. Spaces would hide that, if it has a real separator.
+  const std::size_t found = current_line().find_first_of("\t;,");
+  const bool spaced = found == kNowhere || (!layout_.is_csv && current_line()[found] != '\t' && splits_well(' '));
+  layout_.separator = spaced ? ' ' : current_line()[found];
+}
+
+bool RowReader::splits_well(char separator) const {
+  RowReader trial = *this;
+  trial.layout_.separator = separator;
+  try {
+    trial.split();
+  } catch (const Error&) {
+    return false;
+  }
+  return trial.fit_to_width() && trial.fields_.size() > 1;
+}
+
+bool RowReader::next() {
+  const auto is_empty = [](const std::string& field) { return field.empty(); };
+  do {
+    if (at_ >= text_.size() || text_.substr(at_) == "\x1A") return false;
+    split();
+  } while (!has_quoted_ && std::all_of(fields_.begin(), fields_.end(), is_empty));
+  if (fit_to_width()) return true;
+  throw Error(Fault::File,
+              "it has " + std::to_string(fields_.size()) + " fields in place of " +
+                  std::to_string(layout_.width) +
+                  "; skip(Lines) passes over a title, and separator(Char) names the separator",
+              {{}, -1, row_line_});
+}
+
+/// Empty fields after the last column come from trailing separators.
+bool RowReader::fit_to_width() {
+  Index used = length(fields_);
+  while (used > std::max<Index>(layout_.width, 1) && fields_[used - 1].empty()) --used;
+  if (layout_.width == 0) layout_.width = used;
+  if (used != layout_.width) return false;
+  fields_.resize(used);
+  return true;
+}
+
+void RowReader::split() {
+  row_line_ = line_;
+  has_quoted_ = false;
+  std::size_t count = 0;
+  for (bool more = true; more; ++at_) {
+    if (count == fields_.size()) fields_.emplace_back();
+    std::string& field = fields_[count++];
+    skip_spaces();
+    if (!read_quoted(field)) read_bare(field);
+    more = at_ < text_.size() && text_[at_] != '\n';
+  }
+  at_ = std::min(at_, text_.size());
+  ++line_;
+  fields_.resize(count);
+}
+
+void RowReader::skip_spaces() {
+  while (at_ < text_.size()) {
+    if (text_[at_] == ' ' || (layout_.separator == ' ' && text_[at_] == '\t')) {
+      ++at_;
+    } else if (text_.substr(at_, 2) == kNoBreakSpace) {
+      at_ += 2;
+    } else {
+      return;
+    }
+  }
+}
+
+bool RowReader::at_separator() const {
+  return at_ >= text_.size() || text_[at_] == layout_.separator || text_[at_] == '\n' ||
+         (layout_.separator == ' ' && text_[at_] == '\t');
+}
+
+void RowReader::read_bare(std::string& field) {
+  const std::size_t start = at_;
+  while (!at_separator()) ++at_;
+  field = without_trailing_spaces(text_.substr(start, at_ - start));
+}
+
+/// A field such as "Weird Al" Yankovic is not a quoted one, and keeps its quotes.
+bool RowReader::read_quoted(std::string& field) {
+  if (!layout_.quotes || at_ >= text_.size() || text_[at_] != '"') return false;
+  const std::size_t start = at_;
+  field.clear();
+  for (++at_; at_ < text_.size(); ++at_) {
+    if (text_[at_] == '"' && text_.substr(++at_, 1) != "\"") {
+      if (layout_.separator != ' ') skip_spaces();
+      if (!at_separator()) break;
+      const auto line_ends = std::count(field.begin(), field.end(), '\n');
+      // Tab files often have stray quotes, and two of them must not swallow the rows between.
+      if (line_ends > 0 && layout_.separator == '\t' && field.find('\t') != kNowhere) break;
+      line_ += line_ends;
+      return has_quoted_ = true;
+    }
+    field += text_[at_];
+  }
+  if (layout_.separator != '\t' && (at_ >= text_.size() || field.find('\n') != kNowhere)) {
+    throw Error(Fault::File, "a quote is never closed; quotes(false) makes quotes ordinary characters",
+                {{}, -1, line_});
+  }
+  at_ = start;
+  return false;
+}
+
+}  // namespace tprism

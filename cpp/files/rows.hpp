@@ -1,0 +1,56 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "support/index.hpp"
+
+namespace tprism {
+
+struct RowLayout {
+  /// 0 lets the first row decide.
+  Index width = 0;
+  /// A space stands for runs of spaces. 0 lets the first row decide.
+  char separator = 0;
+  /// Whether a comma separates even where one column is expected.
+  bool is_csv = false;
+  Index skipped_lines = 0;
+  bool quotes = true;
+};
+
+/// Splits text into rows of fields, which RFC 4180 quotes may protect. Blank lines, and comment
+/// lines above the data, are passed over. A fault gives its line as the site's example.
+class RowReader {
+ public:
+  /// The text has LF line ends, and must outlive the reader.
+  RowReader(std::string_view text, const RowLayout& layout);
+
+  /// Moves to the next row, if there is one.
+  bool next();
+  const std::vector<std::string>& fields() const { return fields_; }
+  Index line() const { return row_line_; }
+  char separator() const { return layout_.separator; }
+
+ private:
+  std::string_view current_line() const;
+  void pass_line();
+  void choose_separator();
+  bool splits_well(char separator) const;
+  void split();
+  bool read_quoted(std::string& field);
+  void read_bare(std::string& field);
+  void skip_spaces();
+  bool at_separator() const;
+  bool fit_to_width();
+
+  std::string_view text_;
+  RowLayout layout_;
+  std::size_t at_ = 0;
+  Index line_ = 1;
+  Index row_line_ = 0;
+  bool has_quoted_ = false;
+  std::vector<std::string> fields_;
+};
+
+}  // namespace tprism
