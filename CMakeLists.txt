@@ -3,7 +3,7 @@ project(tprism LANGUAGES CXX)
 
 option(TPRISM_PORTABLE "Build for any processor of this architecture" "$ENV{TPRISM_PORTABLE}")
 option(TPRISM_USE_DNNL "Use oneDNN for matrix products where it is installed" ON)
-option(TPRISM_TESTS "Build the C++ tests" OFF)
+option(TPRISM_TESTS "Build and register the tests" OFF)
 option(TPRISM_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -23,5 +23,5 @@ add_subdirectory(cpp)
 
 enable_testing()
 if(TPRISM_TESTS)
-  add_subdirectory(test/cpp)
+  add_subdirectory(test)
 endif()

@@ -20,6 +20,7 @@ class Traversal {
         kernel_(kernel),
         threads_(threads_for(nest.kernel_calls() * (nest.kernel_work() + kCallCost))),
         run_(nest.kernel == Nest::Kernel::Strided ? 1 : nest.inner.extent),
+        overwrites_(nest.writes_once),
         out_(static_cast<T*>(call_.out.data)) {}
 
   void run() const {
@@ -126,6 +127,8 @@ class Traversal {
     const bool is_left = &large == &call_.left;
     const Operand& small = is_left ? call_.right : call_.left;
     std::vector<std::vector<T>> copies(threads_);
+    // The other threads' parts are added to it, so it cannot stay uninitialised.
+    if (overwrites_) std::fill_n(out_, call_.out.size, T{0});
     in_parallel(threads_, [&](Worker worker) {
       if (worker.number > 0) copies[worker.number].resize(call_.out.size);
       T* const out = worker.number > 0 ? copies[worker.number].data() : out_;
@@ -164,6 +167,7 @@ class Traversal {
   int threads_;
   /// How many consecutive elements the kernel reads.
   Index run_;
+  bool overwrites_;
   T* out_;
 };
 

@@ -114,7 +114,8 @@ explain(Formal, Context, Search) :-
     findall(Place, clause_place(Clause, Place), ClausePlaces),
     append(GoalPlaces, ClausePlaces, Places),
     raise(Formal, Detail, Places).
-explain(existence_error(reset/3, _), _, _) :-
+explain(existence_error(Reset, _), context(shift/1, _), _) :-
+    memberchk(Reset, [reset, reset/3]),
     !,
     raise(domain_error(stratified_program, negation), negation_in_cycle).
 explain(Formal, Context, _) :-

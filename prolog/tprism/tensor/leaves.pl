@@ -140,8 +140,7 @@ is_listed(Cache, Module, Atom) :-
     functor(Atom, Name, Arity),
     functor(Pattern, Name, Arity),
     (   trie_insert(Cache, listed(Module:Name/Arity), true)
-    ->  catch(declared_members(Module, Pattern, Members), error(instantiation_error, _),
-              Members = []),
+    ->  catch(declared_members(Module, Pattern, Members), error(_, _), Members = []),
         forall(( member(Listed-_, Members), ground(Listed) ),
                trie_update(Cache, Module:Listed, true))
     ;   true

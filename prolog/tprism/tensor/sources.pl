@@ -182,7 +182,8 @@ known_order(destination(Module, Family, Atom, Rows), Size, _, Keys) :-
     \+ ( Other == Family, ( atom(Atom) ; Rows \== one ) ).
 known_order(destination(Module, _, _, _), Size, _, Keys) :-
     declared_pattern(Module, Pattern),
-    catch(listed_members(Module, Pattern, Members), error(instantiation_error, _), fail),
+    % Some declarations work only for a given key.
+    catch(listed_members(Module, Pattern, Members), error(_, _), fail),
     length(Members, Size),
     findall(Key, ( member(Atom-_, Members), member_key(Atom, Key) ), Keys).
 
