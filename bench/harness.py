@@ -10,7 +10,9 @@ def run_prolog(file: str, goal: str, threads: int) -> dict[str, float]:
     """Runs a goal that prints `name value` lines, and returns those."""
     command = ["swipl", "-p", f"library={BENCH.parent / 'prolog'}"]
     command += ["-g", f"set_prolog_flag(tprism_threads, {threads})", "-g", goal, "-t", "halt"]
-    with subprocess.Popen([*command, str(BENCH / file)], stdout=subprocess.PIPE, text=True) as child:
+    with subprocess.Popen(
+        [*command, str(BENCH / file)], stdout=subprocess.PIPE, text=True
+    ) as child:
         assert child.stdout is not None
         lines = child.stdout.read().splitlines()
     if child.returncode != 0:

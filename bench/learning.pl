@@ -27,7 +27,8 @@ scores(S, R, _) :- tensor(v(S), [i]), tensor(r(R), [i]), tensor(v, [o,i]).
 time_learning(Source, Options) :-
     examples(Source, Examples),
     seconds(learn(Examples, [progress(false), history(History)|Options]), Whole),
-    aggregate_all(sum(Seconds), ( member(Epoch, History), get_dict(seconds, Epoch, Seconds) ), Epochs),
+    aggregate_all(sum(Seconds), ( member(Epoch, History), get_dict(seconds, Epoch, Seconds) ),
+                  Epochs),
     last(History, Last),
     get_dict(loss, Last, Loss),
     report([whole-Whole, epochs-Epochs, loss-Loss]).

@@ -71,14 +71,18 @@ def ce_case(data: Path) -> Case:
     triples, entities, relations = read_triples(folder, inverses=False)
     count = 50 * 512
     forms = {"cross_entropy": lambda: DistMult(triples, entities, relations, 256).cross_entropy()}
-    return Case(f"triples('{folder}', 256, {count})", "loss(ce), label(3)", count, 512, 0.001, 3, forms)
+    return Case(
+        f"triples('{folder}', 256, {count})", "loss(ce), label(3)", count, 512, 0.001, 3, forms
+    )
 
 
 def umls_case(data: Path) -> Case:
     folder = data / "kg/umls"
     triples, entities, relations = read_triples(folder, inverses=True)
     forms = {"cross_entropy": lambda: DistMult(triples, entities, relations, 128).cross_entropy()}
-    return Case(f"both_ways('{folder}', 128)", "loss(ce), label(3)", len(triples), 256, 0.01, 50, forms)
+    return Case(
+        f"both_ways('{folder}', 128)", "loss(ce), label(3)", len(triples), 256, 0.01, 50, forms
+    )
 
 
 def read_idx(name: str, header: int) -> Tensor:
@@ -140,7 +144,9 @@ def compare(name: str, case: Case, threads: int, rounds: int) -> dict[str, str]:
     )
     ours, theirs, bare = [], [], []
     for _ in range(rounds):
-        ours.append(run_prolog("learning.pl", f"time_learning({case.examples}, {options})", threads))
+        ours.append(
+            run_prolog("learning.pl", f"time_learning({case.examples}, {options})", threads)
+        )
         if name == "ce":
             bare.append(bare_products())
         theirs.append(train_torch(case.forms[form](), case, case.count, case.epochs))
@@ -173,7 +179,9 @@ def main() -> None:
     print(f"PyTorch {torch.__version__}, {arguments.threads} threads")
     print_table(
         [
-            compare(name, CASES[name](arguments.data.resolve()), arguments.threads, arguments.rounds)
+            compare(
+                name, CASES[name](arguments.data.resolve()), arguments.threads, arguments.rounds
+            )
             for name in arguments.cases
         ]
     )

@@ -78,7 +78,7 @@ class DistMult:
             with torch.no_grad():
                 parts = zip(query.split(16), picks.split(16), strict=True)
                 scores = torch.cat([gathered_scores(q, self.entity, p) for q, p in parts])
-                active = (1 - scores[:, :1] + scores[:, 1:] > 0) / (len(picks) * negatives)
+                active = (1 - scores[:, :1] + scores[:, 1:] > 0) / len(picks)
                 slopes = torch.cat([-active.sum(1, keepdim=True), active], 1)
             bags = functional.embedding_bag(
                 picks, self.entity, mode="sum", per_sample_weights=slopes
@@ -89,7 +89,7 @@ class DistMult:
 
 
 def hinge(scores: Tensor) -> Tensor:
-    return (1 - scores[:, :1] + scores[:, 1:]).relu().mean()
+    return (1 - scores[:, :1] + scores[:, 1:]).relu().sum() / len(scores)
 
 
 def perceptron(images: Tensor, labels: Tensor, hidden: int) -> Model:

@@ -21,15 +21,11 @@ on every line.
 %!  load_graph(+Folder) is det.
 
 load_graph(Folder) :-
-    forall(split(Split), load_split(Folder, Split)),
+    forall(member(Split, [train, valid, test]), load_split(Folder, Split)),
     findall(Entity, ( triple(_, S, _, O), member(Entity, [S, O]) ), Repeated),
     sort(Repeated, Entities),
     retractall(entity(_)),
     forall(member(Entity, Entities), assertz(entity(Entity))).
-
-split(train).
-split(valid).
-split(test).
 
 load_split(Folder, Split) :-
     functor(Head, Split, 3),
@@ -40,9 +36,9 @@ load_split(Folder, Split) :-
 %!  entity(?Entity) is nondet.
 %!  triple(?Split, ?Subject, ?Relation, ?Object) is nondet.
 
-triple(Split, S, R, O) :-
-    split(Split),
-    call(Split, S, R, O).
+triple(train, S, R, O) :- train(S, R, O).
+triple(valid, S, R, O) :- valid(S, R, O).
+triple(test, S, R, O) :- test(S, R, O).
 
 %!  link_metrics(:Query, +Split, -Metrics) is det.
 %

@@ -16,21 +16,16 @@ term_t formal_of(Fault fault) {
   switch (fault) {
     case Fault::Mismatch:
       return make_compound("domain_error", {make_atom("matching_shapes"), new_term()});
-    case Fault::Unbound:
-      return make_atom("instantiation_error");
-    case Fault::NotFinite:
-      return make_compound("evaluation_error", {make_atom("undefined")});
+    case Fault::Unbound: return make_atom("instantiation_error");
+    case Fault::NotFinite: return make_compound("evaluation_error", {make_atom("undefined")});
     case Fault::NoConvergence:
       return make_compound("evaluation_error", {make_compound("no_fixpoint", {new_term()})});
-    case Fault::Limit:
-      return make_compound("representation_error", {make_atom("tensor_program")});
-    case Fault::File:
-      return make_compound("domain_error", {make_atom("tensor_file"), new_term()});
+    case Fault::Limit: return make_compound("representation_error", {make_atom("tensor_program")});
+    case Fault::File: return make_compound("domain_error", {make_atom("tensor_file"), new_term()});
     case Fault::Busy:
       return make_compound("permission_error",
                            {make_atom("access"), make_atom("engine"), make_atom("tprism")});
-    case Fault::Memory:
-      break;
+    case Fault::Memory: break;
   }
   return make_compound("resource_error", {make_atom("memory")});
 }

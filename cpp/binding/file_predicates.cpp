@@ -4,11 +4,11 @@
 #include <array>
 
 #include "binding/handle.hpp"
-#include "support/error.hpp"
+#include "files/encoding.hpp"
 #include "files/rows.hpp"
 #include "files/text.hpp"
+#include "support/error.hpp"
 #include "support/sequence_set.hpp"
-#include "files/encoding.hpp"
 
 namespace tprism::binding {
 namespace {
@@ -67,7 +67,8 @@ term_t make_row(const RowReader& reader, atom_t name, std::vector<SequenceSet::W
   must(first != 0);
   atoms.clear();
   for (const std::string& field : fields) {
-    const bool is_ascii = std::all_of(field.begin(), field.end(), [](char byte) { return (byte & 0x80) == 0; });
+    const bool is_ascii =
+        std::all_of(field.begin(), field.end(), [](char byte) { return (byte & 0x80) == 0; });
     const term_t place = first + atoms.size();
     atom_t atom = 0;
     must(is_ascii ? PL_put_atom_nchars(place, field.size(), field.data())

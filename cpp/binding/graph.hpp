@@ -3,8 +3,8 @@
 #include <memory>
 #include <vector>
 
-#include "binding/handle.hpp"
 #include "binding/errors.hpp"
+#include "binding/handle.hpp"
 #include "binding/search.hpp"
 #include "learning/model.hpp"
 
@@ -29,7 +29,8 @@ class Graph {
       return body();
     } catch (const Error& error) {
       if (error.fault() != Fault::NoConvergence) throw;
-      throw Error(error.fault(), error.what(), {model().system().cycle_through(error.site().nodes[0])});
+      throw Error(error.fault(), error.what(),
+                  {model().system().cycle_through(error.site().nodes[0])});
     }
   }
 

@@ -46,7 +46,9 @@ TPRISM_PREDICATE(graph_bind_leaf, 5) {
   if (view == View::Stack) signature.shape.insert(signature.shape.begin(), first);
   if (view == View::Window) signature.shape = {get_integer(argument(arguments[3], 2))};
   signature.labels.resize(signature.shape.size(), kNoLabel);
-  const Index offset = view == View::Row ? first * table->row_size() : view == View::Window ? first : 0;
+  const Index offset = view == View::Row      ? first * table->row_size()
+                       : view == View::Window ? first
+                                              : 0;
   equations.bind_leaf(get_below(arguments[1], equations.leaf_count()), table, offset, signature,
                       view == View::Stack);
   return true;
@@ -87,7 +89,8 @@ TPRISM_PREDICATE(graph_values, 3) {
     });
   });
   return PL_unify(arguments[2], make_list(length(nodes), [&](Index k) {
-                    return make_nested(values[k].data(), graph.model().system().signature_of(nodes[k]).shape);
+                    return make_nested(values[k].data(),
+                                       graph.model().system().signature_of(nodes[k]).shape);
                   }));
 }
 
@@ -103,12 +106,13 @@ TPRISM_PREDICATE(graph_top, 4) {
       }
     });
   });
-  return PL_unify(arguments[3], make_list(length(nodes), [&](Index k) {
-                    return make_list(length(tops[k]), [&](Index place) {
-                      const Target& entry = tops[k][place];
-                      return make_compound("-", {make_integer(entry.position), make_float(entry.value)});
-                    });
-                  }));
+  return PL_unify(
+      arguments[3], make_list(length(nodes), [&](Index k) {
+        return make_list(length(tops[k]), [&](Index place) {
+          const Target& entry = tops[k][place];
+          return make_compound("-", {make_integer(entry.position), make_float(entry.value)});
+        });
+      }));
 }
 
 }  // namespace tprism::binding

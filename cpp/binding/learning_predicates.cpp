@@ -62,7 +62,8 @@ Parameter get_parameter(term_t term) {
   Parameter parameter{get_table(argument(term, 1)), {}};
   for_each_element(argument(term, 2), [&](term_t element) {
     const Table& moment = *parameter.moments.emplace_back(get_table(element));
-    if (moment.size() != parameter.table->size() || &moment.device() != &parameter.table->device()) {
+    if (moment.size() != parameter.table->size() ||
+        &moment.device() != &parameter.table->device()) {
       throw Error(Fault::Busy, "a parameter changed its size or precision during the run");
     }
   });
@@ -160,23 +161,29 @@ TPRISM_PREDICATE(graph_rank, 3) {
                    std::back_inserter(queries.excluded.items));
     queries.excluded.close();
   });
-  const std::vector<Ranking> rankings = graph.naming_cycles([&] { return graph.model().rank(queries); });
+  const std::vector<Ranking> rankings =
+      graph.naming_cycles([&] { return graph.model().rank(queries); });
   return PL_unify(arguments[2], make_list(length(rankings), [&](Index k) {
                     const double area = rankings[k].area;
-                    return make_compound("-", {make_float(rankings[k].rank),
-                                               std::isnan(area) ? make_atom("none") : make_float(area)});
+                    return make_compound("-",
+                                         {make_float(rankings[k].rank),
+                                          std::isnan(area) ? make_atom("none") : make_float(area)});
                   }));
 }
 
 TPRISM_PREDICATE(graph_value_plan, 4) {
   Graph& graph = get_graph(arguments[0]);
-  return unify_listing(arguments[3], graph.model().value_program(graph.get_valued_nodes(arguments[1])),
+  return unify_listing(arguments[3],
+                       graph.model().value_program(graph.get_valued_nodes(arguments[1])),
                        arguments[2]);
 }
 
 TPRISM_PREDICATE(graph_training_plan, 6) {
-  const Program program = get_graph(arguments[0]).model().training_program(
-      *Handle<Examples>::get(arguments[1]), get_objective(arguments[2]), get_integer(arguments[3]));
+  const Program program =
+      get_graph(arguments[0])
+          .model()
+          .training_program(*Handle<Examples>::get(arguments[1]), get_objective(arguments[2]),
+                            get_integer(arguments[3]));
   return unify_listing(arguments[5], program, arguments[4]);
 }
 

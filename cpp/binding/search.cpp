@@ -51,7 +51,8 @@ int Search::add_proof(int call, term_t answer, int clause, term_t items, term_t 
     node = found.number;
     if (found.is_new) answers_[call].push_back(add_node(found.is_ground));
   }
-  if (PL_is_compound(instance) && !instances_.insert(instance, (Index{node} << 29) + clause).is_new) {
+  if (PL_is_compound(instance) &&
+      !instances_.insert(instance, (Index{node} << 29) + clause).is_new) {
     return -1;
   }
   add_term(node, clause, items);
@@ -118,7 +119,8 @@ int Search::leaf_of(term_t atom) {
     modules_.insert(argument(atom, 1));
   }
   if (!found.is_ground) {
-    throw Error(Fault::Unbound, "the tensor atom " + get_text(argument(atom, 2)) + " is not ground");
+    throw Error(Fault::Unbound,
+                "the tensor atom " + get_text(argument(atom, 2)) + " is not ground");
   }
   return found.number;
 }
@@ -126,7 +128,8 @@ int Search::leaf_of(term_t atom) {
 int Search::index_named(term_t name) {
   atom_t atom = 0;
   if (PL_get_atom(name, &atom)) {
-    if (const auto known = atom_indices_.find(atom); known != atom_indices_.end()) return known->second;
+    if (const auto known = atom_indices_.find(atom); known != atom_indices_.end())
+      return known->second;
   }
   const TermSet::Found found = indices_.insert(name);
   if (atom != 0) atom_indices_[atom] = found.number;
@@ -144,7 +147,8 @@ void Search::name_indices() {
   }
   std::vector<int> order(names.size());
   std::iota(order.begin(), order.end(), 0);
-  std::sort(order.begin(), order.end(), [&](int a, int b) { return PL_compare(terms[a], terms[b]) < 0; });
+  std::sort(order.begin(), order.end(),
+            [&](int a, int b) { return PL_compare(terms[a], terms[b]) < 0; });
   std::vector<int> ranks(order.size());
   for (int rank = 0; rank < length(order); ++rank) ranks[order[rank]] = rank;
   equations_.name_indices(std::move(names), std::move(ranks));

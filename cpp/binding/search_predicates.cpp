@@ -8,9 +8,9 @@ namespace {
 Search& get_search(term_t term) { return get_graph(term).search(); }
 
 bool unify_state(term_t term, Search::State state) {
-  static const std::array<atom_t, 5> kNames = {PL_new_atom("new"),
-                                               PL_new_atom("running"), PL_new_atom("failed"),
-                                               PL_new_atom("proved"),  PL_new_atom("answered")};
+  static const std::array<atom_t, 5> kNames = {PL_new_atom("new"), PL_new_atom("running"),
+                                               PL_new_atom("failed"), PL_new_atom("proved"),
+                                               PL_new_atom("answered")};
   return PL_unify_atom(term, kNames[static_cast<int>(state)]);
 }
 
@@ -28,8 +28,9 @@ TPRISM_PREDICATE(graph_leave_call, 3) {
 
 TPRISM_PREDICATE(graph_add_proof, 7) {
   Search& search = get_search(arguments[0]);
-  const int node = search.add_proof(search.get_node(arguments[1]), arguments[2],
-                                    static_cast<int>(get_integer(arguments[3])), arguments[4], arguments[5]);
+  const int node =
+      search.add_proof(search.get_node(arguments[1]), arguments[2],
+                       static_cast<int>(get_integer(arguments[3])), arguments[4], arguments[5]);
   return node >= 0 && PL_unify_int64(arguments[6], node);
 }
 
@@ -49,7 +50,9 @@ TPRISM_PREDICATE(graph_leaf_count, 2) {
 
 TPRISM_PREDICATE(graph_modules, 2) {
   const TermSet& modules = get_search(arguments[0]).modules();
-  return PL_unify(arguments[1], make_list(modules.size(), [&](Index k) { return modules.term(static_cast<int>(k)); }));
+  return PL_unify(arguments[1], make_list(modules.size(), [&](Index k) {
+                    return modules.term(static_cast<int>(k));
+                  }));
 }
 
 TPRISM_PREDICATE(graph_leaf_atom, 3) {

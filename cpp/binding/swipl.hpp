@@ -34,9 +34,9 @@ bool run_guarded(bool (*body)(Arguments), Arguments arguments);
 }  // namespace tprism::binding
 
 /// Defines a deterministic predicate whose body sees its `arguments`.
-#define TPRISM_PREDICATE(name, arity)                                                    \
-  static bool name##_body(::tprism::binding::Arguments arguments);                       \
-  PREDICATE(name, arity) {                                                               \
+#define TPRISM_PREDICATE(name, arity)                                                       \
+  static bool name##_body(::tprism::binding::Arguments arguments);                          \
+  PREDICATE(name, arity) {                                                                  \
     return ::tprism::binding::run_guarded(name##_body, {::tprism::binding::handle_of(A1)}); \
-  }                                                                                      \
+  }                                                                                         \
   static bool name##_body(::tprism::binding::Arguments arguments)

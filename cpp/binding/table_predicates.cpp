@@ -8,7 +8,9 @@
 namespace tprism::binding {
 namespace {
 
-term_t make_table(Table table) { return Handle<Table>::make(std::make_shared<Table>(std::move(table))); }
+term_t make_table(Table table) {
+  return Handle<Table>::make(std::make_shared<Table>(std::move(table)));
+}
 
 Index get_count(term_t term) {
   const Index count = get_integer(term);
@@ -56,7 +58,9 @@ TPRISM_PREDICATE(table_adopt_precision, 1) {
   return true;
 }
 
-TPRISM_PREDICATE(table_rows, 2) { return PL_unify_int64(arguments[1], get_table(arguments[0])->rows()); }
+TPRISM_PREDICATE(table_rows, 2) {
+  return PL_unify_int64(arguments[1], get_table(arguments[0])->rows());
+}
 
 TPRISM_PREDICATE(table_layout, 3) {
   const Table& table = *get_table(arguments[0]);
@@ -71,13 +75,15 @@ TPRISM_PREDICATE(table_reserve, 2) {
 
 TPRISM_PREDICATE(table_append, 4) {
   Table& table = *get_table(arguments[0]);
-  table.append(initial_values(get_initializer(arguments[1]), table.row_shape(), get_integer(arguments[2])),
-               get_bool(arguments[3]));
+  table.append(
+      initial_values(get_initializer(arguments[1]), table.row_shape(), get_integer(arguments[2])),
+      get_bool(arguments[3]));
   return true;
 }
 
 TPRISM_PREDICATE(table_select, 3) {
-  return PL_unify(arguments[2], make_table(get_table(arguments[0])->select(get_integers(arguments[1]))));
+  return PL_unify(arguments[2],
+                  make_table(get_table(arguments[0])->select(get_integers(arguments[1]))));
 }
 
 TPRISM_PREDICATE(table_assign, 3) {
@@ -102,7 +108,8 @@ TPRISM_PREDICATE(table_trainable_runs, 2) {
     runs.push_back({first - flags.begin(), end - first});
     first = std::find(end, flags.end(), 1);
   }
-  return PL_unify(arguments[1], make_list(length(runs), [&](Index k) { return make_integers(runs[k]); }));
+  return PL_unify(arguments[1],
+                  make_list(length(runs), [&](Index k) { return make_integers(runs[k]); }));
 }
 
 TPRISM_PREDICATE(table_values, 4) {

@@ -71,7 +71,8 @@ void TermSet::encode(term_t term, Index context) {
     } else {
       encode_atomic(current, type);
     }
-    if (words_.size() == kLongTerm) must(PL_is_acyclic(term) || PL_type_error("acyclic_term", term));
+    if (words_.size() == kLongTerm)
+      must(PL_is_acyclic(term) || PL_type_error("acyclic_term", term));
     if (open_.empty()) break;
     Open& top = open_.back();
     must(PL_get_arg(top.next, top.compound, current));
@@ -120,7 +121,9 @@ bool TermSet::unify(int number, term_t term) const {
     bool matches = true;
     switch (tag_of(words[k])) {
       case kAtom: matches = PL_unify_atom(place, value); break;
-      case kInteger: matches = PL_unify_int64(place, static_cast<std::int64_t>(words[k]) >> kTagBits); break;
+      case kInteger:
+        matches = PL_unify_int64(place, static_cast<std::int64_t>(words[k]) >> kTagBits);
+        break;
       case kRare: matches = PL_recorded(rare_[value], scratch) && PL_unify(place, scratch); break;
       case kVariable:
         if (value == variables.size()) variables.push_back(place);

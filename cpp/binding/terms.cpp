@@ -8,7 +8,7 @@ namespace {
 void append_nested(term_t term, const Shape& shape, Index axis, std::vector<double>& entries) {
   const auto mismatch = [&](const std::string& found) {
     return Error(Fault::Mismatch, "the shape is " + to_string(shape) + ", but at depth " +
-                                   std::to_string(axis + 1) + " there is " + found);
+                                      std::to_string(axis + 1) + " there is " + found);
   };
   if (axis == length(shape)) {
     if (PL_is_list(term)) throw mismatch("a list in place of a number");
@@ -18,7 +18,8 @@ void append_nested(term_t term, const Shape& shape, Index axis, std::vector<doub
   std::size_t count = 0;
   if (PL_skip_list(term, 0, &count) == PL_CYCLIC_TERM) must(PL_type_error("list", term));
   for_each_element(term, [&](term_t element) { append_nested(element, shape, axis + 1, entries); });
-  if (static_cast<Index>(count) != shape[axis]) throw mismatch("a list of " + std::to_string(count));
+  if (static_cast<Index>(count) != shape[axis])
+    throw mismatch("a list of " + std::to_string(count));
 }
 
 term_t nested_from(const double* entries, const Shape& shape, const std::vector<Index>& strides,

@@ -11,7 +11,8 @@ namespace {
 
 template <class T>
 Matrix<T> matrix(T* data, Index row_stride, Index column_stride) {
-  return column_stride == 1 ? Matrix<T>{data, row_stride, false} : Matrix<T>{data, column_stride, true};
+  return column_stride == 1 ? Matrix<T>{data, row_stride, false}
+                            : Matrix<T>{data, column_stride, true};
 }
 
 template <class T>
@@ -30,7 +31,8 @@ template <class T>
 EIGEN_ALWAYS_INLINE T dot(const T* left, const T* right, Index count) {
   constexpr Index kLanes = packets::packet_traits<T>::size;
   const auto add_at = [&](Packet<T>& sum, Index at) {
-    sum = packets::pmadd(packets::ploadu<Packet<T>>(left + at), packets::ploadu<Packet<T>>(right + at), sum);
+    sum = packets::pmadd(packets::ploadu<Packet<T>>(left + at),
+                         packets::ploadu<Packet<T>>(right + at), sum);
   };
   Packet<T> even = packets::pset1<Packet<T>>(T{0});
   Packet<T> odd = even;
@@ -98,9 +100,9 @@ std::pair<ContractCall, ContractCall> halves(const ContractCall& call) {
   std::pair<ContractCall, ContractCall> parts{call, call};
   auto& [first, second] = parts;
   first.fresh = second.fresh = false;
-  const auto longest = std::max_element(
-      first.loops.begin(), first.loops.end(),
-      [](const Loop& a, const Loop& b) { return a.extent < b.extent; });
+  const auto longest =
+      std::max_element(first.loops.begin(), first.loops.end(),
+                       [](const Loop& a, const Loop& b) { return a.extent < b.extent; });
   if (longest == first.loops.end() || call.count >= longest->extent) {
     second.count -= first.count /= 2;
     for (Operand* operand : {&second.out, &second.left, &second.right}) {

@@ -21,7 +21,9 @@ void multiply_alone(const Gemm<T>& product) {
 
 #ifdef TPRISM_GEMM_BY_DNNL
 void multiply_alone(const Gemm<float>& product) {
-  const auto layout = [](const Matrix<const float>& matrix) { return matrix.transposed ? 'T' : 'N'; };
+  const auto layout = [](const Matrix<const float>& matrix) {
+    return matrix.transposed ? 'T' : 'N';
+  };
   const dnnl_status_t status = dnnl_sgemm(
       layout(product.left), layout(product.right), product.rows, product.columns, product.depth,
       product.scale, product.left.data, product.left.stride, product.right.data,

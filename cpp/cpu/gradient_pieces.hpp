@@ -27,7 +27,8 @@ class RowAddends {
     for (RowTermsCall& terms : lists_) {
       drop_zero_weights<T>(terms.count, terms.weights, {&terms.rows, &terms.sources.offsets});
     }
-    longest_ = &*std::max_element(lists_.begin(), lists_.end(), [](const auto& a, const auto& b) { return a.count < b.count; });
+    longest_ = &*std::max_element(lists_.begin(), lists_.end(),
+                                  [](const auto& a, const auto& b) { return a.count < b.count; });
     longest_by_row_ = longest_->rows.by_row(longest_->count, table.row_size(), table.rows());
     std::vector<std::pair<Index, Addend>> others;
     for (const RowTermsCall& terms : lists_) {
@@ -35,8 +36,9 @@ class RowAddends {
         others.emplace_back(terms.rows[k] / table.row_size(), addend(terms, k));
       }
     }
-    others_ = group_items(length(others), table.rows(), [&](Index k) { return others[k].first; },
-                          [&](Index k) { return others[k].second; });
+    others_ = group_items(
+        length(others), table.rows(), [&](Index k) { return others[k].first; },
+        [&](Index k) { return others[k].second; });
   }
 
   bool has_any(Index row) const {
@@ -53,7 +55,8 @@ class RowAddends {
  private:
   static Addend addend(const RowTermsCall& terms, Index k) {
     return {static_cast<const T*>(terms.sources.data) + terms.sources.offsets[k],
-            static_cast<T>(terms.scale) * static_cast<const T*>(terms.weights.data)[terms.weights.offsets[k]]};
+            static_cast<T>(terms.scale) *
+                static_cast<const T*>(terms.weights.data)[terms.weights.offsets[k]]};
   }
 
   std::vector<RowTermsCall> lists_;
@@ -67,7 +70,9 @@ template <class T>
 class GradientPieces {
  public:
   explicit GradientPieces(const GradientCall& gradient)
-      : table_(*gradient.table), dense_(static_cast<const T*>(gradient.dense)), addends_(gradient) {}
+      : table_(*gradient.table),
+        dense_(static_cast<const T*>(gradient.dense)),
+        addends_(gradient) {}
 
   /// Calls `use(offset, count, gradient)` on the worker's share of the trainable rows, without
   /// penalties. Rows with no gradient are passed over unless `every_row` is set.
@@ -81,9 +86,12 @@ class GradientPieces {
     for (Index row = share.begin / row_size; row < last;) {
       const bool has_addends = addends_.has_any(row);
       Index end = row + 1;
-      while (!has_addends && end < last && trainable[end] == trainable[row] && !addends_.has_any(end)) ++end;
+      while (!has_addends && end < last && trainable[end] == trainable[row] &&
+             !addends_.has_any(end))
+        ++end;
       if (trainable[row] != 0 && (every_row || dense_ != nullptr || has_addends)) {
-        for_run({std::max(row * row_size, share.begin), std::min(end * row_size, share.end)}, row, use);
+        for_run({std::max(row * row_size, share.begin), std::min(end * row_size, share.end)}, row,
+                use);
       }
       row = end;
     }

@@ -46,8 +46,10 @@ struct Row {
       mass += target.value;
     }
     const auto share = packets::pset1<Packet<T>>(weight * static_cast<T>(mass) / sum);
-    map_packets(dx.data(), dx.data(), dx.size(), [&](Packet<T> term) { return packets::pmul(term, share); });
-    for (const Target& target : targets) dx[target.position] -= weight * static_cast<T>(target.value);
+    map_packets(dx.data(), dx.data(), dx.size(),
+                [&](Packet<T> term) { return packets::pmul(term, share); });
+    for (const Target& target : targets)
+      dx[target.position] -= weight * static_cast<T>(target.value);
     return loss;
   }
 
@@ -70,11 +72,11 @@ struct Row {
     return loss;
   }
 
-  /// The first `better` entries each stand against as many of the rest. NaN passes through.
+  /// The mean over the first `better` entries, of each one's sum over its part of the rest. NaN
+  /// passes through.
   double margins(Index better) {
-    const Index worse = x.size() - better;
-    const Index run = worse / better;
-    const T share = weight / static_cast<T>(worse);
+    const Index run = x.size() / better - 1;
+    const T share = weight / static_cast<T>(better);
     T loss = 0;
     for (Index best = 0; best < better; ++best) {
       const T threshold = margin - x[best];
@@ -89,7 +91,7 @@ struct Row {
       }
       dx[best] = -pull;
     }
-    return static_cast<double>(loss) / static_cast<double>(worse);
+    return static_cast<double>(loss) / static_cast<double>(better);
   }
 
   double of_kind(LossKind kind) {

@@ -40,8 +40,9 @@ void merge_loops(std::vector<Loop>& loops) {
     return a.out + a.left + a.right > b.out + b.left + b.right;
   });
   for (Index outer = 0; outer < length(loops);) {
-    const auto inner = std::find_if(loops.begin() + outer + 1, loops.end(),
-                                    [&](const Loop& loop) { return continues(loops[outer], loop); });
+    const auto inner = std::find_if(loops.begin() + outer + 1, loops.end(), [&](const Loop& loop) {
+      return continues(loops[outer], loop);
+    });
     if (inner == loops.end()) {
       ++outer;
     } else {
@@ -100,7 +101,8 @@ bool take_matrix_product(Nest& nest) {
 }
 
 bool is_contiguous(const Loop& loop) {
-  return loop.out <= 1 && loop.left <= 1 && loop.right <= 1 && loop.out + loop.left + loop.right > 0;
+  return loop.out <= 1 && loop.left <= 1 && loop.right <= 1 &&
+         loop.out + loop.left + loop.right > 0;
 }
 
 void take_vector_loop(Nest& nest) {
@@ -147,8 +149,8 @@ Nest arrange_loops(ContractCall call) {
 }
 
 std::string kernel_name(const ContractCall& call) {
-  constexpr std::array<const char*, 7> kNames = {"gemm", "dot", "sum", "axpy", "fill", "multiply",
-                                                 "strided"};
+  constexpr std::array<const char*, 7> kNames = {"gemm", "dot",      "sum",    "axpy",
+                                                 "fill", "multiply", "strided"};
   return kNames[static_cast<int>(arrange_loops(call).kernel)];
 }
 

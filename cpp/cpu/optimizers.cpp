@@ -92,12 +92,14 @@ void update_entries(const GradientCall& gradient, const UpdateRule& rule,
     [[maybe_unused]] const FlushSubnormals flush;
     pieces.for_each(worker, every_row, [&](Index offset, Index count, const T* piece) {
       // Local copies stay in registers across the stores.
-      const auto [own_whole, own_step, own_values, own_moments] = std::tuple(whole, step, values, moments);
+      const auto [own_whole, own_step, own_values, own_moments] =
+          std::tuple(whole, step, values, moments);
       Index k = 0;
       for (; k + kLanes <= count; k += kLanes) {
         update_at<Packet<T>>(own_whole, own_step, piece + k, own_values, own_moments, offset + k);
       }
-      for (; k < count; ++k) update_at<T>(own_whole, own_step, piece + k, own_values, own_moments, offset + k);
+      for (; k < count; ++k)
+        update_at<T>(own_whole, own_step, piece + k, own_values, own_moments, offset + k);
     });
   });
 }
@@ -110,7 +112,8 @@ EIGEN_ALWAYS_INLINE Number normalized(Number numerator, Number square, T rate, T
 }
 
 template <class T>
-void adagrad(const GradientCall& gradient, const UpdateRule& rule, const std::vector<void*>& moments) {
+void adagrad(const GradientCall& gradient, const UpdateRule& rule,
+             const std::vector<void*>& moments) {
   const auto rate = static_cast<T>(rule.learning_rate);
   update_entries<T, 1>(gradient, rule, moments, [=](auto slope, auto* squares) {
     *squares = packets::pmadd(slope, slope, *squares);
@@ -129,7 +132,8 @@ void adam(const GradientCall& gradient, const UpdateRule& rule, const std::vecto
   const auto epsilon = static_cast<T>(kEpsilon * root);
   update_entries<T, 2>(gradient, rule, moments, [=](auto slope, auto* averages) {
     const auto move = [](auto& average, auto latest, double decay) {
-      average = packets::padd(average, times(static_cast<T>(1 - decay), packets::psub(latest, average)));
+      average =
+          packets::padd(average, times(static_cast<T>(1 - decay), packets::psub(latest, average)));
     };
     move(averages[0], slope, kMeanDecay);
     move(averages[1], packets::pmul(slope, slope), kSquareDecay);
@@ -148,12 +152,12 @@ double gradient_sum_of_squares(const GradientCall& gradient) {
   in_parallel(static_cast<int>(sums.size()), [&](Worker worker) {
     double total = 0;
     pieces.for_each(worker, has_penalty(gradient), [&](Index offset, Index count, const T* piece) {
-          const ConstArray<T> own(values + offset, count);
-          const auto slopes = ConstArray<T>(piece, count) + whole.twice_l2 * own +
-                              whole.l1 * ((own > 0).template cast<T>() - (own < 0).template cast<T>());
-          const double sum = slopes.square().sum();
-          total += std::isinf(sum) ? slopes.template cast<double>().square().sum() : sum;
-        });
+      const ConstArray<T> own(values + offset, count);
+      const auto slopes = ConstArray<T>(piece, count) + whole.twice_l2 * own +
+                          whole.l1 * ((own > 0).template cast<T>() - (own < 0).template cast<T>());
+      const double sum = slopes.square().sum();
+      total += std::isinf(sum) ? slopes.template cast<double>().square().sum() : sum;
+    });
     sums[worker.number] = total;
   });
   return std::accumulate(sums.begin(), sums.end(), 0.0);

@@ -42,19 +42,22 @@ void pack_panel(const Matrix<const T>& matrix, Index first_row, Index rows, Inde
           block.packet[k] = packets::ploadu<Packet>(from + (column + k) * column_stride + row);
         }
         packets::ptranspose(block);
-        for (int k = 0; k < kLanes; ++k) packets::pstore(panel + (row + k) * width + column, block.packet[k]);
+        for (int k = 0; k < kLanes; ++k)
+          packets::pstore(panel + (row + k) * width + column, block.packet[k]);
       }
     }
   } else {
     for (Index row = 0; row < rows; ++row) {
       for (Index column = 0; column < whole; column += kLanes) {
-        packets::pstore(panel + row * width + column, packets::ploadu<Packet>(from + row * row_stride + column));
+        packets::pstore(panel + row * width + column,
+                        packets::ploadu<Packet>(from + row * row_stride + column));
       }
     }
   }
   for (Index row = whole == width ? whole_rows : 0; row < rows; ++row) {
     for (Index column = row < whole_rows ? whole : 0; column < width; ++column) {
-      panel[row * width + column] = column < columns ? from[row * row_stride + column * column_stride] : T{0};
+      panel[row * width + column] =
+          column < columns ? from[row * row_stride + column * column_stride] : T{0};
     }
   }
 }
@@ -112,21 +115,24 @@ void multiply_tile(const Tile<T>& tile) {
 #pragma GCC unroll 4
     for (int p = 0; p < Packets; ++p) {
       Packet value = packets::pmul(scale, sums[row][p]);
-      if (is_whole && !tile.overwrite) value = packets::padd(value, packets::ploadu<Packet>(out + p * kLanes));
+      if (is_whole && !tile.overwrite)
+        value = packets::padd(value, packets::ploadu<Packet>(out + p * kLanes));
       packets::pstoreu(out + p * kLanes, value);
     }
   }
   if (is_whole) return;
   for (Index row = 0; row < tile.rows; ++row) {
     T* out = tile.out + row * tile.out_stride;
-    for (Index k = 0; k < tile.columns; ++k) out[k] = edge[row][k] + (tile.overwrite ? T{0} : out[k]);
+    for (Index k = 0; k < tile.columns; ++k)
+      out[k] = edge[row][k] + (tile.overwrite ? T{0} : out[k]);
   }
 }
 
 template <class T, int Packets = Tiles<T>::kPackets>
 void multiply_narrowest(const Tile<T>& tile) {
   if constexpr (Packets > 1) {
-    if (tile.columns <= (Packets - 1) * Tiles<T>::kLanes) return multiply_narrowest<T, Packets - 1>(tile);
+    if (tile.columns <= (Packets - 1) * Tiles<T>::kLanes)
+      return multiply_narrowest<T, Packets - 1>(tile);
   }
   multiply_tile<T, Packets>(tile);
 }
@@ -145,12 +151,14 @@ void prefetch_next_rows(const Tile<T>& tile) {
 template <class T>
 void multiply_packed(const Gemm<T>& product) {
   using Size = Tiles<T>;
-  thread_local std::vector<T, Eigen::aligned_allocator<T>> storage(Size::kDepth * (Size::kBlockColumns + Size::kStripRows));
+  thread_local std::vector<T, Eigen::aligned_allocator<T>> storage(
+      Size::kDepth * (Size::kBlockColumns + Size::kStripRows));
   T* const block = storage.data();
   T* const strip = block + Size::kDepth * Size::kBlockColumns;
   const Matrix<const T>& left = product.left;
   const Index passes = (product.depth + Size::kDepth - 1) / Size::kDepth;
-  const Index pass_depth = std::min(Size::kDepth, ((product.depth + passes - 1) / passes + 15) / 16 * 16);
+  const Index pass_depth =
+      std::min(Size::kDepth, ((product.depth + passes - 1) / passes + 15) / 16 * 16);
   Tile<T> tile{};
   tile.out_stride = product.out.stride;
   tile.scale = product.scale;
@@ -166,10 +174,14 @@ void multiply_packed(const Gemm<T>& product) {
       for (Index row = 0; row < product.rows; row += Size::kRows) {
         tile.rows = std::min<Index>(Size::kRows, product.rows - row);
         if (left.transposed && row % Size::kStripRows == 0) {
-          pack_panel(left, row, std::min(Size::kStripRows, product.rows - row), done, tile.depth, strip);
+          pack_panel(left, row, std::min(Size::kStripRows, product.rows - row), done, tile.depth,
+                     strip);
         }
-        tile.left_stride = left.transposed ? (tile.depth + Size::kLanes - 1) / Size::kLanes * Size::kLanes : left.stride;
-        tile.left = left.transposed ? strip + row % Size::kStripRows * tile.left_stride : left.data + row * left.stride + done;
+        tile.left_stride = left.transposed
+                               ? (tile.depth + Size::kLanes - 1) / Size::kLanes * Size::kLanes
+                               : left.stride;
+        tile.left = left.transposed ? strip + row % Size::kStripRows * tile.left_stride
+                                    : left.data + row * left.stride + done;
         for (Index column = 0; column < columns; column += Size::kColumns) {
           tile.columns = std::min(Size::kColumns, columns - column);
           tile.panel = block + column * tile.depth;

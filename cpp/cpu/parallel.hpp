@@ -50,7 +50,8 @@ void in_parallel(int threads, const Body& body) {
 template <class Body>
 void for_ranges(Index count, Index work, const Body& body) {
   constexpr Index kWorkBetweenPolls = Index{1} << 27;
-  const Index slab = std::max<Index>(settings().threads, kWorkBetweenPolls / std::max<Index>(work, 1));
+  const Index slab =
+      std::max<Index>(settings().threads, kWorkBetweenPolls / std::max<Index>(work, 1));
   for (Index done = 0; done < count; done += slab) {
     if (done > 0) poll();
     const Index items = std::min(slab, count - done);

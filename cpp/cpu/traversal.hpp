@@ -69,7 +69,8 @@ class Traversal {
     for (const Operand* input : {&call_.left, &call_.right}) {
       if (!input->offsets.is_listed() || input->size <= kCached) continue;
       const T* row = static_cast<const T*>(input->data) + input->offsets[member];
-      for (Index at = 0; at < std::min(run_, 16 * kLine); at += kLine) __builtin_prefetch(row + at, 0, 2);
+      for (Index at = 0; at < std::min(run_, 16 * kLine); at += kLine)
+        __builtin_prefetch(row + at, 0, 2);
     }
   }
 
@@ -86,13 +87,16 @@ class Traversal {
   }
 
   void split_loop() const {
-    const auto moves_out = [&](const Loop& loop) { return loop.out != 0 && loop.extent >= threads_; };
+    const auto moves_out = [&](const Loop& loop) {
+      return loop.out != 0 && loop.extent >= threads_;
+    };
     const auto found = std::find_if(call_.loops.begin(), call_.loops.end(), moves_out);
     if (threads_ == 1 || found == call_.loops.end()) return visit(0, out_);
     std::vector<Loop> loops = call_.loops;
     std::swap(loops[0], loops[found - call_.loops.begin()]);
     in_parallel(threads_, [&](Worker worker) {
-      walk({loops.data(), length(loops)}, worker.share(loops[0].extent), out_ + call_.out.offsets[0],
+      walk({loops.data(), length(loops)}, worker.share(loops[0].extent),
+           out_ + call_.out.offsets[0],
            static_cast<const T*>(call_.left.data) + call_.left.offsets[0],
            static_cast<const T*>(call_.right.data) + call_.right.offsets[0]);
     });
@@ -143,7 +147,8 @@ class Traversal {
         const Index count = std::min(kPlacesAtOnce, share.end - done);
         for (Index k = 0; k < count; ++k) {
           const Index member = rows->items[done + k];
-          places[k] = {out + out_places[member], static_cast<const T*>(large.data) + large_places[member],
+          places[k] = {out + out_places[member],
+                       static_cast<const T*>(large.data) + large_places[member],
                        static_cast<const T*>(small.data) + small_places[member]};
         }
         for (Index k = 0; k < count; ++k) {

@@ -16,8 +16,8 @@ class EinsumBuilder {
     const Shape& shape = signature.shape;
     if (names.size() != shape.size()) {
       throw Error(Fault::Mismatch, "factor " + std::to_string(einsum_.operands.size() + 1) +
-                                    " has shape " + to_string(shape) + " but " +
-                                    std::to_string(names.size()) + " indices");
+                                       " has shape " + to_string(shape) + " but " +
+                                       std::to_string(names.size()) + " indices");
     }
     const std::vector<Index> strides = strides_of(shape);
     Einsum::Operand operand;
@@ -77,10 +77,10 @@ class EinsumBuilder {
     Use& use = uses_[index];
     if (check_extents_ && einsum_.extents[index] != extent) {
       throw Error(Fault::Mismatch, "index " + equations_.index_name(name) + " has size " +
-                                    std::to_string(einsum_.extents[index]) + " in a factor of shape " +
-                                    to_string(*use.first_shape) + ", and size " +
-                                    std::to_string(extent) + " in one of shape " +
-                                    to_string(signature.shape));
+                                       std::to_string(einsum_.extents[index]) +
+                                       " in a factor of shape " + to_string(*use.first_shape) +
+                                       ", and size " + std::to_string(extent) +
+                                       " in one of shape " + to_string(signature.shape));
     }
     ++use.count;
     if (use.label == kNoLabel) use.label = signature.labels[axis];

@@ -43,7 +43,7 @@ void Equations::bind_leaf(int leaf, const TablePtr& table, Index offset, const S
                           bool stacked) {
   if (offset < 0 || offset + element_count(signature.shape) > table->size()) {
     throw Error(Fault::Mismatch, "a tensor of shape " + to_string(signature.shape) +
-                                  " lies outside the table that should hold it");
+                                     " lies outside the table that should hold it");
   }
   const auto [entry, is_new] = table_numbers_.try_emplace(table.get(), tables_.size());
   if (is_new) tables_.push_back(table);

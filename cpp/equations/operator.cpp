@@ -9,8 +9,9 @@ namespace {
 
 /// In the order of Operator::Kind.
 constexpr std::array<std::string_view, 17> kNames = {
-    "sigmoid", "relu", "tanh", "softplus", "exp", "log", "abs", "sqrt", "square", "neg", "min1",
-    "reciprocal", "abs_cube", "scale", "dropout", "softmax", "log_softmax"};
+    "sigmoid",  "relu",  "tanh",    "softplus", "exp",        "log",
+    "abs",      "sqrt",  "square",  "neg",      "min1",       "reciprocal",
+    "abs_cube", "scale", "dropout", "softmax",  "log_softmax"};
 
 }  // namespace
 

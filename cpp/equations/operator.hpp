@@ -8,8 +8,23 @@ namespace tprism {
 
 struct Operator {
   enum class Kind {
-    Sigmoid, Relu, Tanh, Softplus, Exp, Log, Abs, Sqrt, Square, Neg, Min1, Reciprocal, AbsCube,
-    Scale, Dropout, Softmax, LogSoftmax
+    Sigmoid,
+    Relu,
+    Tanh,
+    Softplus,
+    Exp,
+    Log,
+    Abs,
+    Sqrt,
+    Square,
+    Neg,
+    Min1,
+    Reciprocal,
+    AbsCube,
+    Scale,
+    Dropout,
+    Softmax,
+    LogSoftmax
   };
   Kind kind = Kind::Scale;
   /// Scale's factor, or Dropout's probability.

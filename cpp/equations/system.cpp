@@ -54,8 +54,10 @@ std::optional<System::LeafUse> System::unbound_leaf_below(int node) const {
     for (const int number : terms_of(waiting.front())) {
       for (const Source source : equations_.sources(term(number))) {
         const int read = source.number();
-        if (!source.is_node() && equations_.leaf(read).table < 0) return LeafUse{read, &term(number)};
-        if (source.is_node() && !has_value(read) && seen.insert(read).second) waiting.push_back(read);
+        if (!source.is_node() && equations_.leaf(read).table < 0)
+          return LeafUse{read, &term(number)};
+        if (source.is_node() && !has_value(read) && seen.insert(read).second)
+          waiting.push_back(read);
       }
     }
   }
@@ -186,7 +188,8 @@ void System::resolve(int number) {
     if (node.signature == form.signature) continue;
     Signature merged = signature_of(number);
     const Signature& added = form.einsum.result;
-    if (merged.shape.size() != added.shape.size() || (check_extents_ && merged.shape != added.shape)) {
+    if (merged.shape.size() != added.shape.size() ||
+        (check_extents_ && merged.shape != added.shape)) {
       throw Error(Fault::Mismatch,
                   "one proof has shape " + to_string(merged.shape) + ", and another " +
                       to_string(added.shape),

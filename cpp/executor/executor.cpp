@@ -15,13 +15,13 @@ std::vector<ValueId> results_of(const std::vector<Instruction>& code) {
   std::vector<ValueId> results;
   results.reserve(code.size());
   for (const Instruction& instruction : code) {
-    results.push_back(std::visit(
-        Overloaded{[](const Contract& contract) { return contract.out.value; },
-                   [](const Apply& apply) { return apply.out; },
-                   [](const ApplyGradient& gradient) { return gradient.in_gradient; },
-                   [](const Loss& loss) { return loss.gradient; },
-                   [](const Fixpoint& fixpoint) { return fixpoint.state; }},
-        instruction));
+    results.push_back(
+        std::visit(Overloaded{[](const Contract& contract) { return contract.out.value; },
+                              [](const Apply& apply) { return apply.out; },
+                              [](const ApplyGradient& gradient) { return gradient.in_gradient; },
+                              [](const Loss& loss) { return loss.gradient; },
+                              [](const Fixpoint& fixpoint) { return fixpoint.state; }},
+                   instruction));
   }
   return results;
 }
@@ -88,7 +88,8 @@ Operand Executor::operand(const Access& access) {
 }
 
 GradientCall Executor::gradient_call(const TableGradient& gradient) {
-  GradientCall call{gradient.table, gradient.dense == kNoValue ? nullptr : read(gradient.dense), {}};
+  GradientCall call{
+      gradient.table, gradient.dense == kNoValue ? nullptr : read(gradient.dense), {}};
   for (const RowTerms& terms : gradient.row_terms) {
     call.row_terms.push_back({terms.rows.offsets, operand(terms.weights), operand(terms.sources),
                               terms.count, terms.scale});
@@ -104,8 +105,12 @@ void Executor::run_code(const std::vector<Instruction>& code) {
 }
 
 void Executor::execute(const Contract& contract) {
-  ContractCall call{{}, operand(contract.left), operand(contract.right), contract.count,
-                    contract.loops, contract.scale};
+  ContractCall call{{},
+                    operand(contract.left),
+                    operand(contract.right),
+                    contract.count,
+                    contract.loops,
+                    contract.scale};
   const ValueId out = contract.out.value;
   call.fresh = fresh_[out];
   call.out = {overwrite(out), size_of(out), contract.out.offsets};

@@ -7,7 +7,7 @@ namespace tprism {
 namespace {
 
 /// In the order of LossKind.
-constexpr std::array<const char*, 7> kLossNames = {"value", "nll", "ce", "bce", "mse",
+constexpr std::array<const char*, 7> kLossNames = {"value",           "nll",  "ce", "bce", "mse",
                                                    "preference_pair", "hinge"};
 
 class Lister {
@@ -54,12 +54,15 @@ class Lister {
 
   void list(const Contract& contract) {
     std::vector<std::string> factors;
-    if (contract.left.value != kOne) factors.push_back(indexed(contract, contract.left, &Loop::left));
-    if (contract.right.value != kOne) factors.push_back(indexed(contract, contract.right, &Loop::right));
+    if (contract.left.value != kOne)
+      factors.push_back(indexed(contract, contract.left, &Loop::left));
+    if (contract.right.value != kOne)
+      factors.push_back(indexed(contract, contract.right, &Loop::right));
     const bool scaled = contract.scale != 1 || factors.empty();
     text_ << indexed(contract, contract.out, &Loop::out) << " += ";
     if (scaled) text_ << contract.scale;
-    for (Index k = 0; k < length(factors); ++k) text_ << (scaled || k > 0 ? " * " : "") << factors[k];
+    for (Index k = 0; k < length(factors); ++k)
+      text_ << (scaled || k > 0 ? " * " : "") << factors[k];
     const ContractCall call{{nullptr, 0, contract.out.offsets},
                             {nullptr, 0, contract.left.offsets},
                             {nullptr, 0, contract.right.offsets},

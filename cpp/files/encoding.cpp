@@ -19,7 +19,8 @@ struct Half {
   explicit operator double() const {
     const int exponent = (bits >> 10) & 31;
     const int fraction = bits & 1023;
-    double size = std::ldexp(exponent == 0 ? fraction : 1024 + fraction, std::max(exponent, 1) - 25);
+    double size =
+        std::ldexp(exponent == 0 ? fraction : 1024 + fraction, std::max(exponent, 1) - 25);
     if (exponent == 31) {
       size = fraction == 0 ? std::numeric_limits<double>::infinity() : std::nan("");
     }
@@ -66,10 +67,8 @@ Decoder decoder_for(const Encoding& encoding) {
           encoding.bytes);
     case Encoding::Kind::Signed:
       return decoder_of_size<std::int8_t, std::int16_t, std::int32_t, std::int64_t>(encoding.bytes);
-    case Encoding::Kind::BrainFloat:
-      return decoder_of_size<BrainFloat>(encoding.bytes);
-    case Encoding::Kind::Float:
-      break;
+    case Encoding::Kind::BrainFloat: return decoder_of_size<BrainFloat>(encoding.bytes);
+    case Encoding::Kind::Float: break;
   }
   return decoder_of_size<Half, float, double>(encoding.bytes);
 }

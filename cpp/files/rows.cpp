@@ -13,7 +13,8 @@ constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
 /// Without a space after it, the sign may start a constant such as #prolog.
 bool is_comment(std::string_view line) {
   if (line.empty() || line[0] != '#') return false;
-  return line.size() == 1 || line.find_first_of(" \t#", 1) == 1 || line.find_first_of("\t,;") == kNowhere;
+  return line.size() == 1 || line.find_first_of(" \t#", 1) == 1 ||
+         line.find_first_of("\t,;") == kNowhere;
 }
 
 bool is_blank(std::string_view line) { return line.find_first_not_of(" \t,;") == kNowhere; }
@@ -32,7 +33,8 @@ std::string_view without_trailing_spaces(std::string_view field) {
 
 }  // namespace
 
-RowReader::RowReader(std::string_view text, const RowLayout& layout) : text_(text), layout_(layout) {
+RowReader::RowReader(std::string_view text, const RowLayout& layout)
+    : text_(text), layout_(layout) {
   while (at_ < text_.size() && (line_ <= layout_.skipped_lines || is_blank(current_line()) ||
                                 is_comment(current_line()))) {
     pass_line();
@@ -68,7 +70,8 @@ void RowReader::choose_separator() {
   }
   // The row is ragged whichever we take. Spaces would hide that, if it has a real separator.
   const std::size_t found = current_line().find_first_of("\t;,");
-  const bool spaced = found == kNowhere || (!layout_.is_csv && current_line()[found] != '\t' && splits_well(' '));
+  const bool spaced =
+      found == kNowhere || (!layout_.is_csv && current_line()[found] != '\t' && splits_well(' '));
   layout_.separator = spaced ? ' ' : current_line()[found];
 }
 
@@ -164,7 +167,8 @@ bool RowReader::read_quoted(std::string& field) {
     field += text_[at_];
   }
   if (layout_.separator != '\t' && (at_ >= text_.size() || field.find('\n') != kNowhere)) {
-    throw Error(Fault::File, "a quote is never closed; quotes(false) makes quotes ordinary characters",
+    throw Error(Fault::File,
+                "a quote is never closed; quotes(false) makes quotes ordinary characters",
                 {{}, -1, line_});
   }
   at_ = start;

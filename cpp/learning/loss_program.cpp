@@ -106,7 +106,8 @@ LossProgram make_loss_program(const System& system, Scheduler& scheduler, const 
                               bool training) {
   BlockBuilder builder(objective, batch.size(), random);
   // Sampled positions and their offset lists are the largest part of a plan.
-  const Reservation lists(checked_product(batch.size() * 4 * Index{sizeof(Index)}, builder.sample_count()));
+  const Reservation lists(
+      checked_product(batch.size() * 4 * Index{sizeof(Index)}, builder.sample_count()));
   for (const int number : batch) {
     const Example& example = examples.items[number];
     builder.add(number, example, examples.targets[number],

@@ -92,9 +92,11 @@ double Model::loss(const Examples& examples, const Objective& objective, std::ui
   for (const Example& example : examples.items) widest = std::max(widest, size_of(example.node));
   Random random(seed);
   double sum = 0;
-  for_slices(numbers_below(length(examples.items)), rows_per_batch(widest), [&](Span<const int> batch) {
-    sum += run_loss(make_loss_program(system_, scheduler_, examples, batch, objective, random, false));
-  });
+  for_slices(
+      numbers_below(length(examples.items)), rows_per_batch(widest), [&](Span<const int> batch) {
+        sum += run_loss(
+            make_loss_program(system_, scheduler_, examples, batch, objective, random, false));
+      });
   return sum / static_cast<double>(examples.items.size());
 }
 

@@ -65,7 +65,8 @@ void add_n3_penalty(const System& system, Scheduler& scheduler, const Examples& 
     const Access stored{scheduler.table_value(table), Offsets::from(std::move(starts))};
     const std::vector<double> weights(count, weight / static_cast<double>(batch.size()));
     program.instructions.emplace_back(add_runs({rows, {0, width}}, stored, count, width));
-    program.instructions.emplace_back(Apply{{{Operator::Kind::AbsCube}, count, width}, rows, cubes});
+    program.instructions.emplace_back(
+        Apply{{{Operator::Kind::AbsCube}, count, width}, rows, cubes});
     program.instructions.emplace_back(Loss{{LossKind::Value, width, 0, weights, {}}, cubes});
   }
 }

@@ -34,7 +34,8 @@ class ExactSearch {
       IndexSet inside = 0;
       IndexSet outside = output;
       for (int k = 0; k < count_; ++k) (contains(subset, k) ? inside : outside) |= operands[k];
-      best_[subset] = is_single(subset) ? Best{0, 0, inside} : split(subset, inside & outside, extents);
+      best_[subset] =
+          is_single(subset) ? Best{0, 0, inside} : split(subset, inside & outside, extents);
     }
   }
 

@@ -86,7 +86,8 @@ class Reversal {
     if (!has_adjoint(forward.state)) return;
     const Index size = program_.values[forward.state].size;
     Fixpoint backward{program_.add_value(size), program_.add_value(size), {}, forward.parts};
-    backward.body.emplace_back(add_runs({backward.next, {}}, {adjoint(forward.state), {}}, 1, size));
+    backward.body.emplace_back(
+        add_runs({backward.next, {}}, {adjoint(forward.state), {}}, 1, size));
     ValueSet on_cycle{forward.state};
     spread(forward.body, on_cycle);
     Adjoints inner{{forward.next, backward.state}, {forward.state, backward.next}};

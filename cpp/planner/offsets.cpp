@@ -42,8 +42,7 @@ Offsets Offsets::repeated(Index times) const {
   return result;
 }
 
-std::shared_ptr<const Lists<int>> Offsets::by_row(Index count, Index row_size,
-                                                              Index rows) const {
+std::shared_ptr<const Lists<int>> Offsets::by_row(Index count, Index row_size, Index rows) const {
   const std::vector<Index> request{count, row_size, rows, base_, skipped_, repeats_};
   if (listing_ && listing_->grouped_for == request) return listing_->grouped;
   const double per_element = 1 / static_cast<double>(row_size);

@@ -74,7 +74,13 @@ struct Target {
 };
 
 enum class LossKind {
-  Value, NegativeLog, CrossEntropy, BinaryCrossEntropy, SquaredError, Preference, Hinge
+  Value,
+  NegativeLog,
+  CrossEntropy,
+  BinaryCrossEntropy,
+  SquaredError,
+  Preference,
+  Hinge
 };
 
 /// A loss for each row of an array. Hinge takes a row's first entry as the better one, and

@@ -69,7 +69,8 @@ void Scheduler::add_request(const Request& request, ValueId output, std::vector<
     const int number = request.nodes[row];
     const Node& node = system_.node(number);
     if (sampled ? node.samplable && width * kEntriesPerSample <= size : node.cycle < 0) {
-      slots_.push_back({number, sampled ? &request.samples[row * width] : nullptr, output, row * width});
+      slots_.push_back(
+          {number, sampled ? &request.samples[row * width] : nullptr, output, row * width});
     } else {
       whole_slot(number);
       fetches.push_back({&request, output, row});

@@ -44,7 +44,8 @@ auto group_items(Index count, Index groups, GroupOf group_of, ItemOf item_of) {
 /// The numbers below `count`, by group.
 template <class GroupOf>
 Lists<int> group_by(Index count, Index groups, GroupOf group_of) {
-  return group_items(count, groups, group_of, [](Index number) { return static_cast<int>(number); });
+  return group_items(count, groups, group_of,
+                     [](Index number) { return static_cast<int>(number); });
 }
 
 }  // namespace tprism

@@ -18,8 +18,8 @@ Table::Table(const Device& device, Shape row_shape, Index rows)
 void Table::check_range(Index offset, Index count) const {
   if (offset < 0 || count < 0 || offset + count > size()) {
     throw Error(Fault::Mismatch, std::to_string(count) + " values from position " +
-                                  std::to_string(offset) + " do not fit a table of " +
-                                  std::to_string(size()));
+                                     std::to_string(offset) + " do not fit a table of " +
+                                     std::to_string(size()));
   }
 }
 

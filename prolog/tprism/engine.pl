@@ -8,7 +8,8 @@
             stream_sync/1, stream_rows/4,
             graph_create/1, graph_release/1, graph_enter_call/4, graph_leave_call/3,
             graph_add_proof/7, graph_answers/3, graph_node_goal/3, graph_leaf_count/2,
-            graph_leaf_atom/3, graph_modules/2, graph_bind_leaf/5, graph_resolve/3, graph_signature/4,
+            graph_leaf_atom/3, graph_modules/2, graph_bind_leaf/5, graph_resolve/3,
+            graph_signature/4,
             graph_unbound_leaf/5, graph_values/3, graph_top/4,
             examples_create/3, graph_loss/5, graph_train_epoch/7, graph_rank/3,
             graph_value_plan/4, graph_training_plan/6

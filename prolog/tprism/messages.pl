@@ -19,9 +19,11 @@ context_parts(tprism(Detail, Places), Detail, Places).
 context_parts(tprism_site(Detail, _, _, _), Detail, []).
 
 warning(misses(Misses, Total)) -->
-    [ '~D of ~D examples have an unknown constant or no proof, and count as misses'-[Misses, Total] ].
+    [ '~D of ~D examples have an unknown constant or no proof, and count as misses'-[Misses,
+                                                                                     Total] ].
 warning(repeated_rows(File, Count, Line)) -->
-    [ '~w: ~D rows repeat an earlier one, the first on line ~d; all were loaded'-[File, Count, Line] ].
+    [ '~w: ~D rows repeat an earlier one, the first on line ~d; all were loaded'-[File, Count,
+                                                                                  Line] ].
 warning(empty_model(Module)) -->
     [ 'Module ~q has no tensors to save; write save_model(Module:File) for another'-[Module] ].
 
@@ -82,7 +84,8 @@ terms([Term|Terms]) --> term(Term), [ ', ' ], terms(Terms).
 
 % Settings and options
 detail(expected(Type)) --> [ 'expected ~w'-[Type] ].
-detail(no_cuda_back_end) --> [ 'this build has no CUDA back end; set tprism_device to auto or cpu' ].
+detail(no_cuda_back_end) -->
+    [ 'this build has no CUDA back end; set tprism_device to auto or cpu' ].
 % Tensor programs
 detail(undeclared(Module)) -->
     [ 'no tensor_atom/2,3 or index_list/2 in module ~q declares it'-[Module] ].
@@ -101,7 +104,8 @@ detail(too_many_members(Rows, Size)) -->
     [ 'the family has ~D members, but its stack is declared with ~D'-[Rows, Size] ].
 detail(has_shape(Shape)) --> [ 'its value has shape ~w'-[Shape] ].
 detail(negation_in_cycle) --> [ 'a goal depends on its own negation' ].
-detail(file_shape(Stored, Shape)) --> [ 'the file has shape ~w, and the tensor ~w'-[Stored, Shape] ].
+detail(file_shape(Stored, Shape)) -->
+    [ 'the file has shape ~w, and the tensor ~w'-[Stored, Shape] ].
 detail(fact_rank(Given, Shape)) --> [ '~d variables cannot index the shape '-[Given] ], term(Shape).
 detail(too_many_constants(Needed, Size)) -->
     [ 'an axis of size ~D would need ~D constants'-[Size, Needed] ].
@@ -112,20 +116,23 @@ detail(no_argument(Position)) --> [ 'it has no argument ~d to be its label'-[Pos
 detail(example_without_proof) --> [ 'every training example needs one' ].
 detail(several_answers(Count)) --> [ 'it has ~D answers, and needs just one'-[Count] ].
 detail(unknown_loss) -->
-    [ 'it is not nll, ce, bce, mse, preference_pair, hinge or value, nor a predicate that takes the example' ].
+    [ 'it is not nll, ce, bce, mse, preference_pair, hinge or value, nor a predicate that takes \c
+       the example' ].
 detail(unknown_target(Size)) --> [ 'it is not a key or a position of the ~D scores'-[Size] ].
 detail(uneven_pair(Better, Worse)) --> [ 'its goals have shapes ~w and ~w'-[Better, Worse] ].
 detail(loss_needs(Loss, Shape)) -->
     { loss_needs(Loss, Need) },
     [ 'its value has shape ~w, and the loss ~w needs ~w'-[Shape, Loss, Need] ].
 detail(cannot_rank(Shape)) -->
-    [ 'its value has shape ~w; ranking needs a vector with a target, a pair of scalars, or a scalar that is true or false'-[Shape] ].
+    [ 'its value has shape ~w; ranking needs a vector with a target, a pair of scalars, or a \c
+       scalar that is true or false'-[Shape] ].
 detail(needs_validation) --> [ 'it needs validate(Examples)' ].
 detail(nothing_to_validate) --> [ 'none of its examples has a value' ].
 detail(no_examples) --> [ 'there are no examples to evaluate' ].
 detail(no_competitors) --> [ 'no query has both a target and another answer' ].
 % Models
-detail(not_a_model) --> [ 'save_model/1 did not write it; set_tensor/3 reads other safetensors files' ].
+detail(not_a_model) -->
+    [ 'save_model/1 did not write it; set_tensor/3 reads other safetensors files' ].
 detail(newer_model(Version, Latest)) -->
     [ 'its format is version ~w, and this release reads up to ~w'-[Version, Latest] ].
 detail(model_mismatch(Indicator, Shape)) -->
@@ -135,7 +142,8 @@ detail(other_optimizer(Used, Asked)) --> [ 'its run used ~w, not ~w'-[Used, Aske
 detail(other_parameters(Name)) --> [ 'its run had other parameters (~w differs)'-[Name] ].
 % Files
 detail(damaged_gzip) --> [ 'its gzip data is damaged or cut short' ].
-detail(truncated(Needed, Left)) --> [ 'its header claims ~D bytes, but only ~D follow'-[Needed, Left] ].
+detail(truncated(Needed, Left)) -->
+    [ 'its header claims ~D bytes, but only ~D follow'-[Needed, Left] ].
 detail(unknown_array_format) --> [ 'it is not a .npy, IDX or safetensors file' ].
 detail(bad_header(Format)) --> [ 'its ~w header is damaged or cut short'-[Format] ].
 detail(unsupported_type) --> [ 'only booleans, integers and real floats can be read' ].

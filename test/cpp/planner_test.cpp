@@ -34,8 +34,8 @@ TEST(ContractionOrder, MultipliesTheSmallFactorsBeforeTheTable) {
   const IndexSet batch = only(0);
   const IndexSet width = only(1);
   const IndexSet entity = only(2);
-  const ContractionOrder order = order_contractions(
-      {batch | width, entity | width, batch | width}, batch | entity, {512, 256, 14951});
+  const ContractionOrder order = order_contractions({batch | width, entity | width, batch | width},
+                                                    batch | entity, {512, 256, 14951});
   EXPECT_EQ(only(order[0].left) | only(order[0].right), only(0) | only(2));
   EXPECT_EQ(order[0].result, batch | width);
 }
@@ -58,7 +58,8 @@ TEST(Offsets, RepeatAndSkipExactly) {
 
 TEST(Components, ComeAfterWhatTheyReach) {
   Lists<int> edges;
-  for (const std::vector<int>& targets : {std::vector{1}, {2}, {1, 3}, {}, {4, 0}}) edges.add(targets);
+  for (const std::vector<int>& targets : {std::vector{1}, {2}, {1, 3}, {}, {4, 0}})
+    edges.add(targets);
   EXPECT_EQ(find_components(edges).of_vertex, (std::vector{2, 1, 1, 0, 3}));
 }
 

@@ -85,7 +85,8 @@ scratch_file(Extension, File) :-
 % Bytes is a list of bytes, or a string whose characters are bytes.
 scratch_file(Extension, Bytes, File) :-
     scratch_file(Extension, File),
-    setup_call_cleanup(open(File, write, Out, [encoding(octet)]), format(Out, '~s', [Bytes]), close(Out)).
+    setup_call_cleanup(open(File, write, Out, [encoding(octet)]), format(Out, '~s', [Bytes]),
+                       close(Out)).
 
 :- table scratch_folder/1 as shared.
 

@@ -8,7 +8,8 @@
 
 % The text starts on line 2.
 declared(Text, Module) :-
-    string_concat("tensor_atom(a, [2]). tensor_atom(b, [3]). tensor_atom(s(_), []).\n", Text, Whole),
+    string_concat("tensor_atom(a, [2]). tensor_atom(b, [3]). tensor_atom(s(_), []).\n", Text,
+                  Whole),
     program(Whole, Module).
 
 bad_program("p :- tensor(nope, [i]).", existence_error(tensor, nope), ['goal p', '.pl:2']).
@@ -41,7 +42,8 @@ bad_program("tensor_atom(c, [1], [frozen]).  p :- tensor(c, [i]).", domain_error
 bad_program("index_list(c, [[i]]).  p :- tensor(c, [i]).", existence_error(index_range, i), []).
 bad_program("tensor_atom(c(N), [N]) :- member(N, [1,2]).  p :- tensor(c, [i,j]).",
             domain_error(matching_shapes, _), ['c(1)', 'c(2)']).
-bad_program("tensor_atom(c, [1000000,1000000]).  p :- tensor(c, [i,j]).", resource_error(memory), []).
+bad_program("tensor_atom(c, [1000000,1000000]).  p :- tensor(c, [i,j]).", resource_error(memory),
+            []).
 bad_program("tensor_atom(c, [100000]).  p :- maplist([I]>>tensor(c, [I]), [i,j,k,l,m]).",
             resource_error(memory), []).
 bad_program("p :- q.  q :- p.  q :- tensor(constant(1), []).",
@@ -129,7 +131,8 @@ test(ctrl_c_stops_training) :-
     program(Text, M),
     current_prolog_flag(pid, Process),
     setup_call_cleanup(on_signal(int, Before, throw),
-                       ( thread_create(( sleep(0.5), process_kill(Process, int) ), _, [detached(true)]),
+                       ( thread_create(( sleep(0.5), process_kill(Process, int) ), _,
+                                       [detached(true)]),
                          raises(M:Goal, signal(int, _), [])
                        ),
                        on_signal(int, _, Before)).

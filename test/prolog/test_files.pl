@@ -10,17 +10,20 @@ loaded(Extension, Bytes, Options, Facts) :-
     scratch_file(Extension, Bytes, File),
     program("", M),
     load_facts(M:File, Options),
-    findall(Fact, ( current_predicate(_, M:Fact), predicate_property(M:Fact, dynamic), M:Fact ), Found),
+    findall(Fact, ( current_predicate(_, M:Fact), predicate_property(M:Fact, dynamic), M:Fact ),
+            Found),
     msort(Found, Facts).
 
 gzipped(Bytes, Packed) :-
     scratch_file(gz, File),
-    setup_call_cleanup(gzopen(File, write, Out, [type(binary)]), maplist(put_byte(Out), Bytes), close(Out)),
+    setup_call_cleanup(gzopen(File, write, Out, [type(binary)]), maplist(put_byte(Out), Bytes),
+                       close(Out)),
     read_file_to_codes(File, Packed, [type(binary)]).
 
 utf16(Order, Mark, Bytes) :-
     findall(Byte, ( member(Code, `007\tcaf\xe9\\r\nnan\tx\r\n`),
-                    ( Order == little -> member(Byte, [Code, 0]) ; member(Byte, [0, Code]) ) ), Text),
+                    ( Order == little -> member(Byte, [Code, 0]) ; member(Byte, [0, Code]) ) ),
+                    Text),
     append(Mark, Text, Bytes).
 
 same_table(tsv, `007\tcaf\xc3\\xa9\\nnan\tx\n`).
@@ -45,13 +48,15 @@ table_case(`#tag\tb\n`, [as(e/2)], [e('#tag', b)]).
 table_case(`a|b\n`, [as(e/2), separator('|')], [e(a, b)]).
 table_case(`Title\nx\ty\na\tb\n`, [as(e/2), skip(1), header(true)], [e(a, b)]).
 table_case(`a;007;-1,5\n`, [as(e/3), types([atom, integer, number])], [e(a, 7, -1.5)]).
-table_case(`a\tp\t1\nb\tq\t2e3\n`, [relation_column(2), types([atom, number])], [p(a, 1), q(b, 2000.0)]).
+table_case(`a\tp\t1\nb\tq\t2e3\n`, [relation_column(2), types([atom, number])],
+           [p(a, 1), q(b, 2000.0)]).
 table_case(``, [as(e/2)], []).
 
 bad_table(`a\tb\nc\n`, [as(e/2)], syntax_error(row), ['tsv:2', 'skip(']).
 bad_table(`a,b\n"c,d\ne,f\n`, [as(e/2)], syntax_error(row), ['tsv:2', quote]).
 bad_table(`from\tto\n1\t2\n3\t4\n`, [as(e/2)], syntax_error(row), ['tsv:1', 'header(']).
-bad_table(`a\t1\nb\t1.5\n`, [as(e/2), types([atom, integer])], type_error(integer, '1.5'), ['tsv:2']).
+bad_table(`a\t1\nb\t1.5\n`, [as(e/2), types([atom, integer])], type_error(integer, '1.5'),
+          ['tsv:2']).
 bad_table(`a\t0x1F\n`, [as(e/2), types([atom, number])], type_error(number, _), ['tsv:1']).
 bad_table(`a\tb\n`, [as(e/2), types([atom])], syntax_error(row), [types]).
 bad_table(`\xc3\\xa9\\tb\nc\t\xff\\n`, [as(e/2)], syntax_error(text), ['line 2']).

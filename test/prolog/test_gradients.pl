@@ -31,7 +31,8 @@ loss_at(Module, Atoms, Start, Direction, Examples, Options, Step, Loss) :-
     moved(Step, Start, Direction, Values),
     maplist([Atom, Value]>>set_tensor(Module:Atom, Value, [trainable(true)]), Atoms, Values),
     learn(Module:Examples,
-          [optimizer(sgd), learning_rate(0), epochs(1), batch_size(1000), history([Epoch])|Options]),
+          [optimizer(sgd), learning_rate(0), epochs(1), batch_size(1000),
+           history([Epoch])|Options]),
     get_dict(loss, Epoch, Loss).
 
 moved(Step, From, By, To) :-

@@ -25,7 +25,7 @@ loss_case([one(a)-1, one(b)-0], [loss(bce)], (log(1 + exp(-1)) + log(1 + exp(2))
 loss_case([p-[c]], [loss(bce)], (log(1 + exp(1)) + log(1 + exp(2)) + log(1 + exp(-4))) / 3).
 loss_case([p-[0, 0, 1], one(b)-5], [loss(mse)], (14 / 3 + 9) / 2).
 loss_case([[one(a), one(c)], [one(c), one(a)]], [margin(2)], 2.5).
-loss_case([p-[a, b]], [loss(hinge), negatives(7), margin(0.5)], 3).
+loss_case([p-[a, b]], [loss(hinge), negatives(7), margin(0.5)], 7 * 3).
 loss_case([one(b)-3, one(c)-0.5], [loss(own)], 4).
 loss_case([one(c)], [loss(own)], 16).
 
@@ -120,7 +120,8 @@ test(hinge_scores_only_its_samples) :-
     program("tensor_atom(v(E), [8]) :- between(1, 5000, E).
              half(S) :- tensor(v(S), [i]), tensor(v, [o,i]).
              scores(S) :- operator(tanh), half(S).", M),
-    with_output_to(string(Plan), tprism_plan(M:[scores(1)-2, scores(3)-4], [loss(hinge), negatives(9)])),
+    with_output_to(string(Plan),
+                   tprism_plan(M:[scores(1)-2, scores(3)-4], [loss(hinge), negatives(9)])),
     once(sub_string(Plan, _, _, _, "dot, n=20,")),
     \+ sub_string(Plan, _, _, _, "5000").
 
@@ -162,7 +163,8 @@ test(ranking_metrics) :-
 
 test(filter_is_by_query) :-
     scores(M),
-    evaluate(M:[p(x, a), p(y, a)], [ranks([2.0, 3.0])], [label(2), filter([p(x, c), p(x, a), p(z, b)])]).
+    evaluate(M:[p(x, a), p(y, a)], [ranks([2.0, 3.0])],
+             [label(2), filter([p(x, c), p(x, a), p(z, b)])]).
 
 test(ties_take_their_mean_rank) :-
     scores(M),

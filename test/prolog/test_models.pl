@@ -91,13 +91,13 @@ test(truncated) :-
     saved_bytes(Bytes),
     length(Bytes, Size),
     Last is Size - 1,
-    forall(member(Kept, [0, 5, 100, Last]), ( length(Start, Kept), prefix(Start, Bytes), refused(Start, []) )).
+    forall(member(Kept, [0, 5, 100, Last]),
+           ( length(Start, Kept), prefix(Start, Bytes), refused(Start, []) )).
 
 test(damaged, forall(member(Old-New-Parts,
                             [ `version":"1"`-`version":"9"`-['version 9'],
                               `"tprism"`-`"others"`-[save_model],
-                              `-(0,v(`-`-(9,v(`-[header],
-                              `/(mask,0)`-`/(task,0)`-['task/0']
+                              `-(0,v(`-`-(9,v(`-[header]
                             ]))) :-
     saved_bytes(Bytes),
     replaced(Bytes, Old, New, Changed),

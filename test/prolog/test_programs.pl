@@ -49,7 +49,8 @@ means("p :- q(\"x\", 1.5, 123456789012345678901234567890, -7, f(), 1r3).
        q(\"x\", 1.5, _, _, _, _) :- tensor(s(2), []).", 2).
 means("p :- operator(scale(0.5)), p.  p :- tensor(a, [i]).", [2,4]).
 means("p :- operator(scale(0.25)), p, p.  p :- operator(scale(0.75)), tensor(s(1), []).", 1).
-means("p :- q, tensor(a, [k]).  q :- operator(scale(0.5)), subgoal(q, [k]).  q :- tensor(b, [i]).", 26).
+means("p :- q, tensor(a, [k]).  q :- operator(scale(0.5)), subgoal(q, [k]).  q :- tensor(b, [i]).",
+      26).
 
 :- begin_tests(programs).
 
@@ -141,7 +142,8 @@ test(probf_gives_the_graph) :-
 test(plan_shows_equations_and_kernels) :-
     small("p :- operator(scale(0.1)), subgoal(p, [j]), tensor(m, [i,j]).  p :- tensor(a, [i]).", M),
     with_output_to(string(Text), tprism_plan(M:p)),
-    forall(member(Part, ["tensor(m,[i,j])", "fixpoint", "dense dot"]), sub_string(Text, _, _, _, Part)).
+    forall(member(Part, ["tensor(m,[i,j])", "fixpoint", "dense dot"]),
+           sub_string(Text, _, _, _, Part)).
 
 test(precision_follows_the_flag) :-
     small("p :- operator(reciprocal), tensor(s(3), []).", M),

@@ -90,7 +90,8 @@ slot_table(Modules, Slots, Name, Table) :-
     format(atom(Name), '~w:~d:~q~w', [Role, Owner, Indicator, Shape]).
 
 % The file holds lists of pairs where the state holds dicts.
-plain_state(state(Done, Steps, Seed, Best, Since, Dicts), state(Done, Steps, Seed, Best, Since, Lists)) :-
+plain_state(state(Done, Steps, Seed, Best, Since, Dicts),
+            state(Done, Steps, Seed, Best, Since, Lists)) :-
     maplist(epoch_pairs, Dicts, Lists).
 
 epoch_pairs(Dict, Pairs) :-

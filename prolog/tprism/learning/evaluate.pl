@@ -121,7 +121,8 @@ metric(results(_, Ranks, _, _), hits(K, Value)) =>
     findall(Hit, ( member(Rank, Ranks), ( Rank =< K -> Hit = 1 ; Hit = 0 ) ), Hits),
     mean(Hits, Value).
 metric(results(_, Ranks, _, _), mrr(Value)) =>
-    findall(Share, ( member(Rank, Ranks), ( is_miss(Rank) -> Share = 0 ; Share is 1 / Rank ) ), Shares),
+    findall(Share, ( member(Rank, Ranks), ( is_miss(Rank) -> Share = 0 ; Share is 1 / Rank ) ),
+            Shares),
     mean(Shares, Value).
 metric(results(_, _, areas(Areas), _), auc(Value)) =>
     (   Areas == [] -> raise(evaluation_error(undefined), no_competitors) ; mean(Areas, Value) ).

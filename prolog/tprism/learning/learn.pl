@@ -60,7 +60,8 @@ train(Module, Options, Saved, History, Job) :-
     maplist(mark_trained, Families),
     setup_call_cleanup(maplist(new_slot(Kind, Options), Families, Slots),
                        ( first_state(Module, Options, Saved, Slots, State),
-                         with_progress(Options, epochs(run(Job, Slots, Saved, Options), State, Last)),
+                         with_progress(Options,
+                                       epochs(run(Job, Slots, Saved, Options), State, Last)),
                          restore_best(Slots)
                        ),
                        maplist(free_slot, Slots)),

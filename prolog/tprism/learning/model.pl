@@ -39,7 +39,10 @@ save_model(Module:File) :-
     apply_settings,
     with_modules([Module],
                  ( findall(Family, saved_family(Module, Family), Families),
-                   (   Families == [] -> print_message(warning, tprism(empty_model(Module))) ; true ),
+                   (   Families == []
+                   ->  print_message(warning, tprism(empty_model(Module)))
+                   ;   true
+                   ),
                    write_model(File, [Module], Families, [])
                  )).
 
@@ -94,7 +97,8 @@ stacked_shape(Table, [Rows|Shape]) :-
     table_rows(Table, Rows),
     table_layout(Table, Shape, _).
 
-family_entry(Modules, Family, (Key=Text)-tensor(TensorName, Stored, Table), Used, [TensorName|Used]) :-
+family_entry(Modules, Family, (Key=Text)-tensor(TensorName, Stored, Table), Used,
+             [TensorName|Used]) :-
     once(family(Module, Name/Arity, Shape, Family)),
     once(nth0(Owner, Modules, Module)),
     family_table(Family, Table),
@@ -187,7 +191,8 @@ is_sound(Name/Arity, Rows, Shape, State) :-
     forall(member(Run, Runs), ( Run = [First, Count], First + Count =< Rows )),
     memberchk(axes(Axes), State),
     is_of_type(list(pair), Axes),
-    forall(member(Axis-Keys, Axes), ( integer(Axis), Axis >= 0, nth0(Axis, Shape, _), is_list(Keys) )).
+    forall(member(Axis-Keys, Axes),
+           ( integer(Axis), Axis >= 0, nth0(Axis, Shape, _), is_list(Keys) )).
 
 are_distinct(Items) :-
     sort(Items, Set),

@@ -31,7 +31,8 @@ asked_loss(Module, Options, Module:Loss) :-
 %
 %   Objective is for the engine, and Families are the parameters that the loss itself has.
 
-objective(Search, Module, Loss, Options, objective(Loss, Margin, Negatives, N3, Biases), Families) :-
+objective(Search, Module, Loss, Options, objective(Loss, Margin, Negatives, N3, Biases),
+          Families) :-
     option(margin(Margin), Options, 1),
     option(negatives(Negatives), Options, 10),
     option(n3(N3), Options, 0),

@@ -127,7 +127,8 @@ rank_vectors(Graph, Contests, Filter, Wanted, Areas) :-
     graph_rank(Graph, Queries, Results),
     (   Wanted == none -> Areas = [] ; query_areas(Graph, Contests, Filter, Areas) ).
 
-vector_query(Filter, vector(Query, Node, Axis, Targets)-Rank, query(Node, Targets, Excluded)-(Rank-_)) :-
+vector_query(Filter, vector(Query, Node, Axis, Targets)-Rank,
+             query(Node, Targets, Excluded)-(Rank-_)) :-
     Targets \== [],
     excluded(Filter, Query, Axis, Excluded).
 

@@ -119,7 +119,8 @@ default_loss(Target, Shape, Loss) :-
 engine_examples(Search, Loss, OnUnknown, Cases, Found, kept(Handle, Kept)) :-
     search_graph(Search, Graph),
     setup_call_cleanup(trie_new(Seen),
-                       engine_cases(Cases, Found, job(Search, Graph, Loss, OnUnknown, Seen), Kept, Examples),
+                       engine_cases(Cases, Found, job(Search, Graph, Loss, OnUnknown, Seen), Kept,
+                                    Examples),
                        trie_destroy(Seen)),
     naming_examples(Kept, examples_create(Graph, Examples, Handle)).
 

@@ -65,7 +65,10 @@ scope(Module, Atom, Scope) :-
     ->  (   Members == [] -> undeclared(Module, Atom) ; Scope = listed(Atom, Members) )
     ;   declared_members(Module, Atom, Members),
         once(( member(Open-Spec, Members), \+ ground(Open) )),
-        (   Atom =.. [_, Key], var(Key) -> true ; raise(instantiation_error, not_ground(Module:Atom)) ),
+        (   Atom =.. [_, Key], var(Key)
+        ->  true
+        ;   raise(instantiation_error, not_ground(Module:Atom))
+        ),
         Scope = open(Atom, Spec)
     ).
 

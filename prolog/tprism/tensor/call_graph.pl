@@ -127,6 +127,7 @@ predicate_clause(Module:Name/Arity, Head, BodyModule:Body, Reference) :-
     ),
     strip_module(Module:Qualified, BodyModule, Body).
 
-committing_body((Left => Body), Head, (subsumes_term(Pattern, Head), Pattern = Head, Guard, !, Body)) :-
+committing_body((Left => Body), Head,
+                (subsumes_term(Pattern, Head), Pattern = Head, Guard, !, Body)) :-
     (   Left = (Qualified, Guard) -> true ; Qualified = Left, Guard = true ),
     strip_module(Qualified, _, Pattern).

@@ -340,7 +340,8 @@ restore_family(Family, Source, State) :-
     table_rows(Source, Size),
     sig_atomic(( table_swap(Table, Source),
                  set_store(Family, Table, Members),
-                 maplist(retractall, [positional(Family, _), fixed_size(Family, _), trained(Family)]),
+                 maplist(retractall,
+                         [positional(Family, _), fixed_size(Family, _), trained(Family)]),
                  forall(( member(Flag, State), flag_fact(Flag, Family, Size, Fact) ), assertz(Fact))
                )),
     table_clear(Source).

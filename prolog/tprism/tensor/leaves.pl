@@ -94,7 +94,10 @@ open_stacks(binding(Stacks, _), Families) :-
 bind_members([], _, _, []).
 bind_members([Leaf-(Module:Atom)|Leaves], Binder, Last, Used) :-
     functor(Atom, Name, Arity),
-    (   Last = last(Module, Sources, _, _, _, _, _) -> true ; declaration_sources(Module, Sources) ),
+    (   Last = last(Module, Sources, _, _, _, _, _)
+    ->  true
+    ;   declaration_sources(Module, Sources)
+    ),
     (   declaration_in(Sources, Atom, Spec)
     ->  Spec = spec(Shape, _, _),
         Next = last(Module, Sources, Name/Arity, Shape, Family, Table, Labels),

@@ -80,7 +80,8 @@ common_spec([First-Spec|Members], Pattern, Spec) :-
     Spec = spec(Shape, _, _),
     (   member(Other-spec(Different, _, _), Members),
         Different \== Shape
-    ->  raise(domain_error(matching_shapes, Pattern), uneven_members(First, Shape, Other, Different))
+    ->  raise(domain_error(matching_shapes, Pattern),
+              uneven_members(First, Shape, Other, Different))
     ;   true
     ).
 
