@@ -1,6 +1,5 @@
 """Trains the same models with library(tprism) and with PyTorch, and prints the ratios."""
 
-import argparse
 import gzip
 import statistics
 import time
@@ -10,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import torch
-from harness import print_table, run_prolog
+from harness import is_chosen, parser_for, print_table, run_prolog
 from torch import Tensor
 from torch_models import SCORERS, DistMult, Model, perceptron
 
@@ -169,12 +168,7 @@ def compare(name: str, case: Case, threads: int, rounds: int) -> dict[str, str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="a folder that holds kg/fb15k and kg/umls")
-    parser.add_argument("--cases", nargs="+", choices=CASES, default=list(CASES))
-    parser.add_argument("--threads", type=int, default=torch.get_num_threads())
-    parser.add_argument("--rounds", type=int, default=3)
-    arguments = parser.parse_args()
+    arguments = parser_for(__doc__).parse_args()
     torch.set_num_threads(arguments.threads)
     print(f"PyTorch {torch.__version__}, {arguments.threads} threads")
     print_table(
@@ -182,7 +176,8 @@ def main() -> None:
             compare(
                 name, CASES[name](arguments.data.resolve()), arguments.threads, arguments.rounds
             )
-            for name in arguments.cases
+            for name in CASES
+            if is_chosen(name, arguments.cases)
         ]
     )
 

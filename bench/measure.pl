@@ -1,15 +1,21 @@
 :- module(measure,
           [ seconds/2,
-            report/1
+            report/1,
+            report_count/3,
+            load_relations/2
           ]).
 
 /** <module> Timing goals for harness.py
 */
 
+:- use_module(library(tprism)).
+:- use_module(library(apply), [maplist/2]).
 :- use_module(library(lists), [member/2]).
+:- use_module(library(process), [process_kill/2]).
+:- use_module(library(time), [alarm/3, remove_alarm/1]).
 :- use_module(library(readutil), [read_file_to_string/3]).
 
-:- meta_predicate seconds(0, -).
+:- meta_predicate seconds(0, -), report_count(0, ?, +).
 
 %!  seconds(:Goal, -Seconds) is semidet.
 %
@@ -20,6 +26,39 @@ seconds(Goal, Seconds) :-
     once(Goal),
     get_time(End),
     Seconds is End - Start.
+
+%!  report_count(:Goal, ?Count, +Timeout) is det.
+%
+%   Reports the `seconds` of Goal, and the `count` that it binds. If it runs out of time or memory,
+%   the process ends with no count, since freeing large tables would take as long again.
+
+report_count(Goal, Count, Timeout) :-
+    get_time(Start),
+    alarm(Timeout, give_up(Start), Alarm),
+    catch(seconds(Goal, Seconds), error(resource_error(_), _), give_up(Start)),
+    remove_alarm(Alarm),
+    report([seconds-Seconds, count-Count]).
+
+give_up(Start) :-
+    get_time(Now),
+    Seconds is Now - Start,
+    report([seconds-Seconds]),
+    flush_output,
+    current_prolog_flag(pid, Process),
+    process_kill(Process, kill).
+
+%!  load_relations(+Module, +Files) is det.
+%
+%   Files holds `Name/Arity-File`, for tables of integers.
+
+load_relations(Module, Files) :-
+    forall(member(Name/Arity-File, Files),
+           ( length(Types, Arity),
+             maplist(=(integer), Types),
+             load_facts(Module:File, [as(Name/Arity), types(Types)])
+           )),
+    garbage_collect,
+    trim_stacks.
 
 %!  report(+Figures) is det.
 %

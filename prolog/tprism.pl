@@ -26,6 +26,10 @@ Each module that uses the library has its own parameters.
 :- reexport(tprism/learning/learn).
 :- reexport(tprism/learning/evaluate).
 :- reexport(tprism/learning/model, [save_model/1, load_model/1]).
+:- reexport(tprism/datalog/table, except([matrix_answers/2, goal_strata/3])).
+:- reexport(tprism/datalog/count).
+:- reexport(tprism/datalog/matrix, except([print_grid/3, is_vector/1])).
+:- reexport(tprism/formulas/formula, [formula_holds/1, formula_count/2]).
 :- reexport(tprism/files/facts).
 :- reexport(tprism/plan).
 :- reexport(tprism/settings, [tprism_statistics/1]).

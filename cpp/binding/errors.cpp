@@ -20,7 +20,7 @@ term_t formal_of(Fault fault) {
     case Fault::NotFinite: return make_compound("evaluation_error", {make_atom("undefined")});
     case Fault::NoConvergence:
       return make_compound("evaluation_error", {make_compound("no_fixpoint", {new_term()})});
-    case Fault::Limit: return make_compound("representation_error", {make_atom("tensor_program")});
+    case Fault::Limit: return make_compound("representation_error", {make_atom("tprism")});
     case Fault::File: return make_compound("domain_error", {make_atom("tensor_file"), new_term()});
     case Fault::Busy:
       return make_compound("permission_error",
@@ -46,10 +46,13 @@ void check_interrupt() {
   must(handled >= 0);
 }
 
-bool run_guarded(bool (*body)(Arguments), Arguments arguments) {
+void check_not_interrupted() {
+  if (handling_signals) throw Error(Fault::Busy, "an interrupted computation is still using it");
+}
+
+bool raise_current_exception() {
   try {
-    if (handling_signals) throw Error(Fault::Busy, "an interrupted computation is still using it");
-    return body(arguments);
+    throw;
   } catch (const PlFail&) {
     throw;
   } catch (const PlException&) {

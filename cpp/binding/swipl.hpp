@@ -28,15 +28,25 @@ struct Arguments {
   term_t operator[](int position) const { return first + position; }
 };
 
-/// Runs a predicate's body, and turns C++ exceptions into Prolog errors.
-bool run_guarded(bool (*body)(Arguments), Arguments arguments);
+/// Throws if a signal handler has called the engine in the middle of its work.
+void check_not_interrupted();
+/// Turns the C++ exception being handled into a Prolog error.
+bool raise_current_exception();
+
+template <class Body>
+bool run_guarded(const Body& body) {
+  try {
+    check_not_interrupted();
+    return body();
+  } catch (...) {
+    return raise_current_exception();
+  }
+}
 
 }  // namespace tprism::binding
 
 /// Defines a deterministic predicate whose body sees its `arguments`.
-#define TPRISM_PREDICATE(name, arity)                                                       \
-  static bool name##_body(::tprism::binding::Arguments arguments);                          \
-  PREDICATE(name, arity) {                                                                  \
-    return ::tprism::binding::run_guarded(name##_body, {::tprism::binding::handle_of(A1)}); \
-  }                                                                                         \
-  static bool name##_body(::tprism::binding::Arguments arguments)
+#define TPRISM_PREDICATE(name, arity) \
+  static bool name##_body(Arguments arguments); \
+  PREDICATE(name, arity) { return run_guarded([&] { return name##_body({handle_of(A1)}); }); } \
+  static bool name##_body(Arguments arguments)

@@ -2,7 +2,7 @@
 
 #include "cpu/allocation.hpp"
 #include "cpu/kernels.hpp"
-#include "cpu/parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace tprism {
 namespace {
@@ -17,7 +17,7 @@ class CpuBackend final : public Backend {
   void* allocate(Index count) const override { return cpu::allocate_bytes(count * sizeof(T)); }
   void release(void* data) const noexcept override { cpu::release_bytes(data); }
 
-  void zero(void* data, Index count) const override { cpu::fill_zeros(typed(data), count); }
+  void zero(void* data, Index count) const override { fill_zeros(typed(data), count); }
   void copy(const void* from, void* to, Index count) const override {
     std::copy_n(typed(from), count, typed(to));
   }

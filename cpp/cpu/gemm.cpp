@@ -3,7 +3,7 @@
 #include <new>
 
 #include "cpu/packed_gemm.hpp"
-#include "cpu/parallel.hpp"
+#include "support/parallel.hpp"
 
 // With AVX-512 the packed kernel is the faster; docs/benchmarks.md has the figures.
 #if defined(TPRISM_HAVE_DNNL) && !defined(__AVX512F__)

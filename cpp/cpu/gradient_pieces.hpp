@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "cpu/parallel.hpp"
+#include "support/parallel.hpp"
 #include "cpu/sparse_weights.hpp"
 #include "executor/backend.hpp"
 

@@ -3,7 +3,7 @@
 
 #include "cpu/arrays.hpp"
 #include "cpu/kernels.hpp"
-#include "cpu/parallel.hpp"
+#include "support/parallel.hpp"
 #include "support/random.hpp"
 
 namespace tprism::cpu {

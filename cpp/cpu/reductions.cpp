@@ -3,7 +3,7 @@
 
 #include "cpu/arrays.hpp"
 #include "cpu/kernels.hpp"
-#include "cpu/parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace tprism::cpu {
 namespace {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "cpu/nest.hpp"
-#include "cpu/parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace tprism::cpu {
 

@@ -3,6 +3,8 @@
 #include <unistd.h>
 
 #include <atomic>
+#include <cstdlib>
+#include <new>
 #include <string>
 #include <utility>
 
@@ -15,13 +17,7 @@ namespace {
 std::atomic<Index> held{0};
 std::atomic<Index> peak{0};
 
-}  // namespace
-
-MemoryUse memory_use() { return {held, peak}; }
-
-Index physical_memory() { return Index{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGESIZE); }
-
-Reservation::Reservation(Index bytes) : bytes_(bytes) {
+void take(Index bytes) {
   const Index total = held += bytes;
   if (total > settings().memory_limit) {
     held -= bytes;
@@ -34,6 +30,27 @@ Reservation::Reservation(Index bytes) : bytes_(bytes) {
   while (highest < total && !peak.compare_exchange_weak(highest, total)) {
   }
 }
+
+}  // namespace
+
+MemoryUse memory_use() { return {held, peak}; }
+
+Index physical_memory() { return Index{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGESIZE); }
+
+void* allocate_counted(Index bytes) {
+  take(bytes);
+  void* data = std::malloc(bytes);
+  if (data != nullptr) return data;
+  held -= bytes;
+  throw std::bad_alloc();
+}
+
+void release_counted(void* data, Index bytes) noexcept {
+  std::free(data);
+  held -= bytes;
+}
+
+Reservation::Reservation(Index bytes) : bytes_(bytes) { take(bytes); }
 
 Reservation::Reservation(Reservation&& other) noexcept : bytes_(std::exchange(other.bytes_, 0)) {}
 

@@ -19,9 +19,15 @@ struct Settings {
 /// The calling thread's settings, since Prolog flags are per thread too.
 Settings& settings();
 
-/// Gives the user a chance to stop. Never call it inside a parallel region.
+/// Gives the user a chance to stop. In a team, only the calling thread hears.
 inline void poll() {
   if (const auto check = settings().check_interrupt) check();
+}
+
+/// For loops whose turns are short.
+inline void poll_now_and_then() {
+  thread_local unsigned turns = 0;
+  if (++turns % 1024 == 0) poll();
 }
 
 }  // namespace tprism

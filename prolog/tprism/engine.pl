@@ -12,14 +12,22 @@
             graph_signature/4,
             graph_unbound_leaf/5, graph_values/3, graph_top/4,
             examples_create/3, graph_loss/5, graph_train_epoch/7, graph_rank/3,
-            graph_value_plan/4, graph_training_plan/6
+            graph_value_plan/4, graph_training_plan/6,
+            symbols_create/1, symbols_count/2, store_create/3, store_size/3, store_clear/1,
+            store_add/3, store_replace/4, store_copy/2, store_set_domain/2, store_domain/2,
+            store_formats/2, store_tuple/2, store_count/3,
+            stratum_create/5, strata_update/1, strata_are_current/1, rule_count/3,
+            strong_components/2
           ]).
 
 /** <module> The C++ core
 
 A _table_ is an array whose rows are tensors of one shape. A _graph_ is a system of equations:
-nodes that sum terms, and leaves that view tables. Both are blobs. Rows, nodes and leaves count
-from 0. Faults raise `error(Formal, tprism_site(Message, Nodes, Clause, Example))`.
+nodes that sum terms, and leaves that view tables. A _store_ is a relation over a table of
+_symbols_, and a _stratum_ is rules that keep stores up to date. All are blobs. Rows, nodes and
+leaves count from 0.
+
+Faults raise `error(Formal, tprism_site(Message, Nodes, Clause, Example))`.
 */
 
 :- use_module(library(shlib), [use_foreign_library/1]).
@@ -140,3 +148,45 @@ load_core :-
 
 %!  graph_value_plan(+Graph, +Nodes, +TableNames, -Text) is det.
 %!  graph_training_plan(+Graph, +Examples, +Objective, +BatchSize, +TableNames, -Text) is det.
+
+%!  symbols_create(-Symbols) is det.
+%!  symbols_count(+Symbols, -Count) is det.
+%!  store_create(+Symbols, +Arity, -Store) is det.
+%!  store_size(+Store, -Arity, -Tuples) is det.
+%!  store_clear(+Store) is det.
+
+%!  store_add(+Store, ?Tuple, +Goal) is det.
+%!  store_replace(+Store, ?Tuple, +Goal, -OnlyAdded:boolean) is det.
+%   Take the arguments of Tuple for each solution of the qualified Goal.
+
+%!  store_copy(+From, +To) is det.
+%   The stores may have different symbols.
+
+%!  store_set_domain(+Store, +Domain) is det.
+%!  store_domain(+Store, -Domain) is semidet.
+
+%!  store_formats(+Store, -Rows) is det.
+%   Rows is `[Sparse, BitPacked, Complements]`.
+
+%!  store_tuple(+Store, ?Tuple) is nondet.
+%   Later changes to the store do not show in the answers.
+
+%!  store_count(+Store, +Tuple, -Count) is det.
+%   The tuples that have Tuple's ground arguments.
+
+%!  stratum_create(+Symbols, +HeadStores, +Rules, +Method, -Stratum) is det.
+%   A rule is `rule(HeadStore, Variables, Literals)`, and variables are numbers. A literal is
+%   `present(Variables, Store)`, `absent(Variables, Store)`, `constant([Variable], Term)`,
+%   `different([A, B])` or `test(Variables, Tuple-Goal, Outcomes)`. For a comparison, Outcomes is
+%   0 or 1 for each of less, equal and greater integers; else it is `[]`. Method is `iteration`,
+%   `closure(BaseStore, StepStore, CarriedColumn)` or `inverse(Store)`.
+
+%!  strata_update(+Strata) is det.
+%!  strata_are_current(+Strata) is semidet.
+%   Each must come after those that it reads.
+
+%!  rule_count(+Symbols, +Rule, -Count) is det.
+%   The tuples that the rule would give its head.
+
+%!  strong_components(+SuccessorLists, -Components) is det.
+%   Gives each vertex its component, and no edge leads to a higher one.

@@ -5,7 +5,7 @@
 
 :- use_module(library(lists), [append/3]).
 
-:- multifile prolog:message//1.
+:- multifile prolog:message//1, detail//1, warning//1.
 
 prolog:message(error(Formal, Context)) -->
     { nonvar(Context), context_parts(Context, Detail, Places) },
@@ -42,6 +42,8 @@ headline(domain_error(Kind, _)) -->
     { memberchk(Kind, [tensor_file, model_file, gzip_file]) },
     !,
     [ 'Cannot use the file' ].
+headline(domain_error(stratified_program, _)) --> !, [ 'The program is not stratified' ].
+headline(domain_error(datalog, _)) --> !, [ 'A predicate cannot be read as a relation' ].
 headline(domain_error(Kind, Culprit)) --> !, [ 'Bad ~w '-[Kind] ], term(Culprit).
 headline(type_error(Type, Culprit)) --> !, [ 'Expected ~w, found '-[Type] ], term(Culprit).
 headline(instantiation_error) --> !, [ 'Not sufficiently instantiated' ].
@@ -69,6 +71,11 @@ place(tensor(Atom)) --> [ 'for the tensor ' ], term(Atom).
 place(epoch(Epoch)) --> [ 'in epoch ~d; the parameters are those of the last good step'-[Epoch] ].
 place(file(File)) --> [ 'in the file ~w'-[File] ].
 place(line(File, Line)) --> [ 'at ', url(File:Line) ].
+place(clause(Clause)) --> [ 'in the clause ' ], term(Clause).
+place(predicate(Predicate)) --> [ 'in ~q'-[Predicate] ].
+place(relation(pred(Predicate))) --> !, place(predicate(Predicate)).
+place(relation(_)) --> [ 'in an intermediate relation' ].
+place(formula(Formula)) --> [ 'in the formula ' ], term(Formula).
 place(cycle(Goals)) --> [ 'through ' ], some_terms(Goals).
 
 some_terms(Terms) -->

@@ -7,9 +7,18 @@
 */
 
 :- use_module(library(lists), [append/3]).
+:- use_module(library(apply), [maplist/3]).
 :- use_module(engine).
+:- use_module(predicates).
+:- use_module(datalog/definitions).
+:- use_module(datalog/listing).
+:- use_module(datalog/lower).
+:- use_module(datalog/table).
+:- use_module(formulas/formula).
 :- use_module(learning/job).
+:- use_module(tensor/compile).
 :- use_module(tensor/families).
+:- use_module(tensor/goals).
 :- use_module(tensor/graph).
 :- use_module(tensor/probf).
 :- use_module(tensor/search).
@@ -20,11 +29,31 @@
 
 %!  tprism_plan(:Goal) is semidet.
 %
-%   Prints Goal's equations, and the formats and kernels chosen for them. Fails if Goal has no
-%   proof.
+%   Prints the equations of a tensor goal, a `matrix_table` goal or a formula, and the formats and
+%   kernels chosen for them. Fails if a tensor goal has no proof. The other two are run, since their
+%   formats follow the data.
 
 tprism_plan(Module:Goal) :-
-    with_answers(Module:Goal, true, Answers, print_plan(Answers)).
+    (   callable(Goal),
+        goal_predicate(Module, Goal, Home:Indicator),
+        is_matrix_predicate(Home:Indicator)
+    ->  print_datalog_plan(Home:Goal)
+    ;   is_tensor_goal(Module, Goal)
+    ->  with_answers(Module:Goal, true, Answers, print_plan(Answers))
+    ;   with_formula_strata(Module:Goal, Strata, print_strata(Strata))
+    ).
+
+is_tensor_goal(Module, Goal) :-
+    goal_reaches(Module, Goal, Reached),
+    (   Reached = calls(Predicate, _) -> predicate_entry(Predicate, _-_) ; Reached == word ),
+    !.
+
+print_datalog_plan(Goal) :-
+    (   goal_strata(Goal, Database, Strata)
+    ->  maplist(described_stratum(Database, _), Strata, Described),
+        print_strata(Described)
+    ;   format('Ordinary tabling~n')
+    ).
 
 print_plan(Answers, Search) :-
     Answers \== [],

@@ -2,14 +2,19 @@
 
 :- use_module(library(plunit)).
 :- use_module(support).
+:- use_module('../../examples/audit').
 :- use_module('../../examples/closure').
 :- use_module('../../examples/complex').
 :- use_module('../../examples/digit_sum').
 :- use_module('../../examples/distmult').
 :- use_module('../../examples/distmult_pairs').
+:- use_module('../../examples/is_foreign').
 :- use_module('../../examples/markov_chain').
 :- use_module('../../examples/pcfg').
 :- use_module('../../examples/perceptron').
+:- use_module('../../examples/points_to').
+:- use_module('../../examples/same_generation').
+:- use_module('../../examples/wordnet').
 
 % Sixty entities in six groups. `like` joins a group's members, and `next` leads to the next group.
 graph_folder(Folder) :-
@@ -28,6 +33,16 @@ write_split(Out, Range) :-
              call(Range, Share)
            ),
            format(Out, 'e~d\t~w\te~d~n', [S, Relation, O])).
+
+triples_folder(Triples, Folder) :-
+    scratch_file(graph, Folder),
+    make_directory(Folder),
+    forall(member(Split-Rows, [train-Triples, valid-[], test-[]]),
+           ( format(atom(File), '~w/~w.txt', [Folder, Split]),
+             setup_call_cleanup(open(File, write, Out),
+                                forall(member(Row, Rows), format(Out, '~w\t~w\t~w~n', Row)),
+                                close(Out))
+           )).
 
 images('/usr/share/datasets/fashion-mnist').
 
@@ -76,5 +91,36 @@ test(closure) :-
     Edges = [0-1, 1-2, 2-1, 2-31, 5-0],
     reachable(Edges, 0, [1, 2, 31]),
     reachable(Edges, 31, []).
+
+test(is_foreign) :-
+    triples_folder([ [north, '/location/location/contains', town],
+                     [north, '/location/location/adjoin_s./location/adjoining_relationship/adjoins', south]
+                   ], Folder),
+    load_places(Folder),
+    setof(Region, isForeign(town, Region), [north, town]).
+
+test(same_generation) :-
+    forall(member(Parent-Child, [r-a, r-b, a-c, b-d, d-e]), assertz(edge(Parent, Child))),
+    setof(X-Y, sg(X, Y), [a-b, b-a, c-d, d-c]).
+
+test(points_to) :-
+    analyse([a = new(o1), b = new(o2), a^f = b, c = a, d = c^f]),
+    findall(Object, points_to(d, Object), [o2]),
+    analyse([c^f = a]),
+    setof(Other, may_alias(d, Other), [a, b, c]).
+
+test(wordnet) :-
+    load_wordnet('/usr/share/wordnet'),
+    word_is_a(tabby, mammal),
+    \+ word_is_a(tabby, plant).
+
+test(audit) :-
+    triples_folder([[a, wed, b], [b, wed, a], [c, wed, d], [a, has, c], [a, has, d], [c, of, a], [d, of, a]], Folder),
+    with_output_to(string(Report), audit(Folder)),
+    once(sub_string(Report, _, _, _, "inverse(has,of): 0 exceptions in 2 cases")),
+    findall(Pair, counterexample(symmetric(wed), Pair), [c-d]),
+    exceptions(transitive(wed), 2/2),
+    exceptions(functional(has), 2/2),
+    exceptions(functional(of), 0/2).
 
 :- end_tests(examples).

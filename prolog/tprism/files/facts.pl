@@ -155,6 +155,11 @@ typed_field(source(File, Separator), Line, Type, Field, Number) :-
     ).
 
 % Decimal notation only, so that Prolog's 0'a, 0x1F and 1_000 are not taken for numbers.
+field_number(Field, _, Number) :-
+    split_string(Field, "", "0123456789", [""]),
+    Field \== '',
+    !,
+    atom_number(Field, Number).
 field_number(Field, Separator, Number) :-
     atom_codes(Field, Written),
     (   Separator == (;) -> maplist(comma_to_point, Written, Codes) ; Codes = Written ),

@@ -38,6 +38,10 @@ evaluate(Module:Examples, Metrics, Options) :-
     check_options(Options, evaluate_option, [filter(nonvar)|Common]),
     (   var(Metrics) -> Metrics = [accuracy(_), mrr(_), hits(10, _)] ; must_be(list, Metrics) ),
     maplist(check_metric, Metrics),
+    % Backtracking frees the long lists at once, which garbage collection is slow to do.
+    findall(Metrics, measure(Module, Examples, Metrics, Options), [Metrics]).
+
+measure(Module, Examples, Metrics, Options) :-
     example_cases(Module, Examples, Options, Cases),
     (   Cases == [] -> raise(domain_error(non_empty_list, Examples), no_examples) ; true ),
     (   memberchk(loss(_), Metrics)
@@ -103,11 +107,9 @@ graph_mean_loss(request(Module, Asked, Options), Cases, Found, Mean, Kept, Searc
     ).
 
 rankings(Module, Cases, Metrics, Options, Ranks, Areas) :-
-    option(filter(Filter), Options, []),
-    example_cases(Module, Filter, Options, Known),
     (   memberchk(auc(_), Metrics) -> Areas = areas(_) ; Areas = none ),
     with_cases(Module, Cases, Options, Found,
-               rank_cases(request(Module, Known, Options), Cases, Found, Ranks, Areas)).
+               rank_cases(request(Module, Options), Cases, Found, Ranks, Areas)).
 
 metric(results(Loss, _, _, _), loss(Value)) =>
     Value = Loss.

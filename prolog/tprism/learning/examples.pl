@@ -1,5 +1,6 @@
 :- module(tprism_examples,
           [ example_cases/4,
+            each_case/4,
             loss_cases/4,
             find_cases/4,
             case_roots/3,
@@ -24,14 +25,23 @@ A _case_ is an example in one form: `case(Goal, Target)`, where Goal is qualifie
 :- meta_predicate naming_examples(+, 0).
 
 %!  example_cases(+Module, +Examples, +Options, -Cases) is det.
+%!  each_case(+Module, +Examples, +Options, -Case) is nondet.
 %
 %   Uses the option `label(N)`.
 
 example_cases(Module, Qualified, Options, Cases) :-
-    strip_module(Module:Qualified, Home, Examples),
-    must_be(list, Examples),
-    option(label(Label), Options, none),
+    example_list(Module:Qualified, Options, Home, Label, Examples),
     maplist(example_case(Home, Label), Examples, Cases).
+
+each_case(Module, Qualified, Options, Case) :-
+    example_list(Module:Qualified, Options, Home, Label, Examples),
+    member(Example, Examples),
+    example_case(Home, Label, Example, Case).
+
+example_list(Qualified, Options, Home, Label, Examples) :-
+    strip_module(Qualified, Home, Examples),
+    must_be(list, Examples),
+    option(label(Label), Options, none).
 
 example_case(Outer, Label, Qualified, case(Goal, Target)) :-
     strip_module(Outer:Qualified, Module, Example),

@@ -49,8 +49,11 @@ learn(Module:Examples, Options) :-
     check_learn_options(Options),
     (   Examples == []
     ->  History = []
-    ;   with_job(Module, Examples, Options, resume(Options, Saved),
-                 train(Module, Options, Saved, History))
+    ;   % Backtracking frees the long lists at once, which garbage collection is slow to do.
+        findall(Epochs,
+                with_job(Module, Examples, Options, resume(Options, Saved),
+                         train(Module, Options, Saved, Epochs)),
+                [History])
     ),
     (   option(history(Wanted), Options) -> Wanted = History ; true ).
 

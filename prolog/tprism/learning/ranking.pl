@@ -10,7 +10,7 @@ scalar that is read as true or false competes with the threshold of `bce`.
 
 :- use_module(library(apply), [convlist/3, foldl/4, maplist/2, maplist/3, maplist/4]).
 :- use_module(library(lists), [append/3, member/2, nth1/4, sum_list/2]).
-:- use_module(library(option), [option/2]).
+:- use_module(library(option), [option/2, option/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2, pairs_keys_values/3]).
 :- use_module('../engine').
 :- use_module('../errors').
@@ -22,14 +22,14 @@ scalar that is read as true or false competes with the threshold of `bce`.
 
 %!  rank_cases(+Request, +Cases, +Found, -Ranks, ?Areas, +Search) is det.
 %
-%   Request is `request(Module, KnownCases, Options)`. Ranks has a float for each case. If Areas
+%   Request is `request(Module, Options)`. Ranks has a float for each case. If Areas
 %   is `areas(List)`, List has the area under the ROC curve of each query that has competitors.
 
-rank_cases(request(Module, Known, Options), Cases, Found, Ranks, Areas, Search) :-
+rank_cases(request(Module, Options), Cases, Found, Ranks, Areas, Search) :-
     search_graph(Search, Graph),
     setup_call_cleanup(trie_new(Queries),
                        ( maplist(contest(Search, Queries, Options), Cases, Found, Contests),
-                         known_keys(Known, Queries, Options, Filter)
+                         known_keys(Module, Queries, Options, Filter)
                        ),
                        trie_destroy(Queries)),
     maplist(contest_rank, Contests, Ranks),
@@ -92,9 +92,10 @@ query_of(Options, case(_:Goal, _), Query) :-
     ).
 
 % Filter has an argument for each query: the keys that the known examples give it.
-known_keys(Known, Queries, Options, Filter) :-
+known_keys(Module, Queries, Options, Filter) :-
+    option(filter(Known), Options, []),
     findall(Number-Key,
-            ( member(Case, Known),
+            ( each_case(Module, Known, Options, Case),
               query_of(Options, Case, Query),
               trie_lookup(Queries, Query, Number),
               Case = case(_, Target),

@@ -118,9 +118,16 @@ default_loss(Target, Shape, Loss) :-
 
 engine_examples(Search, Loss, OnUnknown, Cases, Found, kept(Handle, Kept)) :-
     search_graph(Search, Graph),
-    setup_call_cleanup(trie_new(Seen),
-                       engine_cases(Cases, Found, job(Search, Graph, Loss, OnUnknown, Seen), Kept,
-                                    Examples),
+    Job = job(Search, Graph, Loss, OnUnknown, _),
+    (   OnUnknown == error
+    ->  Kept = Cases,
+        findall(Made, engine_handle(Job, Cases, Found, _, Made), [Handle])
+    ;   engine_handle(Job, Cases, Found, Kept, Handle)
+    ).
+
+engine_handle(Job, Cases, Found, Kept, Handle) :-
+    Job = job(_, Graph, _, _, Seen),
+    setup_call_cleanup(trie_new(Seen), engine_cases(Cases, Found, Job, Kept, Examples),
                        trie_destroy(Seen)),
     naming_examples(Kept, examples_create(Graph, Examples, Handle)).
 

@@ -1,7 +1,6 @@
 :- module(tprism_call_graph,
           [ analyse_calls/3,
-            stamps_hold/1,
-            predicate_clause/4
+            stamps_hold/1
           ]).
 
 /** <module> Finding the tensor predicates
@@ -16,6 +15,7 @@ predicate that calls one of its arguments, if it is handed a goal that leads to 
 :- use_module(library(lists), [member/2]).
 :- use_module(library(ordsets), [ord_del_element/3]).
 :- use_module(library(ugraphs), [reachable/3, vertices_edges_to_ugraph/3]).
+:- use_module('../predicates').
 :- use_module(goals).
 
 %!  analyse_calls(+Root, -TensorPredicates:ordset, -Stamps) is det.
@@ -36,32 +36,16 @@ analyse_calls(Root, TensorPredicates, Stamps) :-
 stamps_hold(Stamps) :-
     maplist(stamp_holds, Stamps).
 
-stamp_holds(Predicate-Stamp) :-
-    stamp(Predicate, Now),
-    Now == Stamp.
-
 % Facts lead nowhere, so that asserting more of them costs no new analysis.
-stamp(Module:Name/Arity, Stamp) :-
-    functor(Head, Name, Arity),
-    (   current_predicate(Module:Name/Arity),
-        predicate_property(Module:Head, number_of_rules(Rules)),
-        Rules > 0,
-        \+ is_library_module(Module)
-    ->  predicate_property(Module:Head, last_modified_generation(Stamp))
-    ;   Stamp = no_rules
-    ).
+stamp_holds(Predicate-Stamp) :-
+    predicate_head(Predicate, Head),
+    generation(Head, Generation),
+    (   arg(1, Stamp, Generation) -> true ; Stamp = facts(_), \+ has_rules(Predicate) ).
 
-% Installed packs have class `library` too, and may hold tensor programs.
-is_library_module(Module) :-
-    module_property(Module, file(File)),
-    (   current_prolog_flag(home, Home),
-        sub_atom(File, 0, _, _, Home)
-    ->  true
-    ;   sub_atom(Module, 0, _, _, tprism_),
-        module_property(tprism, file(Library)),
-        file_name_extension(Folder, _, Library),
-        sub_atom(File, 0, _, _, Folder)
-    ).
+stamp(Predicate, Stamp) :-
+    predicate_head(Predicate, Head),
+    generation(Head, Generation),
+    (   has_rules(Predicate) -> Stamp = rules(Generation) ; Stamp = facts(Generation) ).
 
 % An edge Callee-Caller says that the caller leads to a word if the callee does.
 visit([], Visited, Visited, Edges, Edges).
@@ -70,7 +54,7 @@ visit([Predicate|Waiting], Visited0, Visited, Edges0, Edges) :-
     ->  visit(Waiting, Visited0, Visited, Edges0, Edges)
     ;   stamp(Predicate, Stamp),
         put_assoc(Predicate, Visited0, Stamp, Visited1),
-        findall(Link, ( Stamp \== no_rules, predicate_link(Predicate, Link) ), Found),
+        findall(Link, ( Stamp = rules(_), predicate_link(Predicate, Link) ), Found),
         sort(Found, Links),
         foldl(follow, Links, Waiting-Edges0, More-Edges1),
         visit(More, Visited1, Visited, Edges1, Edges)
@@ -95,7 +79,7 @@ link(calls(Callee, _), Caller, Callee-Caller).
 link(calls(Callee, Module:Call), _, Link) :-
     compound(Call),
     once(( arg(_, Call, Some), callable(Some) )),
-    \+ stamp(Callee, no_rules),
+    has_rules(Callee),
     once(predicate_reaches(Callee, unknown)),
     arg(_, Call, Argument),
     handed_goal(Module, Argument, Goal),
@@ -113,21 +97,3 @@ handed_goal(_, Closure, Goal) :-
     between(0, 4, Count),
     length(Extra, Count),
     Goal =.. [call, Closure|Extra].
-
-%!  predicate_clause(+Predicate, -Head, -Body, -Reference) is nondet.
-%
-%   Body is qualified. A rule written with `=>` comes back as an ordinary one that does the same.
-
-predicate_clause(Module:Name/Arity, Head, BodyModule:Body, Reference) :-
-    functor(Head, Name, Arity),
-    (   predicate_property(Module:Head, ssu)
-    ->  rule(Module:Head, Rule, Reference),
-        committing_body(Rule, Head, Qualified)
-    ;   clause(Module:Head, Qualified, Reference)
-    ),
-    strip_module(Module:Qualified, BodyModule, Body).
-
-committing_body((Left => Body), Head,
-                (subsumes_term(Pattern, Head), Pattern = Head, Guard, !, Body)) :-
-    (   Left = (Qualified, Guard) -> true ; Qualified = Left, Guard = true ),
-    strip_module(Qualified, _, Pattern).

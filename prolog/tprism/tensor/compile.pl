@@ -15,6 +15,7 @@ search, the call that it answers, and the answer's node.
 :- use_module(library(apply), [maplist/2]).
 :- use_module(library(lists), [append/3]).
 :- use_module(library(ordsets), [ord_memberchk/2]).
+:- use_module('../predicates').
 :- use_module(call_graph).
 :- use_module(goals).
 
@@ -99,12 +100,11 @@ proof_code(Search, Call, Answer, Clause, Items-Instance, Node, Code) :-
 
 %!  clause_place(+Number, -Place) is semidet.
 %
-%   Place is `line(File, Line)` of the clause whose twin has that number.
+%   The place of the clause whose twin has that number.
 
-clause_place(Number, line(File, Line)) :-
+clause_place(Number, Place) :-
     twin_clause(Number, _, Reference),
-    clause_property(Reference, file(File)),
-    clause_property(Reference, line_count(Line)).
+    reference_place(Reference, Place).
 
 %!  compile_body(+Body, :EntryOf, ?Search, -Code, -Proof) is det.
 %

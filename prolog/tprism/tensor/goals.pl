@@ -12,6 +12,7 @@ The search sees through control constructs, call/N, maplist/N, foldl/N, phrase/2
 :- use_module(library(apply), [maplist/2, maplist/3, maplist/4]).
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [append/3, member/2, same_length/2]).
+:- use_module('../predicates').
 :- use_module(words, []).
 
 %!  goal_kind(+Module, @Goal, -Kind) is det.
@@ -39,8 +40,17 @@ goal_kind(Module, Goal, Kind) :-
     control_kind(Goal, Module, Kind),
     !.
 goal_kind(Module, Goal, Kind) :-
-    predicate_property(Module:Goal, implementation_module(Home)),
-    home_kind(Home, Goal, Kind).
+    (   goal_predicate(Module, Goal, Predicate)
+    ->  Kind = predicate(Predicate)
+    ;   predicate_property(Module:Goal, implementation_module(tprism_words))
+    ->  word(Goal, Word),
+        Kind = word(Word)
+    ;   compound(Goal),
+        compound_name_arguments(Goal, Name, Arguments),
+        inner_goal(Name, Arguments, Inner)
+    ->  Kind = meta(Inner)
+    ;   Kind = ordinary
+    ).
 
 control_kind((A, B), _, control(A, B)).
 control_kind((A ; B), _, control(A, B)).
@@ -50,30 +60,11 @@ control_kind('|'(A, B), Module, in(Module, (A ; B))).
 control_kind(\+ A, _, negation(A)).
 control_kind(not(A), _, negation(A)).
 
-home_kind(tprism_words, Goal, word(Word)) :-
-    !,
+word(Goal, Word) :-
     (   ( Goal = vector(Atom, Indices) ; Goal = matrix(Atom, Indices) )
     ->  Word = tensor(Atom, Indices)
     ;   Word = Goal
     ).
-home_kind(Home, Goal, Kind) :-
-    is_library(Home),
-    !,
-    (   compound(Goal),
-        compound_name_arguments(Goal, Name, Arguments),
-        inner_goal(Name, Arguments, Inner)
-    ->  Kind = meta(Inner)
-    ;   Kind = ordinary
-    ).
-home_kind(Home, Goal, predicate(Home:Name/Arity)) :-
-    functor(Goal, Name, Arity).
-
-% The first two may not be loaded yet.
-is_library(apply).
-is_library(yall).
-is_library(Module) :-
-    current_module(Module),
-    module_property(Module, class(system)).
 
 inner_goal(call, [Closure|Arguments], Inner) :-
     extended(Closure, Arguments, Inner).

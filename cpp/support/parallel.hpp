@@ -7,7 +7,7 @@
 
 #include "support/settings.hpp"
 
-namespace tprism::cpu {
+namespace tprism {
 
 /// Fewer simple operations than this do not repay waking a thread.
 constexpr Index kWorkPerThread = 1 << 14;
@@ -36,8 +36,10 @@ template <class Body>
 void in_parallel(int threads, const Body& body) {
   if (threads <= 1) return body(Worker{0, 1});
   std::exception_ptr failure;
-#pragma omp parallel num_threads(threads) default(none) shared(body, failure)
+  const Index memory_limit = settings().memory_limit;
+#pragma omp parallel num_threads(threads) default(none) shared(body, failure, memory_limit)
   try {
+    settings().memory_limit = memory_limit;
     body(Worker{omp_get_thread_num(), omp_get_num_threads()});
   } catch (...) {
 #pragma omp critical(tprism_failure)
@@ -70,4 +72,4 @@ void fill_zeros(T* data, Index count) {
   });
 }
 
-}  // namespace tprism::cpu
+}  // namespace tprism

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <memory>
+
+#include "binding/symbols.hpp"
+#include "relations/store.hpp"
+
+namespace tprism::binding {
+
+/// A store with the meaning of its numbers.
+struct Matrix {
+  std::shared_ptr<Symbols> symbols;
+  StorePtr store;
+  /// For a user's matrix: the constants that a complement of it ranges over.
+  std::shared_ptr<Matrix> domain;
+};
+
+template <>
+inline constexpr const char* kHandleName<Matrix> = "tprism_matrix";
+
+inline Matrix& get_matrix(term_t term) { return *Handle<Matrix>::get(term); }
+
+}  // namespace tprism::binding

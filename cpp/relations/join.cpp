@@ -1,0 +1,227 @@
+#include "relations/join.hpp"
+
+#include <atomic>
+#include <deque>
+
+#include "relations/join_plan.hpp"
+#include "relations/row_collector.hpp"
+#include "support/parallel.hpp"
+
+namespace tprism {
+namespace {
+
+using Limits = JoinPlan::Limits;
+using Place = Relation::Place;
+
+/// One thread's pass through the nested loops.
+class Walker {
+ public:
+  Walker(const JoinPlan& plan, int arity, bool only_count)
+      : plan_(plan),
+        only_count_(only_count),
+        places_(plan.places),
+        values_(plan.levels.size()),
+        prefix_(plan.prefix_levels.size()),
+        result_{Relation(arity)},
+        collector_(result_.relation) {}
+
+  void run() {
+    if (plan_.row_level >= 0) return enter(0);
+    if (has_solution(0)) result_.relation.add_row(nullptr, Row::of(0));
+  }
+
+  std::vector<Id> first_candidates() {
+    std::vector<Id> ids;
+    any_candidate(0, [&](Id id) {
+      ids.push_back(id);
+      return false;
+    });
+    return ids;
+  }
+
+  void run_from(Id first) {
+    if (bind(0, first)) enter(1);
+  }
+
+  Joined& result() { return result_; }
+
+ private:
+  void enter(int level) {
+    if (level == plan_.row_level) {
+      collect(level + 1 == length(values_) ? whole_row(level) : row_with_solutions(level));
+    } else {
+      any_candidate(level, [&](Id id) {
+        if (bind(level, id)) enter(level + 1);
+        return false;
+      });
+    }
+    if (level == plan_.group_level) finish_group();
+  }
+
+  bool has_solution(int level) {
+    if (level == length(values_)) return true;
+    const Limits& limits = plan_.levels[level];
+    if (level + 1 == length(values_) && limits.tests.empty() && limits.same.empty()) {
+      const Row& fewest = *smallest(limits).row;
+      if (fewest.format() != Row::Format::Sparse && limits.present.size() + limits.absent.size() > 1) {
+        return !whole_row(level).empty();
+      }
+    }
+    return any_candidate(level, [&](Id id) { return bind(level, id) && has_solution(level + 1); });
+  }
+
+  Place smallest(const Limits& limits) const {
+    Place best = places_[limits.present[0].place];
+    for (const JoinPlan::Use& use : limits.present) {
+      if (places_[use.place].count() < best.count()) best = places_[use.place];
+    }
+    return best;
+  }
+
+  template <class Test>
+  bool any_candidate(int level, const Test& test) {
+    const Limits& limits = plan_.levels[level];
+    if (!limits.same.empty()) return test(values_[limits.same[0]]);
+    const Place source = smallest(limits);
+    if (source.row != nullptr) return source.row->any_of(test);
+    return std::any_of(source.branch->keys.keys().begin(), source.branch->keys.keys().end(), test);
+  }
+
+  /// Moves the level's factors on to `id`, and says whether it is within the limits.
+  bool bind(int level, Id id) {
+    if (++steps_ % 4096 == 0) poll();
+    const Limits& limits = plan_.levels[level];
+    values_[level] = id;
+    for (const auto [place, is_last] : limits.present) {
+      if (is_last ? !places_[place].row->contains(id) : !(places_[place + 1] = places_[place].at(id)).exists()) {
+        return false;
+      }
+    }
+    for (const auto [place, is_last] : limits.absent) {
+      if (!is_last) {
+        places_[place + 1] = places_[place].exists() ? places_[place].at(id) : Place{};
+      } else if (places_[place].exists() && places_[place].row->contains(id)) {
+        return false;
+      }
+    }
+    const auto is_equal = [&](int other) { return values_[other] == id; };
+    return std::all_of(limits.same.begin(), limits.same.end(), is_equal) &&
+           std::none_of(limits.different.begin(), limits.different.end(), is_equal) && passes_tests(limits);
+  }
+
+  bool passes_tests(const Limits& limits) {
+    return std::all_of(limits.tests.begin(), limits.tests.end(), [&](const Condition& test) {
+      arguments_.clear();
+      for (const int level : test.variables) arguments_.push_back(values_[level]);
+      return test.holds(arguments_.data());
+    });
+  }
+
+  /// All the values of the innermost variable.
+  Row whole_row(int level) {
+    const Limits& limits = plan_.levels[level];
+    return limited(*smallest(limits).row, limits, level);
+  }
+
+  Row limited(Row row, const Limits& limits, int level) {
+    for (const int other : limits.same) row = row.contains(values_[other]) ? Row::of(values_[other]) : Row();
+    for (const JoinPlan::Use& use : limits.present) {
+      if (!row.is_same(*places_[use.place].row)) row = intersection(row, *places_[use.place].row);
+    }
+    for (const JoinPlan::Use& use : limits.absent) {
+      if (places_[use.place].exists()) row = difference(row, *places_[use.place].row);
+    }
+    for (const int other : limits.different) {
+      if (row.contains(values_[other])) row = difference(row, Row::of(values_[other]));
+    }
+    if (limits.tests.empty()) return row;
+    std::vector<Id> kept;
+    row.for_each([&](Id id) {
+      poll_now_and_then();
+      values_[level] = id;
+      if (passes_tests(limits)) kept.push_back(id);
+    });
+    return Row::from_sorted({kept.data(), length(kept)});
+  }
+
+  Row row_with_solutions(int level) {
+    found_.clear();
+    any_candidate(level, [&](Id id) {
+      if (bind(level, id) && has_solution(level + 1)) found_.push_back(id);
+      return false;
+    });
+    std::sort(found_.begin(), found_.end());
+    return Row::from_sorted({found_.data(), length(found_)});
+  }
+
+  const Id* prefix() {
+    for (Index k = 0; k < length(prefix_); ++k) prefix_[k] = values_[plan_.prefix_levels[k]];
+    return prefix_.data();
+  }
+
+  void collect(Row row) {
+    if (plan_.is_grouped()) return sum_.add(row);
+    if (!row.empty()) collector_.add(prefix(), std::move(row));
+  }
+
+  void finish_group() {
+    if (!plan_.is_grouped()) return collector_.flush();
+    Row row = sum_.take();
+    if (row.empty()) return;
+    row = limited(std::move(row), plan_.mask, plan_.row_level);
+    if (only_count_) {
+      result_.counted += row.count();
+    } else {
+      result_.relation.add_row(prefix(), row);
+    }
+  }
+
+  const JoinPlan& plan_;
+  bool only_count_;
+  std::vector<Place> places_;
+  std::vector<Id> values_, prefix_, arguments_, found_;
+  Joined result_;
+  RowCollector collector_;
+  RowSum sum_;
+  std::uint32_t steps_ = 0;
+};
+
+/// Threads take the first variable's values in small turns, since rows differ widely in cost.
+void share_out(std::deque<Walker>& walkers) {
+  const std::vector<Id> firsts = walkers[0].first_candidates();
+  const Index turn = 1 + length(firsts) / (64 * length(walkers));
+  std::atomic<Index> next{0};
+  std::atomic<bool> has_failed{false};
+  in_parallel(static_cast<int>(walkers.size()), [&](Worker worker) {
+    try {
+      for (Index begin = 0; (begin = next.fetch_add(turn)) < length(firsts);) {
+        poll();
+        for (Index k = begin; k < std::min(begin + turn, length(firsts)) && !has_failed; ++k) {
+          walkers[worker.number].run_from(firsts[k]);
+        }
+      }
+    } catch (...) {
+      has_failed = true;
+      throw;
+    }
+  });
+}
+
+}  // namespace
+
+Joined join(const Query& query, const VariableOrder& order, bool only_count) {
+  const JoinPlan plan = plan_join(query, order.variables);
+  const bool is_divisible = plan.group_level > 0 && !plan.has_tests;
+  const int threads = is_divisible ? threads_for(static_cast<Index>(std::min(order.cost / 4, 1e15))) : 1;
+  std::deque<Walker> walkers;
+  for (int k = 0; k < threads; ++k) walkers.emplace_back(plan, static_cast<int>(query.output.size()), only_count);
+  threads == 1 ? walkers[0].run() : share_out(walkers);
+  Joined joined = std::move(walkers[0].result());
+  for (int k = 1; k < threads; ++k) {
+    joined.relation.add(walkers[k].result().relation);
+    joined.counted += walkers[k].result().counted;
+  }
+  return joined;
+}
+
+}  // namespace tprism

@@ -1,0 +1,193 @@
+#include "relations/query.hpp"
+
+#include <cmath>
+
+#include "relations/join.hpp"
+
+namespace tprism {
+namespace {
+
+void include(Variables& set, const Variables& more) {
+  for (const int variable : more) {
+    if (!has(set, variable)) set.push_back(variable);
+  }
+}
+
+bool meets(const Variables& left, const Variables& right) {
+  return std::any_of(right.begin(), right.end(), [&](int variable) { return has(left, variable); });
+}
+
+template <class Item, class Test>
+void move_if(std::vector<Item>& from, std::vector<Item>& to, const Test& test) {
+  const auto moved = std::stable_partition(from.begin(), from.end(), [&](const Item& item) { return !test(item); });
+  std::move(moved, from.end(), std::back_inserter(to));
+  from.erase(moved, from.end());
+}
+
+/// Makes the factor's variables distinct.
+void take_diagonal(Factor& factor, Index universe) {
+  Query diagonal{{{factor.relation, {}}}, {}, {}, universe};
+  Variables distinct;
+  for (int column = 0; column < length(factor.variables); ++column) {
+    diagonal.factors[0].variables.push_back(column);
+    const int first = position_of(factor.variables, factor.variables[column]);
+    if (first < column) {
+      diagonal.conditions.push_back({Condition::Kind::Same, {first, column}, {}});
+    } else {
+      diagonal.output.push_back(column);
+      distinct.push_back(factor.variables[column]);
+    }
+  }
+  if (!diagonal.conditions.empty()) factor = {solve(std::move(diagonal)), distinct, factor.negated};
+}
+
+/// Drops the factors that are simply true. Returns false if one is simply false.
+bool simplify(Query& query) {
+  for (Factor& factor : query.factors) take_diagonal(factor, query.universe);
+  std::vector<Factor> settled;
+  move_if(query.factors, settled, [](const Factor& factor) {
+    return factor.relation->empty() || factor.variables.empty();
+  });
+  return std::all_of(settled.begin(), settled.end(),
+                     [](const Factor& factor) { return factor.relation->empty() == factor.negated; });
+}
+
+/// Grows a join from the smallest factor, and runs it whenever a variable can be summed out.
+class Pipeline {
+ public:
+  explicit Pipeline(Query query) : rest_(std::move(query)) {
+    current_.universe = rest_.universe;
+    include(wanted_, rest_.output);
+  }
+
+  /// Returns the variables of the result's columns too.
+  std::pair<Joined, Variables> run(bool only_count) {
+    while (true) {
+      take_next();
+      if (is_empty_) return nothing();
+      if (rest_.factors.empty()) break;
+      const Variables live = still_needed(bound_);
+      if (live.size() == bound_.size() || adds_only_constants()) continue;
+      current_.output = live;
+      auto [joined, variables] = run_current(false, false);
+      if (joined.relation.empty()) return nothing();
+      current_ = {{}, {}, {}, rest_.universe};
+      if (!variables.empty()) {
+        current_.factors.push_back({std::make_shared<Relation>(std::move(joined.relation)), variables});
+      }
+      bound_ = variables;
+    }
+    current_.output = wanted_;
+    return run_current(!only_count, only_count);
+  }
+
+ private:
+  std::pair<Joined, Variables> nothing() const { return {{Relation(static_cast<int>(wanted_.size()))}, wanted_}; }
+
+  std::pair<Joined, Variables> run_current(bool keeps_output_order, bool only_count) const {
+    const VariableOrder order = order_variables(current_, keeps_output_order);
+    Variables variables;
+    for (const int variable : order.variables) {
+      if (has(current_.output, variable)) variables.push_back(variable);
+    }
+    return {join(current_, order, only_count), variables};
+  }
+
+  /// The factor that multiplies the size least, and all that its variables then decide.
+  void take_next() {
+    Variables fixed = bound_;
+    for (const Factor& factor : rest_.factors) {
+      if (is_constant(factor)) include(fixed, factor.variables);
+    }
+    const auto rank = [&](const Factor& factor) {
+      const double growth = static_cast<double>(factor.relation->size()) /
+                            projected_size(factor, fixed, rest_.universe);
+      return std::tuple(factor.negated, is_constant(factor), !meets(bound_, factor.variables), growth);
+    };
+    const auto next = std::min_element(rest_.factors.begin(), rest_.factors.end(),
+                                       [&](const Factor& a, const Factor& b) { return rank(a) < rank(b); });
+    if (next == rest_.factors.end()) return;
+    const bool is_apart = !bound_.empty() && !meets(bound_, next->variables);
+    include(bound_, is_apart ? solve_apart(next->variables) : next->variables);
+    const auto is_decided = [&](const auto& item) { return covers(bound_, item.variables); };
+    move_if(rest_.factors, current_.factors, is_decided);
+    move_if(rest_.conditions, current_.conditions, is_decided);
+  }
+
+  /// Reduces the factors that hang together with `start` to one, before a cross product with it.
+  /// Returns that factor's variables.
+  Variables solve_apart(Variables start) {
+    Query part{{}, {}, {}, rest_.universe};
+    for (std::size_t taken = -1; taken != part.factors.size();) {
+      taken = part.factors.size();
+      move_if(rest_.factors, part.factors,
+              [&](const Factor& factor) { return !factor.negated && meets(start, factor.variables); });
+      for (const Factor& factor : part.factors) include(start, factor.variables);
+    }
+    Variables live = part.output = still_needed(start);
+    RelationPtr solved = solve(std::move(part));
+    is_empty_ = is_empty_ || solved->empty();
+    if (!live.empty()) rest_.factors.push_back({std::move(solved), live});
+    return live;
+  }
+
+  static bool is_constant(const Factor& factor) {
+    return !factor.negated && factor.variables.size() == 1 && factor.relation->size() == 1;
+  }
+
+  /// Then a separate product would only copy the result.
+  bool adds_only_constants() const {
+    return std::all_of(rest_.factors.begin(), rest_.factors.end(), is_constant);
+  }
+
+  Variables still_needed(const Variables& variables) const {
+    Variables needed = wanted_;
+    for (const Factor& factor : rest_.factors) include(needed, factor.variables);
+    for (const Condition& condition : rest_.conditions) include(needed, condition.variables);
+    Variables live;
+    std::copy_if(variables.begin(), variables.end(), std::back_inserter(live),
+                 [&](int variable) { return has(needed, variable); });
+    return live;
+  }
+
+  Query rest_;
+  Query current_;
+  Variables wanted_;
+  Variables bound_;
+  bool is_empty_ = false;
+};
+
+bool is_one_relation(const Query& query) {
+  return query.factors.size() == 1 && query.conditions.empty() &&
+         covers(query.output, query.factors[0].variables);
+}
+
+Columns columns_for(const Variables& wanted, const Variables& present) {
+  Columns columns;
+  for (const int variable : wanted) columns.push_back(position_of(present, variable));
+  return columns;
+}
+
+}  // namespace
+
+RelationPtr solve(Query query) {
+  const Variables output = query.output;
+  if (!simplify(query)) return std::make_shared<Relation>(static_cast<int>(output.size()));
+  if (is_one_relation(query)) {
+    const Factor& only = query.factors[0];
+    if (only.variables == output) return only.relation;
+    return std::make_shared<Relation>(rearrange(*only.relation, columns_for(output, only.variables)));
+  }
+  auto [joined, variables] = Pipeline(std::move(query)).run(false);
+  if (variables == output) return std::make_shared<Relation>(std::move(joined.relation));
+  return std::make_shared<Relation>(rearrange(joined.relation, columns_for(output, variables)));
+}
+
+Index count_solutions(Query query) {
+  if (!simplify(query)) return 0;
+  if (is_one_relation(query)) return query.factors[0].relation->size();
+  const Joined joined = Pipeline(std::move(query)).run(true).first;
+  return joined.counted + joined.relation.size();
+}
+
+}  // namespace tprism

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "relations/relation.hpp"
+
+namespace tprism {
+
+/// Variables are numbered from 0 within a rule.
+using Variables = std::vector<int>;
+
+struct Factor {
+  RelationPtr relation;
+  Variables variables;
+  bool negated = false;
+  /// How often it has been used as it is. That says what a new arrangement of it is worth.
+  Index uses = 1;
+};
+
+struct Condition {
+  enum class Kind { Same, Different, Test };
+  Kind kind = Kind::Same;
+  Variables variables;
+  /// A Test takes its variables' values. It runs on the calling thread only.
+  std::function<bool(const Id*)> holds;
+};
+
+/// An einsum in the Boolean semiring. Every variable occurs in some factor that is not negated.
+struct Query {
+  std::vector<Factor> factors;
+  std::vector<Condition> conditions;
+  Variables output;
+  /// The number of constants.
+  Index universe = 1;
+};
+
+inline bool has(const Variables& variables, int variable) {
+  return std::find(variables.begin(), variables.end(), variable) != variables.end();
+}
+
+inline int position_of(const Variables& variables, int variable) {
+  return static_cast<int>(std::find(variables.begin(), variables.end(), variable) - variables.begin());
+}
+
+inline bool covers(const Variables& whole, const Variables& part) {
+  return std::all_of(part.begin(), part.end(), [&](int variable) { return has(whole, variable); });
+}
+
+/// The factor's columns, in the order in which `order` has their variables.
+inline Columns columns_in_order(const Variables& variables, const Variables& order) {
+  Columns columns;
+  for (const int variable : order) {
+    if (has(variables, variable)) columns.push_back(position_of(variables, variable));
+  }
+  return columns;
+}
+
+/// The relation of the output's variables, which may repeat. Products are taken a few factors at
+/// a time, and each sums out the variables that are no longer needed.
+RelationPtr solve(Query query);
+
+/// The size of that relation, which is stored only if it must be.
+Index count_solutions(Query query);
+
+}  // namespace tprism

@@ -1,0 +1,67 @@
+#include "relations/row_sum.hpp"
+
+namespace tprism {
+
+void RowSum::reach(Index words) {
+  if (words > length(words_)) words_.resize(std::max(words, 2 * length(words_)));
+}
+
+void RowSum::merge(const Row& row) {
+  if (row.format() == Row::Format::Complement) return merge_complement(row);
+  if (row.format() == Row::Format::Sparse) {
+    for (const Id id : row.ids()) set(id);
+    return;
+  }
+  const Index count = row.words().size();
+  reach(row.first_word() + count);
+  first_ = first_ < end_ ? std::min(first_, row.first_word()) : row.first_word();
+  end_ = std::max(end_, row.first_word() + count);
+  Word* const out = &words_[row.first_word()];
+  const Word* const in = row.words().begin();
+#pragma omp simd
+  for (Index k = 0; k < count; ++k) out[k] |= in[k];
+}
+
+void RowSum::merge_complement(const Row& row) {
+  ids_.clear();
+  for (const Id id : row.ids()) {
+    if (id / 64 >= words_.size() || ((words_[id / 64] >> (id % 64)) & 1) == 0) ids_.push_back(id);
+  }
+  merge(row.base());
+  for (const Id id : ids_) words_[id / 64] &= ~(Word{1} << (id % 64));
+}
+
+Row RowSum::take() {
+  if (is_blank()) return std::move(last_);
+  Index first = first_ < end_ ? first_ : touched_[0];
+  Index end = end_;
+  for (const Index word : touched_) {
+    first = std::min(first, word);
+    end = std::max(end, word + 1);
+  }
+  Row sum;
+  if (first_ < end_ || end - first <= 16 * length(touched_)) {
+    sum = Row::from_words(first, {&words_[first], end - first});
+  } else {
+    std::sort(touched_.begin(), touched_.end());
+    ids_.clear();
+    for (const Id word : touched_) {
+      for (Word bits = std::exchange(words_[word], 0); bits != 0; bits &= bits - 1) {
+        ids_.push_back(word * 64 + __builtin_ctzll(bits));
+      }
+    }
+    sum = Row::from_sorted({ids_.data(), length(ids_)});
+  }
+  clear();
+  return sum;
+}
+
+void RowSum::clear() {
+  for (const Id word : touched_) words_[word] = 0;
+  std::fill(words_.begin() + first_, words_.begin() + end_, 0);
+  touched_.clear();
+  first_ = end_ = 0;
+  last_ = {};
+}
+
+}  // namespace tprism

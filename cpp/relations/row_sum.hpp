@@ -1,0 +1,54 @@
+#pragma once
+
+#include <vector>
+
+#include "relations/row.hpp"
+
+namespace tprism {
+
+/// The union of many rows. The work follows what is added, not the number of constants, and a
+/// single row is passed on without a copy.
+class RowSum {
+ public:
+  void add(const Row& row) {
+    if (row.empty() || row.is_same(last_)) return;
+    if (!last_.empty() || !is_blank()) {
+      if (is_blank()) merge(last_);
+      merge(row);
+    }
+    last_ = row;
+  }
+
+  void add(Id id) {
+    if (is_blank() && !last_.empty()) merge(last_);
+    set(id);
+  }
+
+  /// Leaves the sum empty.
+  Row take();
+  void clear();
+
+ private:
+  bool is_blank() const { return touched_.empty() && first_ >= end_; }
+  void merge(const Row& row);
+  void merge_complement(const Row& row);
+  void reach(Index words);
+
+  void set(Id id) {
+    const Id word = id / 64;
+    if (word >= words_.size()) reach(word + 1);
+    if (words_[word] == 0) touched_.push_back(word);
+    words_[word] |= Word{1} << (id % 64);
+  }
+
+  /// The row added last. It is the whole sum for as long as the words are blank.
+  Row last_;
+  /// Zeros, except at `touched_` and from `first_` to before `end_`.
+  std::vector<Word> words_;
+  std::vector<Id> touched_;
+  Index first_ = 0;
+  Index end_ = 0;
+  std::vector<Id> ids_;
+};
+
+}  // namespace tprism

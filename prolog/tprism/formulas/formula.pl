@@ -1,0 +1,101 @@
+:- module(tprism_formula,
+          [ formula_holds/1,
+            formula_count/2,
+            with_formula_strata/3
+          ]).
+
+/** <module> First-order formulas over the database
+*/
+
+:- use_module(library(apply), [exclude/3]).
+:- use_module(library(lists), [member/2, selectchk/3]).
+:- use_module('../engine').
+:- use_module('../errors').
+:- use_module('../datalog/once').
+:- use_module(normal_form).
+:- use_module(translate).
+
+:- meta_predicate
+    formula_holds(:),
+    formula_count(:, -),
+    with_formula_strata(:, -, 0).
+
+%!  formula_holds(:Formula) is nondet.
+%
+%   True once for each assignment of the free variables that satisfies Formula. A formula is an
+%   atom of a relation, `A = B`, `A \= B`, or is built with `,`, `;`, `\+`, `implies/2`, `iff/2`,
+%   `all(Vars, F)` and `some(Vars, F)`. Vars is a variable, `X:UnaryPredicate` or a list of those.
+%   An untyped variable ranges over the constants of the formula and of the relations it mentions.
+
+formula_holds(Module:Formula) :-
+    copy_term_nat(Formula, Plain),
+    with_formula(Module:Plain, Variables, Store, _, true),
+    Tuple =.. [t|Variables],
+    Plain = Formula,
+    store_tuple(Store, Tuple).
+
+%!  with_formula_strata(:Formula, -Strata, :Use) is semidet.
+%
+%   As with_relations/5, for plans.
+
+with_formula_strata(Qualified, Strata, Use) :-
+    copy_term_nat(Qualified, Plain),
+    with_formula(Plain, _, _, Strata, Use).
+
+:- meta_predicate with_formula(+, -, -, -, 0), run(+, +, +, ?, +, -, 0).
+
+with_formula(Module:Formula, Variables, Store, Strata, Use) :-
+    normal_form(Module, Formula, Normal),
+    free_variables(Normal, Variables),
+    run(Module:Formula, Normal, Variables, Name-_, [store(Name, Variables, Store)], Strata, Use).
+
+%!  formula_count(:Formula, -Count) is det.
+%
+%   The number of those assignments; 1 or 0 for a closed formula.
+
+formula_count(Module:Written, Count) :-
+    copy_term_nat(Written, Formula),
+    normal_form(Module, Formula, Normal),
+    free_variables(Normal, Variables),
+    (   Variables \== [],
+        is_mostly_true(Normal)
+    ->  negated(Normal, Opposite),
+        run(Module:Formula, Opposite, Variables, Name-Domain,
+            [count(Name, Exceptions), count(Domain, Size)], _, true),
+        length(Variables, Rank),
+        Count is Size ^ Rank - Exceptions
+    ;   run(Module:Formula, Normal, Variables, Name-_, [count(Name, Found)], _, true),
+        Count = Found
+    ).
+
+is_mostly_true(not(_)).
+is_mostly_true(or(Branches)) :-
+    memberchk(not(_), Branches).
+is_mostly_true(and(Formulas)) :-
+    \+ ( member(Formula, Formulas), Formula \= not(_) ).
+
+run(Module:Formula, Normal, Variables, Name-Domain, Requests, Strata, Use) :-
+    temporary_name(Number),
+    Domain = temporary(domain(Number)),
+    phrase(( formula_relation(Normal, Variables, around(Domain, []), Formula, Name),
+             domain_rules(Normal, Domain)
+           ),
+           Items),
+    exclude(is_source, Items, Rules),
+    catch(with_relations(Module, Rules, Requests, Strata, Use), error(Formal, Context),
+          show_subformula(Formal, Context, Items, Formula)).
+
+is_source(source(_, _)).
+
+show_subformula(Formal, Context, Items, Formula) :-
+    (   nonvar(Context),
+        ( Context = tprism(Detail, Places) ; Context = tprism_site(Detail, _, _, _), Places = [] )
+    ->  (   selectchk(relation(Name), Places, Others),
+            memberchk(source(Name, Source), Items)
+        ->  true
+        ;   Others = Places,
+            Source = Formula
+        ),
+        raise(Formal, Detail, [formula(Source)|Others])
+    ;   throw(error(Formal, Context))
+    ).

@@ -1,0 +1,95 @@
+:- module(tprism_predicates,
+          [ goal_predicate/3,
+            predicate_head/2,
+            generation/2,
+            has_rules/1,
+            predicate_clause/4,
+            reference_place/2
+          ]).
+
+/** <module> Looking at the user's predicates
+
+A predicate is named `Module:Name/Arity`, with the module that defines it.
+*/
+
+%!  goal_predicate(+Module, +Goal, -Predicate) is semidet.
+%
+%   Fails for a goal of the system or of its libraries.
+
+goal_predicate(Module, Goal, Home:Name/Arity) :-
+    predicate_property(Module:Goal, implementation_module(Home)),
+    \+ is_library(Home, Goal),
+    functor(Goal, Name, Arity).
+
+% Installed packs have class `library` too, and may hold programs.
+is_library(Module, Goal) :-
+    (   module_property(Module, class(system))
+    ->  true
+    ;   module_property(Module, file(File))
+    ->  (   current_prolog_flag(home, Folder)
+        ;   module_property(tprism_predicates, file(Here)),
+            file_directory_name(Here, Folder)
+        ),
+        sub_atom(File, 0, _, _, Folder),
+        !
+    ;   \+ current_predicate(_, Module:Goal),
+        % It names the library's module, which is not loaded yet.
+        predicate_property(user:Goal, implementation_module(Module)),
+        Module \== user
+    ).
+
+%!  predicate_head(+Predicate, -Head) is det.
+
+predicate_head(Module:Name/Arity, Module:Head) :-
+    functor(Head, Name, Arity).
+
+%!  generation(+Head, -Generation) is det.
+%
+%   Generation changes whenever the clauses do. It is `undefined` for an unknown predicate.
+
+generation(Head, Generation) :-
+    (   predicate_property(Head, last_modified_generation(Found))
+    ->  Generation = Found
+    ;   Generation = undefined
+    ).
+
+%!  has_rules(+Predicate) is semidet.
+%
+%   Takes time in proportion to the clauses of a dynamic predicate.
+
+has_rules(Predicate) :-
+    predicate_head(Predicate, Head),
+    predicate_property(Head, number_of_rules(Rules)),
+    Rules > 0.
+
+%!  predicate_clause(+Predicate, -Head, -Body, -Reference) is nondet.
+%
+%   Body is qualified. A rule written with `=>` comes back as an ordinary one that does the same.
+
+predicate_clause(Predicate, Head, BodyModule:Body, Reference) :-
+    predicate_head(Predicate, Module:Head),
+    (   predicate_property(Module:Head, ssu)
+    ->  rule(Module:Head, Rule, Reference),
+        committing_body(Rule, Head, Qualified)
+    ;   clause(Module:Head, Qualified, Reference)
+    ),
+    strip_module(Module:Qualified, BodyModule, Body).
+
+committing_body((Left => Body), Head,
+                (subsumes_term(Pattern, Head), Pattern = Head, Guard, !, Body)) :-
+    (   Left = (Qualified, Guard) -> true ; Qualified = Left, Guard = true ),
+    strip_module(Qualified, _, Pattern).
+
+%!  reference_place(+Reference, -Place) is det.
+%
+%   Place is `line(File, Line)`, or `clause(Term)` for a clause that was asserted.
+
+reference_place(Reference, Place) :-
+    (   clause_property(Reference, file(File)),
+        clause_property(Reference, line_count(Line))
+    ->  Place = line(File, Line)
+    ;   clause(Qualified, Body, Reference)
+    ->  strip_module(Qualified, _, Head),
+        Place = clause((Head :- Body))
+    ;   Place = clause(erased)
+    ).
