@@ -37,7 +37,8 @@ isForeign(X, Y) :- location(X), location(Y), \+ indirectlyPartOf(X, Y).
 %   then times going through them, as `listing`.
 
 time_query(Directive, Files, Goal, Timeout, Enumerates) :-
-    call(Directive, bench_datalog:(path/2, left_path/2, sg/2, hasPlace/2, indirectlyPartOf/2, isForeign/2)),
+    call(Directive,
+         bench_datalog:(path/2, left_path/2, sg/2, hasPlace/2, indirectlyPartOf/2, isForeign/2)),
     load_relations(bench_datalog, Files),
     (   Directive == (table)
     ->  Counting = aggregate_all(count, Goal, Count)

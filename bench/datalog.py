@@ -131,17 +131,17 @@ def compare(name: str, case: Case, folder: Path, options: argparse.Namespace) ->
     files = write_facts(folder, facts)
     program = case.goal.split("(")[0]
 
-    def prolog(directive: str) -> dict[str, float]:
+    def prolog(directive: str, timeout: float) -> dict[str, float]:
         enumerates = str("e" in case.peers).lower()
-        goal = f"time_query({directive}, {files}, {case.goal}, {options.timeout}, {enumerates})"
+        goal = f"time_query({directive}, {files}, {case.goal}, {timeout}, {enumerates})"
         return run_prolog("datalog.pl", goal, options.threads)
 
-    rounds = [prolog("matrix_table") for _ in range(options.rounds)]
+    rounds = [prolog("matrix_table", 600) for _ in range(options.rounds)]
     figures = sorted(rounds, key=lambda run: run["seconds"])[len(rounds) // 2]
     ours = as_run(figures)
     if case.known_count not in (None, ours.count):
         raise RuntimeError(f"{name}: {ours.count} answers in place of {case.known_count}")
-    tabled = prolog("table") if "t" in case.peers else None
+    tabled = prolog("table", options.timeout) if "t" in case.peers else None
     matrices = run_graphblas(program, facts, options.threads) if "g" in case.peers else None
     grounded = (
         run_clingo(RULES[program], facts, f"{program}(X,Y)", options.timeout)

@@ -66,15 +66,22 @@ count(formula, Check, Total) :-
 
 %!  time_check(+Side, +Files, +Check, +Timeout) is det.
 %
-%   Side is `plain` or `formula`. A formula is timed `again` too, when its relations are known.
+%   Side is `plain` or `formula`. A check that takes under ten seconds is timed `again`, when Prolog
+%   has built its indexes, or the library has read its relations.
 
 time_check(Side, Files, Check, Timeout) :-
     load_relations(bench_formulas, Files),
-    report_count(count(Side, Check, Count), Count, Timeout),
-    (   Side == formula -> seconds(count(Side, Check, _), Again), report([again-Again]) ; true ).
+    seconds(report_count(count(Side, Check, Count), Count, Timeout), First),
+    (   First < 10
+    ->  aggregate_all(min(Seconds), ( between(1, 3, _), seconds(count(Side, Check, _), Seconds) ),
+                      Again),
+        report([again-Again])
+    ;   true
+    ).
 
 %!  time_closure(+Method, +Files) is det.
 
 time_closure(Method, Files) :-
     load_relations(bench_formulas, Files),
-    report_count(( matrix_eval(closure(edge/2, Method), Matrix), matrix_count(Matrix, Count) ), Count, 600).
+    report_count(( matrix_eval(closure(edge/2, Method), Matrix), matrix_count(Matrix, Count) ),
+                 Count, 600).

@@ -100,25 +100,32 @@ def knowledge_graph(data: Path) -> dict[str, Tuples]:
 def compare(
     name: str, check: str, facts: dict[str, Tuples], files: str, options: argparse.Namespace
 ) -> dict[str, str]:
-    def prolog(side: str) -> dict[str, float]:
+    def prolog(side: str, timeout: float) -> dict[str, float]:
         return run_prolog(
             "formulas.pl",
-            f"time_check({side}, {files}, {check}, {options.timeout})",
+            f"time_check({side}, {files}, {check}, {timeout})",
             options.threads,
         )
 
-    figures = prolog("formula")
+    figures = prolog("formula", 600)
     ours = as_run(figures)
-    plain, sql = as_run(prolog("plain")), run_duckdb(QUERIES.get(check, AUDIT), facts, options)
+    plain, sql = prolog("plain", options.timeout), run_duckdb(QUERIES.get(check, AUDIT), facts, options)
+    again = as_second_run(figures)
     return {
         "case": name,
         "count": f"{ours.count:,}",
-        "ours, ms": f"{1000 * ours.seconds:,.1f}",
-        "plain Prolog": ratio(plain, ours),
+        "first, ms": f"{1000 * ours.seconds:,.1f}",
+        "plain Prolog": ratio(as_run(plain), ours),
         "DuckDB": ratio(sql, ours),
-        "asked again, ms": f"{1000 * figures['again']:,.1f}",
+        "again, ms": f"{1000 * again.seconds:,.2f}",
+        "plain Prolog again": ratio(as_second_run(plain), again),
+        "DuckDB again": ratio(sql, again),
         "peak MB": f"{figures['peak_mb']:.0f}",
     }
+
+
+def as_second_run(figures: dict[str, float]) -> Run:
+    return Run(figures.get("again", figures["seconds"]), as_run(figures).count)
 
 
 def checks(folder: Path, options: argparse.Namespace) -> list[dict[str, str]]:

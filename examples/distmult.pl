@@ -25,24 +25,27 @@ rel(S, R, _O) :-
     tensor(v, [o,i]),
     tensor(r(R), [i]).
 
+object_query(S, R, O, rel(S, R, O)).
+
 % The score is symmetric, so the same goal ranks subjects.
 query(S, R, O, rel(S, R, O)).
 query(S, R, O, rel(O, R, S)).
 
 %!  distmult(+Folder, +Options, -Metrics) is det.
 %
-%   Trains with the paper's settings, unless Options for learn/2 say otherwise. Metrics are for
-%   the test split, ranking both objects and subjects.
+%   Options for learn/2 override the settings, which suit FB15k. Metrics is `[objects-O, both-B]`
+%   for the test split: O ranks only objects, as the paper's goal does, and B subjects too.
 
-distmult(Folder, Options, Metrics) :-
+distmult(Folder, Options, [objects-Objects, both-Both]) :-
     load_graph(Folder),
     aggregate_all(count, entity(_), Entities),
     set_index_range(o, Entities),
     findall(Goal, ( triple(train, S, R, O), query(S, R, O, Goal) ), Goals),
     merge_options(Options,
-                  [ loss(hinge), label(3), negatives(100), margin(1), l2(1.0e-5), batch_size(512),
-                    optimizer(adam), learning_rate(0.001), epochs(10), seed(1)
+                  [ loss(hinge), label(3), negatives(100), margin(1), l2(2.0e-6), batch_size(512),
+                    optimizer(adam), learning_rate(0.001), epochs(20), seed(1)
                   ],
                   Settings),
     learn(Goals, Settings),
-    link_metrics(query, test, Metrics).
+    link_metrics(object_query, test, Objects),
+    link_metrics(query, test, Both).

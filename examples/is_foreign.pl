@@ -44,4 +44,5 @@ load_places(Folder) :-
     forall(( relation(Relation, X, Y, Fact), triple(_, X, Relation, Y) ), assertz(Fact)).
 
 relation('/location/location/contains', X, Y, contains(X, Y)).
-relation('/location/location/adjoin_s./location/adjoining_relationship/adjoins', X, Y, adjoins(X, Y)).
+relation('/location/location/adjoin_s./location/adjoining_relationship/adjoins', X, Y,
+         adjoins(X, Y)).

@@ -63,8 +63,7 @@ RowLayout get_layout(term_t term) {
 term_t make_row(const RowReader& reader, atom_t name, std::vector<SequenceSet::Word>& atoms) {
   static const functor_t kPair = PL_new_functor(PL_new_atom("-"), 2);
   const std::vector<std::string>& fields = reader.fields();
-  const term_t first = PL_new_term_refs(static_cast<int>(fields.size()));
-  must(first != 0);
+  const term_t first = new_terms(length(fields));
   atoms.clear();
   for (const std::string& field : fields) {
     const bool is_ascii =

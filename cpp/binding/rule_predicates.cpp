@@ -25,7 +25,8 @@ Variables get_variables(term_t list) {
 
 /// `pair` is Tuple-Goal. The goal is called with the tuple's arguments bound.
 Holds call_of(const Symbols& symbols, term_t pair, int arity) {
-  const std::shared_ptr<void> record(PL_record(pair), [](void* held) { PL_erase(static_cast<record_t>(held)); });
+  const std::shared_ptr<void> record(PL_record(pair),
+                                     [](void* held) { PL_erase(static_cast<record_t>(held)); });
   return [&symbols, record, arity](const Id* values) {
     const fid_t frame = PL_open_foreign_frame();
     must(frame != 0);
@@ -44,12 +45,13 @@ Holds call_of(const Symbols& symbols, term_t pair, int arity) {
 /// `outcomes` says whether a comparison holds for less, equal and greater integers.
 Holds with_integer_shortcut(const Symbols& symbols, std::vector<Index> outcomes, Holds general) {
   if (outcomes.size() != 3) return general;
-  return [&symbols, outcomes = std::move(outcomes), general = std::move(general)](const Id* values) {
-    const std::optional<Index> left = symbols.small_integer(values[0]);
-    const std::optional<Index> right = symbols.small_integer(values[1]);
-    if (!left || !right) return general(values);
-    return outcomes[static_cast<int>(*left >= *right) + static_cast<int>(*left > *right)] != 0;
-  };
+  return
+      [&symbols, outcomes = std::move(outcomes), general = std::move(general)](const Id* values) {
+        const std::optional<Index> left = symbols.small_integer(values[0]);
+        const std::optional<Index> right = symbols.small_integer(values[1]);
+        if (!left || !right) return general(values);
+        return outcomes[static_cast<int>(*left >= *right) + static_cast<int>(*left > *right)] != 0;
+      };
 }
 
 StorePtr constant_store(Id id) {
@@ -63,17 +65,23 @@ StorePtr constant_store(Id id) {
 void add_literal(Rule& rule, Symbols& symbols, term_t term) {
   enum class Kind { Present, Absent, Constant, Different, Test };
   const auto kind = get_choice<Kind>(term, "literal",
-                                     {{"present", Kind::Present}, {"absent", Kind::Absent}, {"constant", Kind::Constant},
-                                      {"different", Kind::Different}, {"test", Kind::Test}});
+                                     {{"present", Kind::Present},
+                                      {"absent", Kind::Absent},
+                                      {"constant", Kind::Constant},
+                                      {"different", Kind::Different},
+                                      {"test", Kind::Test}});
   const Variables variables = get_variables(argument(term, 1));
-  if (kind == Kind::Different) return rule.conditions.push_back({Condition::Kind::Different, variables, {}});
+  if (kind == Kind::Different)
+    return rule.conditions.push_back({Condition::Kind::Different, variables, {}});
   const term_t second = argument(term, 2);
   if (kind == Kind::Test) {
-    Holds holds = with_integer_shortcut(symbols, get_integers(argument(term, 3)),
-                                        call_of(symbols, second, static_cast<int>(variables.size())));
+    Holds holds =
+        with_integer_shortcut(symbols, get_integers(argument(term, 3)),
+                              call_of(symbols, second, static_cast<int>(variables.size())));
     return rule.conditions.push_back({Condition::Kind::Test, variables, std::move(holds)});
   }
-  const StorePtr store = kind == Kind::Constant ? constant_store(symbols.insert(second)) : get_matrix(second).store;
+  const StorePtr store =
+      kind == Kind::Constant ? constant_store(symbols.insert(second)) : get_matrix(second).store;
   rule.body.push_back({store, variables, kind == Kind::Absent});
 }
 
@@ -86,8 +94,11 @@ Rule get_rule(Symbols& symbols, term_t term) {
 
 Method get_method(term_t term) {
   Method method{get_choice<Method::Kind>(term, "method",
-                                         {{"iteration", Method::Kind::Iteration}, {"closure", Method::Kind::Closure},
-                                          {"inverse", Method::Kind::Inverse}}), {}, {}};
+                                         {{"iteration", Method::Kind::Iteration},
+                                          {"closure", Method::Kind::Closure},
+                                          {"inverse", Method::Kind::Inverse}}),
+                {},
+                {}};
   if (method.kind != Method::Kind::Iteration) method.base = get_matrix(argument(term, 1)).store;
   if (method.kind == Method::Kind::Closure) {
     method.steps = get_matrix(argument(term, 2)).store;
@@ -107,8 +118,10 @@ TPRISM_PREDICATE(stratum_create, 5) {
   for_each_element(arguments[1], [&](term_t head) { heads.push_back(get_matrix(head).store); });
   std::vector<Rule> rules;
   for_each_element(arguments[2], [&](term_t rule) { rules.push_back(get_rule(*symbols, rule)); });
-  BoundStratum bound{symbols, Stratum(std::move(heads), std::move(rules), get_method(arguments[3]))};
-  return PL_unify(arguments[4], Handle<BoundStratum>::make(std::make_shared<BoundStratum>(std::move(bound))));
+  BoundStratum bound{symbols,
+                     Stratum(std::move(heads), std::move(rules), get_method(arguments[3]))};
+  return PL_unify(arguments[4],
+                  Handle<BoundStratum>::make(std::make_shared<BoundStratum>(std::move(bound))));
 }
 
 TPRISM_PREDICATE(strata_update, 1) {
@@ -140,7 +153,9 @@ TPRISM_PREDICATE(strong_components, 2) {
   PL_skip_list(arguments[0], 0, &count);
   Lists<int> successors;
   for_each_element(arguments[0], [&](term_t targets) {
-    for_each_element(targets, [&](term_t target) { successors.items.push_back(get_below(target, static_cast<Index>(count))); });
+    for_each_element(targets, [&](term_t target) {
+      successors.items.push_back(get_below(target, static_cast<Index>(count)));
+    });
     successors.close();
   });
   return PL_unify(arguments[1], make_integers(find_components(successors).of_vertex));

@@ -10,7 +10,8 @@ namespace {
 class Solutions {
  public:
   explicit Solutions(term_t goal)
-      : query_(PL_open_query(nullptr, PL_Q_PASS_EXCEPTION | PL_Q_NODEBUG, PL_predicate("call", 1, "system"), goal)) {}
+      : query_(PL_open_query(nullptr, PL_Q_PASS_EXCEPTION | PL_Q_NODEBUG,
+                             PL_predicate("call", 1, "system"), goal)) {}
   Solutions(const Solutions&) = delete;
   Solutions& operator=(const Solutions&) = delete;
   ~Solutions() { PL_close_query(query_); }
@@ -23,7 +24,8 @@ class Solutions {
 
 RelationPtr read_relation(Symbols& symbols, int arity, term_t goal, term_t tuple) {
   std::vector<term_t> columns;
-  for (int position = 1; position <= arity; ++position) columns.push_back(argument(tuple, position));
+  for (int position = 1; position <= arity; ++position)
+    columns.push_back(argument(tuple, position));
   CountedVector<Id> tuples;
   bool has_solution = false;
   for (Solutions solutions(goal); solutions.next(); has_solution = true) {
@@ -31,7 +33,9 @@ RelationPtr read_relation(Symbols& symbols, int arity, term_t goal, term_t tuple
     poll_now_and_then();
   }
   must(PL_exception(nullptr) == 0);
-  if (arity > 0) return std::make_shared<Relation>(Relation::from_tuples(arity, {tuples.data(), length(tuples)}));
+  if (arity > 0)
+    return std::make_shared<Relation>(
+        Relation::from_tuples(arity, {tuples.data(), length(tuples)}));
   auto truth = std::make_shared<Relation>(0);
   if (has_solution) truth->add_row(nullptr, Row::of(0));
   return truth;
@@ -46,7 +50,8 @@ class Translation {
     auto result = std::make_shared<Relation>(relation.arity());
     std::vector<Id> prefix(std::max(relation.arity() - 1, 0));
     relation.for_each_row([&](const Id* original, const Row& row) {
-      std::transform(original, original + prefix.size(), prefix.begin(), [this](Id id) { return of(id); });
+      std::transform(original, original + prefix.size(), prefix.begin(),
+                     [this](Id id) { return of(id); });
       result->add_row(prefix.data(), of(row));
     });
     return result;
@@ -68,7 +73,9 @@ class Translation {
     if (const auto known = rows_.find(row.identity()); known != rows_.end()) return known->second;
     const bool is_complement = row.format() == Row::Format::Complement;
     const Row base = is_complement ? of(row.base()) : Row();
-    (is_complement ? Row::from_sorted(row.ids()) : row).for_each([this](Id id) { sum_.add(of(id)); });
+    (is_complement ? Row::from_sorted(row.ids()) : row).for_each([this](Id id) {
+      sum_.add(of(id));
+    });
     return rows_[row.identity()] = is_complement ? difference(base, sum_.take()) : sum_.take();
   }
 
@@ -81,7 +88,9 @@ class Translation {
 
 }  // namespace
 
-TPRISM_PREDICATE(symbols_create, 1) { return PL_unify(arguments[0], Handle<Symbols>::make(std::make_shared<Symbols>())); }
+TPRISM_PREDICATE(symbols_create, 1) {
+  return PL_unify(arguments[0], Handle<Symbols>::make(std::make_shared<Symbols>()));
+}
 
 TPRISM_PREDICATE(symbols_count, 2) {
   Symbols& symbols = *Handle<Symbols>::get(arguments[0]);
@@ -90,7 +99,9 @@ TPRISM_PREDICATE(symbols_count, 2) {
 }
 
 TPRISM_PREDICATE(store_create, 3) {
-  const Matrix matrix{Handle<Symbols>::get(arguments[0]), std::make_shared<Store>(get_below(arguments[1], 1025)), {}};
+  const Matrix matrix{Handle<Symbols>::get(arguments[0]),
+                      std::make_shared<Store>(get_below(arguments[1], 1025)),
+                      {}};
   return PL_unify(arguments[2], Handle<Matrix>::make(std::make_shared<Matrix>(matrix)));
 }
 
@@ -111,14 +122,16 @@ TPRISM_PREDICATE(store_clear, 1) {
 TPRISM_PREDICATE(store_add, 3) {
   const Matrix& matrix = get_matrix(arguments[0]);
   const auto lock = matrix.symbols->lock();
-  matrix.store->add(read_relation(*matrix.symbols, matrix.store->arity(), arguments[2], arguments[1]));
+  matrix.store->add(
+      read_relation(*matrix.symbols, matrix.store->arity(), arguments[2], arguments[1]));
   return true;
 }
 
 TPRISM_PREDICATE(store_replace, 4) {
   const Matrix& matrix = get_matrix(arguments[0]);
   const auto lock = matrix.symbols->lock();
-  const RelationPtr contents = read_relation(*matrix.symbols, matrix.store->arity(), arguments[2], arguments[1]);
+  const RelationPtr contents =
+      read_relation(*matrix.symbols, matrix.store->arity(), arguments[2], arguments[1]);
   return PL_unify_bool(arguments[3], matrix.store->replace(contents));
 }
 
@@ -128,7 +141,9 @@ TPRISM_PREDICATE(store_copy, 2) {
   const auto first = std::min(from.symbols, to.symbols)->lock();
   const auto second = std::max(from.symbols, to.symbols)->lock();
   const RelationPtr& contents = from.store->current();
-  to.store->reset(from.symbols == to.symbols ? contents : Translation(*from.symbols, *to.symbols).of(*contents));
+  to.store->reset(from.symbols == to.symbols
+                      ? contents
+                      : Translation(*from.symbols, *to.symbols).of(*contents));
   return true;
 }
 

@@ -46,7 +46,9 @@ bool run_guarded(const Body& body) {
 }  // namespace tprism::binding
 
 /// Defines a deterministic predicate whose body sees its `arguments`.
-#define TPRISM_PREDICATE(name, arity) \
-  static bool name##_body(Arguments arguments); \
-  PREDICATE(name, arity) { return run_guarded([&] { return name##_body({handle_of(A1)}); }); } \
+#define TPRISM_PREDICATE(name, arity)                                 \
+  static bool name##_body(Arguments arguments);                       \
+  PREDICATE(name, arity) {                                            \
+    return run_guarded([&] { return name##_body({handle_of(A1)}); }); \
+  }                                                                   \
   static bool name##_body(Arguments arguments)

@@ -23,6 +23,7 @@ class Symbols {
   Id insert(term_t term);
   std::optional<Id> find(term_t term);
   bool unify(Id id, term_t term) const;
+  void put(Id id, term_t term) const;
   std::optional<Index> small_integer(Id id) const;
 
   /// Held by whatever uses the symbols or their relations, since threads may share a matrix.

@@ -38,6 +38,12 @@ term_t new_term() {
   return term;
 }
 
+term_t new_terms(Index count) {
+  const term_t first = PL_new_term_refs(static_cast<int>(count));
+  must(first != 0);
+  return first;
+}
+
 term_t argument(term_t compound, int position) {
   const term_t term = new_term();
   must(PL_get_arg(position, compound, term) || PL_type_error("compound", compound));

@@ -13,6 +13,8 @@
 namespace tprism::binding {
 
 term_t new_term();
+/// Consecutive ones.
+term_t new_terms(Index count);
 term_t argument(term_t compound, int position);
 std::string_view name_of(term_t term);
 Index get_integer(term_t term);

@@ -5,9 +5,9 @@
 #include <utility>
 #include <vector>
 
-#include "support/parallel.hpp"
 #include "cpu/sparse_weights.hpp"
 #include "executor/backend.hpp"
+#include "support/parallel.hpp"
 
 namespace tprism::cpu {
 

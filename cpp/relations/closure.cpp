@@ -43,7 +43,8 @@ class Vertices {
 };
 
 Lists<int> edges_of(const Relation& steps, Vertices& vertices, bool reversed) {
-  if (steps.size() > std::numeric_limits<int>::max()) throw Error(Fault::Memory, "a graph has more than 2^31 edges");
+  if (steps.size() > std::numeric_limits<int>::max())
+    throw Error(Fault::Memory, "a graph has more than 2^31 edges");
   const int width = steps.arity() / 2;
   CountedVector<int> sources;
   CountedVector<int> targets;
@@ -60,8 +61,9 @@ Lists<int> edges_of(const Relation& steps, Vertices& vertices, bool reversed) {
     });
   });
   if (reversed) std::swap(sources, targets);
-  return group_items(length(sources), vertices.count(), [&](Index k) { return sources[k]; },
-                     [&](Index k) { return targets[k]; });
+  return group_items(
+      length(sources), vertices.count(), [&](Index k) { return sources[k]; },
+      [&](Index k) { return targets[k]; });
 }
 
 /// The vertices of a strongly connected component share one row. Components are finished after
@@ -69,7 +71,9 @@ Lists<int> edges_of(const Relation& steps, Vertices& vertices, bool reversed) {
 Relation pull_rows(const Relation& base, const Relation& steps, bool reversed, Index universe) {
   Vertices vertices(base.arity() - 1, universe);
   std::vector<std::pair<int, const Row*>> starts;
-  base.for_each_row([&](const Id* prefix, const Row& row) { starts.emplace_back(vertices.number(prefix), &row); });
+  base.for_each_row([&](const Id* prefix, const Row& row) {
+    starts.emplace_back(vertices.number(prefix), &row);
+  });
   const Lists<int> edges = edges_of(steps, vertices, reversed);
   CountedVector<const Row*> own(vertices.count());
   for (const auto& [vertex, row] : starts) own[vertex] = row;
@@ -136,7 +140,8 @@ Relation linear_closure(const Relation& base, const Relation& steps, int carried
   Columns carried_last(base.arity());
   std::iota(carried_last.begin(), carried_last.end(), 0);
   Columns back = carried_last;
-  std::rotate(carried_last.begin() + carried, carried_last.begin() + carried + 1, carried_last.end());
+  std::rotate(carried_last.begin() + carried, carried_last.begin() + carried + 1,
+              carried_last.end());
   std::rotate(back.begin() + carried, back.end() - 1, back.end());
   return rearrange(pull_rows(rearrange(base, carried_last), steps, true, universe), back);
 }

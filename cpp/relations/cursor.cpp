@@ -22,13 +22,12 @@ Columns columns_for(const Relation& relation, const Cursor::Pattern& pattern) {
 }  // namespace
 
 Cursor::Cursor(RelationPtr relation, const Pattern& pattern)
-    : relation_(std::move(relation)), level_of_(pattern.size()), path_(pattern.size() - 1), prefix_(path_.size()) {
-  const Columns columns = columns_for(*relation_, pattern);
-  root_ = relation_->arranged(columns).root();
-  for (int level = 0; level < length(columns); ++level) {
-    level_of_[columns[level]] = level;
-    pattern_.push_back(pattern[columns[level]]);
-  }
+    : relation_(std::move(relation)),
+      columns_(columns_for(*relation_, pattern)),
+      root_(relation_->arranged(columns_).root()),
+      path_(pattern.size() - 1),
+      prefix_(path_.size()) {
+  for (const int column : columns_) pattern_.push_back(pattern[column]);
   if (!path_.empty()) path_[0].place = root_;
 }
 
@@ -53,7 +52,6 @@ const Row* Cursor::advance() {
 
 bool Cursor::next_row() {
   const std::optional<Id>& given = pattern_.back();
-  position_ = 0;
   row_.clear();
   while (const Row* row = row_.empty() ? advance() : nullptr) {
     if (!given) {
@@ -68,7 +66,8 @@ bool Cursor::next_row() {
 Index Cursor::count() {
   const std::optional<Id>& given = pattern_.back();
   Index total = 0;
-  while (const Row* row = advance()) total += given ? static_cast<Index>(row->contains(*given)) : row->count();
+  while (const Row* row = advance())
+    total += given ? static_cast<Index>(row->contains(*given)) : row->count();
   return total;
 }
 

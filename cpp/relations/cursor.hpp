@@ -15,11 +15,12 @@ class Cursor {
   /// The relation has at least one column, and stays as it is for the cursor.
   Cursor(RelationPtr relation, const Pattern& pattern);
 
-  bool next() { return ++position_ < length(row_) || next_row(); }
-  Id operator[](int column) const {
-    const int level = level_of_[column];
-    return level == length(path_) ? row_[position_] : prefix_[level];
-  }
+  /// Moves to the next row that has such tuples.
+  bool next_row();
+  /// The columns of the prefix, and last that of the row.
+  const Columns& columns() const { return columns_; }
+  const std::vector<Id>& prefix() const { return prefix_; }
+  const std::vector<Id>& row() const { return row_; }
   /// In place of stepping.
   Index count();
 
@@ -30,17 +31,15 @@ class Cursor {
   };
 
   const Row* advance();
-  bool next_row();
 
   RelationPtr relation_;
+  Columns columns_;
   Relation::Place root_;
-  /// By level of the arrangement in use.
+  /// In the order of the columns.
   Pattern pattern_;
-  std::vector<int> level_of_;
   std::vector<Step> path_;
   int depth_ = 0;
   std::vector<Id> prefix_, row_;
-  Index position_ = 0;
 };
 
 }  // namespace tprism

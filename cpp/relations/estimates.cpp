@@ -22,7 +22,8 @@ double rearranging_cost(double size, double rows, const Columns& columns, double
 /// Follows a join level by level, as if its factors were independent.
 class Walk {
  public:
-  explicit Walk(const Query& query) : query_(query), universe_(static_cast<double>(query.universe)) {}
+  explicit Walk(const Query& query)
+      : query_(query), universe_(static_cast<double>(query.universe)) {}
 
   struct Step {
     double candidates;
@@ -64,9 +65,11 @@ class Walk {
       const Step step = look(variable);
       const bool is_output = has(query_.output, variable);
       const bool by_row = is_output && variable == order.back();
-      cost += bindings * (kLookup + (by_row ? std::min(step.candidates, universe_ / kBitsPerOperation)
-                                            : step.candidates * kLookup));
-      if (is_output && ++outputs < length(query_.output)) is_grouped = is_grouped && outputs == length(bound_) + 1;
+      cost +=
+          bindings * (kLookup + (by_row ? std::min(step.candidates, universe_ / kBitsPerOperation)
+                                        : step.candidates * kLookup));
+      if (is_output && ++outputs < length(query_.output))
+        is_grouped = is_grouped && outputs == length(bound_) + 1;
       if (is_output) pieces = bindings;
       bindings *= step.matches;
       bind(variable);
@@ -74,7 +77,8 @@ class Walk {
     if (!is_grouped) cost += pieces * kSortedPiece;
     if (keeps_output_order) {
       const double size = std::min(bindings, std::pow(universe_, static_cast<double>(outputs)));
-      cost += rearranging_cost(size, std::min(size, pieces), columns_in_order(query_.output, order), universe_);
+      cost += rearranging_cost(size, std::min(size, pieces), columns_in_order(query_.output, order),
+                               universe_);
     }
     return cost + arranging_cost(order);
   }
@@ -87,8 +91,9 @@ class Walk {
       const Relation& relation = *factor.relation;
       const Columns columns = columns_in_order(factor.variables, order);
       if (relation.has_arrangement(columns)) continue;
-      cost += rearranging_cost(static_cast<double>(relation.size()), static_cast<double>(relation.row_count()),
-                               columns, universe_) / static_cast<double>(factor.uses);
+      cost += rearranging_cost(static_cast<double>(relation.size()),
+                               static_cast<double>(relation.row_count()), columns, universe_) /
+              static_cast<double>(factor.uses);
     }
     return cost;
   }
@@ -100,7 +105,8 @@ class Walk {
 
 Variables variables_of(const Query& query) {
   Variables all;
-  for (const Factor& factor : query.factors) all.insert(all.end(), factor.variables.begin(), factor.variables.end());
+  for (const Factor& factor : query.factors)
+    all.insert(all.end(), factor.variables.begin(), factor.variables.end());
   std::sort(all.begin(), all.end());
   all.erase(std::unique(all.begin(), all.end()), all.end());
   return all;

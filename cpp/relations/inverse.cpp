@@ -29,19 +29,23 @@ Relation paths_by_inverse(const Relation& matrix) {
   });
   const Index count = vertices.size();
   if (count > kMostVertices) {
-    throw Error(Fault::Limit, "closure by inverse takes at most 4096 constants, and this relation has " +
-                                  std::to_string(count) + "; use the method auto");
+    throw Error(Fault::Limit,
+                "closure by inverse takes at most 4096 constants, and this relation has " +
+                    std::to_string(count) + "; use the method auto");
   }
   const Reservation two_matrices(2 * count * count * Index{sizeof(double)});
   Eigen::MatrixXd steps = Eigen::MatrixXd::Zero(count, count);
   matrix.for_each_row([&](const Id* from, const Row& row) {
-    row.for_each([&](Id to) { steps(vertices.find(to), vertices.find(*from)) = 1.0 / static_cast<double>(1 + longest); });
+    row.for_each([&](Id to) {
+      steps(vertices.find(to), vertices.find(*from)) = 1.0 / static_cast<double>(1 + longest);
+    });
   });
   Eigen::MatrixXd system = Eigen::MatrixXd::Identity(count, count) - steps;
   const Eigen::PartialPivLU<Eigen::Ref<Eigen::MatrixXd>> factors(system);
   const auto& order = factors.permutationP().indices();
   if (!std::is_sorted(order.begin(), order.end())) {
-    throw Error(Fault::NotFinite, "rounding upset the pivots, so the inverse could show false paths");
+    throw Error(Fault::NotFinite,
+                "rounding upset the pivots, so the inverse could show false paths");
   }
   in_parallel(threads_for(count * count), [&](Worker worker) {
     const Range share = worker.share(count);

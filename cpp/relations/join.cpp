@@ -47,7 +47,9 @@ class Walker {
 
  private:
   void enter(int level) {
-    if (level == plan_.row_level) {
+    if (level == plan_.product_level) {
+      add_selected_rows(level);
+    } else if (level == plan_.row_level) {
       collect(level + 1 == length(values_) ? whole_row(level) : row_with_solutions(level));
     } else {
       any_candidate(level, [&](Id id) {
@@ -58,12 +60,31 @@ class Walker {
     if (level == plan_.group_level) finish_group();
   }
 
+  /// The inner loop of an ordinary matrix product, where most of a join's time goes.
+  void add_selected_rows(int level) {
+    const std::vector<JoinPlan::Use>& uses = plan_.levels[level].present;
+    const Row& selector = *places_[uses[uses[0].is_last ? 0 : 1].place].row;
+    const Place matrix = places_[uses[uses[0].is_last ? 1 : 0].place];
+    if (selector.count() > 4 * matrix.count()) {
+      for (Index k = 0; k < matrix.count(); ++k) {
+        if (selector.contains(matrix.branch->keys.keys()[k])) sum_.add(matrix.branch->rows[k]);
+      }
+    } else {
+      selector.for_each([&](Id id) {
+        if (const int number = matrix.branch->keys.find(id); number >= 0)
+          sum_.add(matrix.branch->rows[number]);
+      });
+    }
+    if (std::min(selector.count(), matrix.count()) > 256) poll();
+  }
+
   bool has_solution(int level) {
     if (level == length(values_)) return true;
     const Limits& limits = plan_.levels[level];
     if (level + 1 == length(values_) && limits.tests.empty() && limits.same.empty()) {
       const Row& fewest = *smallest(limits).row;
-      if (fewest.format() != Row::Format::Sparse && limits.present.size() + limits.absent.size() > 1) {
+      if (fewest.format() != Row::Format::Sparse &&
+          limits.present.size() + limits.absent.size() > 1) {
         return !whole_row(level).empty();
       }
     }
@@ -93,7 +114,8 @@ class Walker {
     const Limits& limits = plan_.levels[level];
     values_[level] = id;
     for (const auto [place, is_last] : limits.present) {
-      if (is_last ? !places_[place].row->contains(id) : !(places_[place + 1] = places_[place].at(id)).exists()) {
+      if (is_last ? !places_[place].row->contains(id)
+                  : !(places_[place + 1] = places_[place].at(id)).exists()) {
         return false;
       }
     }
@@ -106,7 +128,8 @@ class Walker {
     }
     const auto is_equal = [&](int other) { return values_[other] == id; };
     return std::all_of(limits.same.begin(), limits.same.end(), is_equal) &&
-           std::none_of(limits.different.begin(), limits.different.end(), is_equal) && passes_tests(limits);
+           std::none_of(limits.different.begin(), limits.different.end(), is_equal) &&
+           passes_tests(limits);
   }
 
   bool passes_tests(const Limits& limits) {
@@ -124,7 +147,8 @@ class Walker {
   }
 
   Row limited(Row row, const Limits& limits, int level) {
-    for (const int other : limits.same) row = row.contains(values_[other]) ? Row::of(values_[other]) : Row();
+    for (const int other : limits.same)
+      row = row.contains(values_[other]) ? Row::of(values_[other]) : Row();
     for (const JoinPlan::Use& use : limits.present) {
       if (!row.is_same(*places_[use.place].row)) row = intersection(row, *places_[use.place].row);
     }
@@ -212,9 +236,11 @@ void share_out(std::deque<Walker>& walkers) {
 Joined join(const Query& query, const VariableOrder& order, bool only_count) {
   const JoinPlan plan = plan_join(query, order.variables);
   const bool is_divisible = plan.group_level > 0 && !plan.has_tests;
-  const int threads = is_divisible ? threads_for(static_cast<Index>(std::min(order.cost / 4, 1e15))) : 1;
+  const int threads =
+      is_divisible ? threads_for(static_cast<Index>(std::min(order.cost / 4, 1e15))) : 1;
   std::deque<Walker> walkers;
-  for (int k = 0; k < threads; ++k) walkers.emplace_back(plan, static_cast<int>(query.output.size()), only_count);
+  for (int k = 0; k < threads; ++k)
+    walkers.emplace_back(plan, static_cast<int>(query.output.size()), only_count);
   threads == 1 ? walkers[0].run() : share_out(walkers);
   Joined joined = std::move(walkers[0].result());
   for (int k = 1; k < threads; ++k) {

@@ -31,6 +31,8 @@ struct JoinPlan {
   int group_level = 0;
   /// Limits of the row level that hold for a whole group, and so are applied once, to its sum.
   Limits mask;
+  /// The level, if any, at which one row only selects rows of a matrix for the sum.
+  int product_level = -1;
   bool has_tests = false;
 
   /// Whether a group makes just one row.

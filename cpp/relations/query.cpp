@@ -19,7 +19,8 @@ bool meets(const Variables& left, const Variables& right) {
 
 template <class Item, class Test>
 void move_if(std::vector<Item>& from, std::vector<Item>& to, const Test& test) {
-  const auto moved = std::stable_partition(from.begin(), from.end(), [&](const Item& item) { return !test(item); });
+  const auto moved = std::stable_partition(from.begin(), from.end(),
+                                           [&](const Item& item) { return !test(item); });
   std::move(moved, from.end(), std::back_inserter(to));
   from.erase(moved, from.end());
 }
@@ -48,8 +49,9 @@ bool simplify(Query& query) {
   move_if(query.factors, settled, [](const Factor& factor) {
     return factor.relation->empty() || factor.variables.empty();
   });
-  return std::all_of(settled.begin(), settled.end(),
-                     [](const Factor& factor) { return factor.relation->empty() == factor.negated; });
+  return std::all_of(settled.begin(), settled.end(), [](const Factor& factor) {
+    return factor.relation->empty() == factor.negated;
+  });
 }
 
 /// Grows a join from the smallest factor, and runs it whenever a variable can be summed out.
@@ -73,7 +75,8 @@ class Pipeline {
       if (joined.relation.empty()) return nothing();
       current_ = {{}, {}, {}, rest_.universe};
       if (!variables.empty()) {
-        current_.factors.push_back({std::make_shared<Relation>(std::move(joined.relation)), variables});
+        current_.factors.push_back(
+            {std::make_shared<Relation>(std::move(joined.relation)), variables});
       }
       bound_ = variables;
     }
@@ -82,7 +85,9 @@ class Pipeline {
   }
 
  private:
-  std::pair<Joined, Variables> nothing() const { return {{Relation(static_cast<int>(wanted_.size()))}, wanted_}; }
+  std::pair<Joined, Variables> nothing() const {
+    return {{Relation(static_cast<int>(wanted_.size()))}, wanted_};
+  }
 
   std::pair<Joined, Variables> run_current(bool keeps_output_order, bool only_count) const {
     const VariableOrder order = order_variables(current_, keeps_output_order);
@@ -102,10 +107,12 @@ class Pipeline {
     const auto rank = [&](const Factor& factor) {
       const double growth = static_cast<double>(factor.relation->size()) /
                             projected_size(factor, fixed, rest_.universe);
-      return std::tuple(factor.negated, is_constant(factor), !meets(bound_, factor.variables), growth);
+      return std::tuple(factor.negated, is_constant(factor), !meets(bound_, factor.variables),
+                        growth);
     };
-    const auto next = std::min_element(rest_.factors.begin(), rest_.factors.end(),
-                                       [&](const Factor& a, const Factor& b) { return rank(a) < rank(b); });
+    const auto next =
+        std::min_element(rest_.factors.begin(), rest_.factors.end(),
+                         [&](const Factor& a, const Factor& b) { return rank(a) < rank(b); });
     if (next == rest_.factors.end()) return;
     const bool is_apart = !bound_.empty() && !meets(bound_, next->variables);
     include(bound_, is_apart ? solve_apart(next->variables) : next->variables);
@@ -120,8 +127,9 @@ class Pipeline {
     Query part{{}, {}, {}, rest_.universe};
     for (std::size_t taken = -1; taken != part.factors.size();) {
       taken = part.factors.size();
-      move_if(rest_.factors, part.factors,
-              [&](const Factor& factor) { return !factor.negated && meets(start, factor.variables); });
+      move_if(rest_.factors, part.factors, [&](const Factor& factor) {
+        return !factor.negated && meets(start, factor.variables);
+      });
       for (const Factor& factor : part.factors) include(start, factor.variables);
     }
     Variables live = part.output = still_needed(start);
@@ -176,7 +184,8 @@ RelationPtr solve(Query query) {
   if (is_one_relation(query)) {
     const Factor& only = query.factors[0];
     if (only.variables == output) return only.relation;
-    return std::make_shared<Relation>(rearrange(*only.relation, columns_for(output, only.variables)));
+    return std::make_shared<Relation>(
+        rearrange(*only.relation, columns_for(output, only.variables)));
   }
   auto [joined, variables] = Pipeline(std::move(query)).run(false);
   if (variables == output) return std::make_shared<Relation>(std::move(joined.relation));

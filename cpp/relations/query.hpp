@@ -40,7 +40,8 @@ inline bool has(const Variables& variables, int variable) {
 }
 
 inline int position_of(const Variables& variables, int variable) {
-  return static_cast<int>(std::find(variables.begin(), variables.end(), variable) - variables.begin());
+  return static_cast<int>(std::find(variables.begin(), variables.end(), variable) -
+                          variables.begin());
 }
 
 inline bool covers(const Variables& whole, const Variables& part) {

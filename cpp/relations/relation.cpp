@@ -27,7 +27,8 @@ class TupleLoader {
     CountedVector<int> groups(numbers.size());
     for (Index k = 0; k < numbers.size(); ++k) groups[k] = keys.insert(tuple(numbers[k])[column]);
     const Lists<int> parts = group_items(
-        numbers.size(), keys.size(), [&](Index k) { return groups[k]; }, [&](Index k) { return numbers[k]; });
+        numbers.size(), keys.size(), [&](Index k) { return groups[k]; },
+        [&](Index k) { return numbers[k]; });
     for (Index part = 0; part < parts.size(); ++part) load(parts[part], column + 1);
   }
 

@@ -31,7 +31,8 @@ class Relation {
     bool exists() const { return branch != nullptr || row != nullptr; }
     Index count() const { return branch != nullptr ? branch->keys.size() : row->count(); }
     Place child(Index number) const {
-      return branch->rows.empty() ? Place{&branch->branches[number]} : Place{nullptr, &branch->rows[number]};
+      return branch->rows.empty() ? Place{&branch->branches[number]}
+                                  : Place{nullptr, &branch->rows[number]};
     }
     Place at(Id key) const {
       const int number = branch->keys.find(key);
@@ -42,7 +43,11 @@ class Relation {
   explicit Relation(int arity) : arity_(arity) {}
   /// Shares the rows. Cached arrangements are not copied.
   Relation(const Relation& other)
-      : arity_(other.arity_), size_(other.size_), row_count_(other.row_count_), root_(other.root_), row_(other.row_) {}
+      : arity_(other.arity_),
+        size_(other.size_),
+        row_count_(other.row_count_),
+        root_(other.root_),
+        row_(other.row_) {}
   Relation(Relation&&) = default;
   Relation& operator=(Relation&&) = default;
   Relation& operator=(const Relation&) = delete;

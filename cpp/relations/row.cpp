@@ -40,7 +40,8 @@ Row filtered(const Row& row, const Row& other, bool present) {
 Row masked(const Row& left, const Row& right, Word flip) {
   thread_local std::vector<Word> words;
   const Index first = std::max(left.first_word(), right.first_word());
-  const Index end = std::min(left.first_word() + left.words().size(), right.first_word() + right.words().size());
+  const Index end =
+      std::min(left.first_word() + left.words().size(), right.first_word() + right.words().size());
   if (first >= end) return flip == 0 ? Row() : left;
   const Index from = flip == 0 ? first : left.first_word();
   const Word* source = left.words().begin() + (from - left.first_word());
@@ -77,13 +78,17 @@ Index storage_in_ids(const Row& row) {
 
 Index Row::bytes_for(Format format, Index length) {
   const Index each = format == Format::Bits ? sizeof(Word) : sizeof(Id);
-  return Index{sizeof(Block)} + (format == Format::Complement ? Index{sizeof(Row)} : 0) + length * each;
+  return Index{sizeof(Block)} + (format == Format::Complement ? Index{sizeof(Row)} : 0) +
+         length * each;
 }
 
 Row::Row(Format format, Index count, Index length, Index first_word)
     : block_(new (allocate_counted(bytes_for(format, length)))
-                 Block{{1}, static_cast<std::uint32_t>(count), static_cast<std::uint32_t>(length),
-                       static_cast<std::uint32_t>(first_word), format}) {}
+                 Block{{1},
+                       static_cast<std::uint32_t>(count),
+                       static_cast<std::uint32_t>(length),
+                       static_cast<std::uint32_t>(first_word),
+                       format}) {}
 
 void Row::release() {
   if (block_->owners.fetch_sub(1, std::memory_order_acq_rel) != 1) return;
@@ -136,7 +141,9 @@ Row Row::complement(Row base, Span<const Id> removed) {
 }
 
 void Row::add_disjoint(const Row& added) {
-  const auto lies_outside = [this](Id id) { return id / 64 - block_->first_word >= block_->length; };
+  const auto lies_outside = [this](Id id) {
+    return id / 64 - block_->first_word >= block_->length;
+  };
   if (empty()) {
     *this = added;
   } else if (format() == Format::Bits && block_->owners == 1 && added.format() == Format::Sparse &&
@@ -151,7 +158,8 @@ void Row::add_disjoint(const Row& added) {
 Row intersection(const Row& left, const Row& right) {
   if (left.count() > right.count()) return intersection(right, left);
   if (left.empty() || left.is_same(right)) return left;
-  if (left.format() == Format::Sparse || right.format() == Format::Sparse) return filtered(left, right, true);
+  if (left.format() == Format::Sparse || right.format() == Format::Sparse)
+    return filtered(left, right, true);
   if (left.format() == Format::Complement) {
     return difference(intersection(left.base(), right), removed_from(left));
   }

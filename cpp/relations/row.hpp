@@ -45,7 +45,9 @@ class Row {
   /// The same for rows that share their storage.
   const void* identity() const { return block_; }
   /// The entries of a sparse row, or those that a complement lacks.
-  Span<const Id> ids() const { return empty() ? Span<const Id>{} : Span<const Id>{data<Id>(), block_->length}; }
+  Span<const Id> ids() const {
+    return empty() ? Span<const Id>{} : Span<const Id>{data<Id>(), block_->length};
+  }
   Span<const Word> words() const { return {data<Word>(), block_->length}; }
   Index first_word() const { return block_->first_word; }
   const Row& base() const;

@@ -11,7 +11,8 @@ namespace tprism {
 /// Unites rows whose prefixes come in no order, and adds each sum to a relation once.
 class RowCollector {
  public:
-  explicit RowCollector(Relation& relation) : relation_(relation), width_(std::max(relation.arity() - 1, 0)) {}
+  explicit RowCollector(Relation& relation)
+      : relation_(relation), width_(std::max(relation.arity() - 1, 0)) {}
 
   void add(const Id* prefix, Row row) {
     constexpr Index kMostWaiting = 1 << 18;

@@ -6,16 +6,30 @@ void RowSum::reach(Index words) {
   if (words > length(words_)) words_.resize(std::max(words, 2 * length(words_)));
 }
 
-void RowSum::merge(const Row& row) {
-  if (row.format() == Row::Format::Complement) return merge_complement(row);
-  if (row.format() == Row::Format::Sparse) {
-    for (const Id id : row.ids()) set(id);
+void RowSum::widen(Index first, Index end) {
+  reach(end);
+  first_ = first_ < end_ ? std::min(first_, first) : first;
+  end_ = std::max(end_, end);
+}
+
+/// Where the window would stay small, widening it spares a branch for each entry.
+void RowSum::merge_sparse(Span<const Id> ids) {
+  constexpr Index kWordsPerEntry = 16;
+  const Index end = ids[ids.size() - 1] / 64 + 1;
+  if (end > std::max(end_, kWordsPerEntry * ids.size())) {
+    for (const Id id : ids) set(id);
     return;
   }
+  widen(ids[0] / 64, end);
+  Word* const words = words_.data();
+  for (const Id id : ids) words[id / 64] |= Word{1} << (id % 64);
+}
+
+void RowSum::merge(const Row& row) {
+  if (row.format() == Row::Format::Complement) return merge_complement(row);
+  if (row.format() == Row::Format::Sparse) return merge_sparse(row.ids());
   const Index count = row.words().size();
-  reach(row.first_word() + count);
-  first_ = first_ < end_ ? std::min(first_, row.first_word()) : row.first_word();
-  end_ = std::max(end_, row.first_word() + count);
+  widen(row.first_word(), row.first_word() + count);
   Word* const out = &words_[row.first_word()];
   const Word* const in = row.words().begin();
 #pragma omp simd
@@ -32,7 +46,7 @@ void RowSum::merge_complement(const Row& row) {
 }
 
 Row RowSum::take() {
-  if (is_blank()) return std::move(last_);
+  if (is_blank()) return std::move(first_row_);
   Index first = first_ < end_ ? first_ : touched_[0];
   Index end = end_;
   for (const Index word : touched_) {
@@ -61,7 +75,7 @@ void RowSum::clear() {
   std::fill(words_.begin() + first_, words_.begin() + end_, 0);
   touched_.clear();
   first_ = end_ = 0;
-  last_ = {};
+  first_row_ = {};
 }
 
 }  // namespace tprism

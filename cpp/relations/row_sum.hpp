@@ -11,16 +11,18 @@ namespace tprism {
 class RowSum {
  public:
   void add(const Row& row) {
-    if (row.empty() || row.is_same(last_)) return;
-    if (!last_.empty() || !is_blank()) {
-      if (is_blank()) merge(last_);
-      merge(row);
+    if (row.empty() || row.is_same(first_row_)) return;
+    if (!is_blank()) return merge(row);
+    if (first_row_.empty()) {
+      first_row_ = row;
+      return;
     }
-    last_ = row;
+    merge(first_row_);
+    merge(row);
   }
 
   void add(Id id) {
-    if (is_blank() && !last_.empty()) merge(last_);
+    if (is_blank() && !first_row_.empty()) merge(first_row_);
     set(id);
   }
 
@@ -32,6 +34,8 @@ class RowSum {
   bool is_blank() const { return touched_.empty() && first_ >= end_; }
   void merge(const Row& row);
   void merge_complement(const Row& row);
+  void merge_sparse(Span<const Id> ids);
+  void widen(Index first, Index end);
   void reach(Index words);
 
   void set(Id id) {
@@ -41,8 +45,8 @@ class RowSum {
     words_[word] |= Word{1} << (id % 64);
   }
 
-  /// The row added last. It is the whole sum for as long as the words are blank.
-  Row last_;
+  /// It is the whole sum for as long as the words are blank.
+  Row first_row_;
   /// Zeros, except at `touched_` and from `first_` to before `end_`.
   std::vector<Word> words_;
   std::vector<Id> touched_;

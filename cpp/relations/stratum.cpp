@@ -26,7 +26,8 @@ void Rule::check() const {
   bool is_sound = length(output) == head->arity();
   for (const Literal& literal : body) {
     is_sound = is_sound && length(literal.variables) == literal.store->arity();
-    if (!literal.negated) bound.insert(bound.end(), literal.variables.begin(), literal.variables.end());
+    if (!literal.negated)
+      bound.insert(bound.end(), literal.variables.begin(), literal.variables.end());
   }
   const auto is_safe = [&](const auto& item) { return covers(bound, item.variables); };
   if (!is_sound || !covers(bound, output) || !std::all_of(body.begin(), body.end(), is_safe) ||
@@ -44,11 +45,14 @@ Query Rule::query(Index universe) const {
 }
 
 bool Stratum::is_head(const Store* store) const {
-  return std::any_of(heads_.begin(), heads_.end(), [store](const StorePtr& head) { return head.get() == store; });
+  return std::any_of(heads_.begin(), heads_.end(),
+                     [store](const StorePtr& head) { return head.get() == store; });
 }
 
 bool Stratum::is_current() const {
-  const auto is_unchanged = [](const auto& entry) { return entry.first->version() == entry.second; };
+  const auto is_unchanged = [](const auto& entry) {
+    return entry.first->version() == entry.second;
+  };
   return !seen_.empty() && std::all_of(seen_.begin(), seen_.end(), is_unchanged);
 }
 
@@ -67,7 +71,8 @@ void Stratum::update(Index universe) {
   }
   for (const StorePtr& head : heads_) seen_[head.get()] = head->version();
   for (const Rule& rule : rules_) {
-    for (const Rule::Literal& literal : rule.body) seen_[literal.store.get()] = literal.store->version();
+    for (const Rule::Literal& literal : rule.body)
+      seen_[literal.store.get()] = literal.store->version();
   }
 }
 
@@ -85,7 +90,8 @@ std::optional<Stratum::Relations> Stratum::additions() const {
     }
   }
   if (method_.kind == Method::Kind::Closure && news.count(method_.steps.get()) > 0 &&
-      (news[method_.steps.get()]->size() - 1) * kStepsPerAddition > method_.steps->current()->size()) {
+      (news[method_.steps.get()]->size() - 1) * kStepsPerAddition >
+          method_.steps->current()->size()) {
     return std::nullopt;
   }
   return news;

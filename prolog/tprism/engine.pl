@@ -15,7 +15,7 @@
             graph_value_plan/4, graph_training_plan/6,
             symbols_create/1, symbols_count/2, store_create/3, store_size/3, store_clear/1,
             store_add/3, store_replace/4, store_copy/2, store_set_domain/2, store_domain/2,
-            store_formats/2, store_tuple/2, store_count/3,
+            store_formats/2, store_batch/5, store_count/3,
             stratum_create/5, strata_update/1, strata_are_current/1, rule_count/3,
             strong_components/2
           ]).
@@ -168,8 +168,10 @@ load_core :-
 %!  store_formats(+Store, -Rows) is det.
 %   Rows is `[Sparse, BitPacked, Complements]`.
 
-%!  store_tuple(+Store, ?Tuple) is nondet.
-%   Later changes to the store do not show in the answers.
+%!  store_batch(+Store, ?Tuple, -Prefix, -Value, -Batch) is nondet.
+%   Prefix and Value share out the arguments of Tuple. Batch is `chunk(Prefix, Value, ..., Batch)`
+%   or `last(Prefix, Value, ...)`, with up to 16 values. Only tuples that have Tuple's ground
+%   arguments are there.
 
 %!  store_count(+Store, +Tuple, -Count) is det.
 %   The tuples that have Tuple's ground arguments.

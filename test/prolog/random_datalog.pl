@@ -117,7 +117,8 @@ random_filter(World, Bound, Filter) :-
     random_atom(Size, Lower, Bound, Bounded),
     random_atom(Size, Callable, Bound, Alternative),
     random_member(Filter,
-                  [ \+ Negated, \+ Negated, not(Negated), \+ (Negated, Second), A \== B, A @< B, A = B,
+                  [ \+ Negated, \+ Negated, not(Negated), \+ (Negated, Second), A \== B, A @< B,
+                    A = B,
                     \+ (Negated, A \== B), \+ (Negated ; Second), (Alternative ; A \= B),
                     (\+ Negated ; Alternative), \+ (Negated, \+ Bounded)
                   ]).

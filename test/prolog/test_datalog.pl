@@ -52,11 +52,13 @@ falls_back(":- matrix_table p/1.\np(0).\np(Y) :- p(X), X < 2, Y is X + 1.", [0, 
 falls_back(":- matrix_table p/1.\np(X) :- \\+ e(X, 9), n(X).", [1, 2, 3], ['.pl:3', unsafe]).
 falls_back(":- matrix_table p/1.\np(f(X)) :- e(X, 2).", [f(1)], ['.pl:3', 'f(']).
 falls_back(":- matrix_table p/1.\np(X) :- n(X), !.", [1], ['.pl:3', '!']).
-falls_back(":- matrix_table p/1.\np(X) :- n(X), odd(X).\nodd(X) :- X mod 2 =:= 1.", [1, 3], ['odd/1']).
+falls_back(":- matrix_table p/1.\np(X) :- n(X), odd(X).\nodd(X) :- X mod 2 =:= 1.", [1, 3],
+           ['odd/1']).
 falls_back(":- matrix_table p/1.\np(X) :- n(X), last(X).\nlast(X) :- \\+ e(X, _).", [3], ['.pl:4']).
 falls_back(":- matrix_table p/1.\np(X) :- n(X), any(X).\nany(_).", [1, 2, 3], ['any/1']).
 falls_back(":- matrix_table p/1.\np(X) :- e(X, Y), tnot(p(Y)).", [2], ['.pl:3', 'p/1 -> p/1']).
-falls_back(":- matrix_table p/1.\np(0).\np(X) :- q(X).\nq(Y) :- p(X), X < 1, Y is X + 1.", [0, 1], ['q/1']).
+falls_back(":- matrix_table p/1.\np(0).\np(X) :- q(X).\nq(Y) :- p(X), X < 1, Y is X + 1.", [0, 1],
+           ['q/1']).
 
 :- begin_tests(datalog).
 
@@ -76,7 +78,9 @@ test(tabled_answers_follow_the_database_too) :-
     answers(M, [-2, -1]).
 
 test(an_unsafe_variable_has_its_name) :-
-    scratch_file(pl, ":- use_module(library(tprism)).\n:- matrix_table p/2.\np(X, Loose) :- q(X), \\+ q(Loose).\nq(1).\n", File),
+    scratch_file(pl,
+                 ":- use_module(library(tprism)).\n:- matrix_table p/2.
+                  p(X, Loose) :- q(X), \\+ q(Loose).\nq(1).\n", File),
     load_files(unsafe_program:File, []),
     warnings(\+ call(unsafe_program:p, _, _), [Warning]),
     forall(member(Part, ['variable Loose', '.pl:3']), sub_atom(Warning, _, _, _, Part)).
@@ -90,7 +94,8 @@ test(an_unknown_input_has_its_line) :-
 test(negation_through_recursion_prints_the_cycle) :-
     with_facts(":- matrix_table p/1, q/1, r/1.\np(X) :- n(X), \\+ q(X).
                 q(X) :- r(X).  r(X) :- p(X).", M),
-    raises(answers(M, _), domain_error(stratified_program, _), ['p/1 -> q/1 -> r/1 -> p/1', '.pl:3']).
+    raises(answers(M, _), domain_error(stratified_program, _),
+           ['p/1 -> q/1 -> r/1 -> p/1', '.pl:3']).
 
 test(closure, forall(recursion(Kind, _))) :-
     chain(Kind, 700, M),
@@ -159,6 +164,13 @@ test(transactions_show_only_while_they_last) :-
     answer_count(M:path(_, _), 3),
     snapshot(( assertz(M:edge(3, 4)), answer_count(M:path(_, _), 6) )),
     answer_count(M:path(_, _), 3).
+
+test(an_input_may_call_a_matrix_predicate) :-
+    with_facts(":- dynamic q/1.  :- matrix_table p/1, q/1.
+                p(X) :- double(X), n(X).  double(Y) :- q(X), Y is 2 * X.  q(X) :- e(_, X).", M),
+    answers(M, []),
+    assertz(M:(q(X) :- n(X))),
+    answers(M, [2]).
 
 test(threads_see_each_others_facts) :-
     chain(right, 3, M),

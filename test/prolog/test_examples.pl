@@ -50,7 +50,7 @@ images('/usr/share/datasets/fashion-mnist').
 
 test(distmult) :-
     graph_folder(Folder),
-    distmult(Folder, [epochs(30), negatives(10), learning_rate(0.01)], [_, hits(10, Hits), _]),
+    distmult(Folder, [epochs(30), negatives(10), learning_rate(0.01)], [_, both-[_, hits(10, Hits), _]]),
     assertion(Hits > 0.8).
 
 test(distmult_pairs) :-
@@ -94,7 +94,8 @@ test(closure) :-
 
 test(is_foreign) :-
     triples_folder([ [north, '/location/location/contains', town],
-                     [north, '/location/location/adjoin_s./location/adjoining_relationship/adjoins', south]
+                     [north, '/location/location/adjoin_s./location/adjoining_relationship/adjoins',
+                      south]
                    ], Folder),
     load_places(Folder),
     setof(Region, isForeign(town, Region), [north, town]).
@@ -115,7 +116,8 @@ test(wordnet) :-
     \+ word_is_a(tabby, plant).
 
 test(audit) :-
-    triples_folder([[a, wed, b], [b, wed, a], [c, wed, d], [a, has, c], [a, has, d], [c, of, a], [d, of, a]], Folder),
+    triples_folder([[a, wed, b], [b, wed, a], [c, wed, d], [a, has, c], [a, has, d], [c, of, a],
+                    [d, of, a]], Folder),
     with_output_to(string(Report), audit(Folder)),
     once(sub_string(Report, _, _, _, "inverse(has,of): 0 exceptions in 2 cases")),
     findall(Pair, counterexample(symmetric(wed), Pair), [c-d]),

@@ -7,8 +7,12 @@
 
 relations([z/0, u/1, t/1, r/2, s/2, w/3]).
 
+% A short search settles many closed formulas over plain facts, but none over matrix predicates.
 random_model(Module) :-
-    program(":- dynamic z/0, u/1, t/1, r/2, s/2, w/3.", Module),
+    random_member(Directive, [discontiguous, matrix_table]),
+    format(string(Text), ":- dynamic z/0, u/1, t/1, r/2, s/2, w/3.
+                          :- ~w z/0, u/1, t/1, r/2, s/2, w/3.", [Directive]),
+    program(Text, Module),
     random_member(Constants, [[], [a], [a, 1], [a, 1, f(b)], [a, 1, f(b), c]]),
     relations(Relations),
     forall(( member(Name/Arity, Relations),
@@ -57,7 +61,8 @@ true_in(World, Values, Formula) :-
     ->  declarations(Quantified, List),
         \+ \+ ( foldl(assign(World), List, Values, More), true_in(World, More, A) )
     ;   Formula =.. [Name|Terms],
-        maplist([Term, Value]>>( memberchk(Term-Own, Values) -> Value = Own ; Value = Term ), Terms, Given),
+        maplist([Term, Value]>>( memberchk(Term-Own, Values) -> Value = Own ; Value = Term ), Terms,
+                Given),
         Goal =.. [Name|Given],
         once(Module:Goal)
     ).
@@ -82,7 +87,10 @@ part(Formula, Bound, Found) :-
         part(Inner, Bound, Found)
     ;   \+ memberchk(Name, [=, \=]), length(Arguments, Arity), Found = relation(Name/Arity)
     ;   member(Term, Arguments),
-        (   Term = '$VAR'(_) -> \+ memberchk(Term, Bound), Found = free(Term) ; Found = constant(Term) )
+        (   Term = '$VAR'(_)
+        ->  \+ memberchk(Term, Bound), Found = free(Term)
+        ;   Found = constant(Term)
+        )
     ).
 
 naive_answers(Module, Formula, Free, Answers) :-
@@ -155,7 +163,8 @@ test(answers_follow_the_database) :-
     formula_count(M:Symmetric, 1).
 
 test(a_complement_is_not_built) :-
-    program(":- dynamic r/2.  :- forall(between(1, 100000, X), ( Y is X + 1, assertz(r(X, Y)) )).", M),
+    program(":- dynamic r/2.  :- forall(between(1, 100000, X), ( Y is X + 1, assertz(r(X, Y)) )).",
+            M),
     tprism_statistics(Before),
     Limit is Before.bytes + 100_000_000,
     with_flag(tprism_memory_limit, Limit,
@@ -194,6 +203,7 @@ test(too_large_an_intermediate_result) :-
     Limit is Before.bytes + 5_000_000,
     Large = iff(n(X), (n(Y), Y \= Z, Z \= X)),
     with_flag(tprism_memory_limit, Limit,
-              raises(formula_count(M:some([X,Y,Z], (n(X), Large)), _), resource_error(memory), ['iff(n('])).
+              raises(formula_count(M:some([X,Y,Z], (n(X), Large)), _), resource_error(memory),
+                     ['iff(n('])).
 
 :- end_tests(formulas).

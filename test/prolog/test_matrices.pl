@@ -57,7 +57,8 @@ test(closure_methods_agree, forall(member(Edges, [0, 100, 200, 3000]))) :-
     facts(M:closure(e/2, inverse), Facts).
 
 test(the_inverse_is_exact_on_a_long_chain) :-
-    program(":- dynamic e/2.  :- forall(between(2, 2000, Y), ( X is Y - 1, assertz(e(X, Y)) )).", M),
+    program(":- dynamic e/2.  :- forall(between(2, 2000, Y), ( X is Y - 1, assertz(e(X, Y)) )).",
+            M),
     matrix_eval(M:closure(e/2, inverse), Closure),
     matrix_count(Closure, 1999000),
     matrix_eval(M:(Closure - closure(e/2)), Extra),
@@ -69,13 +70,15 @@ test(bad_expression, forall(member(Expression-Formal,
                                    [ nope/2-existence_error(procedure, _), e/3-type_error(_, 3),
                                      (e/2 + v/1)-domain_error(matching_shapes, _),
                                      closure(e/2, magic)-domain_error(closure_method, magic),
-                                     sqrt(e/2)-type_error(matrix_expression, _), _-instantiation_error
+                                     sqrt(e/2)-type_error(matrix_expression, _),
+                                     _-instantiation_error
                                    ]))) :-
     graph(M),
     raises(matrix_eval(M:Expression, _), Formal, []).
 
 test(bmlp) :-
-    scratch_file(pl, "node(a). node(b). node(c). node(d).\nedge(a, b). edge(b, c). edge(c, x).\n", File),
+    scratch_file(pl, "node(a). node(b). node(c). node(d).\nedge(a, b). edge(b, c). edge(c, x).\n",
+                 File),
     init('./temp'),
     compile(File, db(edge, [node, node], _), Edges),
     rms(Edges, Paths, [output_name=path]),

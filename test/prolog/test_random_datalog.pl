@@ -9,7 +9,8 @@
 module_with(Directive, Inputs, Predicates, Clauses, Module) :-
     comma_list(Tabled, Predicates),
     with_output_to(string(Text),
-                   forall(member(Clause, [ (:- style_check(-no_effect)), (:- style_check(-singleton)),
+                   forall(member(Clause,
+                                 [ (:- style_check(-no_effect)), (:- style_check(-singleton)),
                                            (:- dynamic(Inputs)), (:- call(Directive, Tabled))
                                          | Clauses
                                          ]),
@@ -25,8 +26,10 @@ agrees(Seed, Size, Facts) :-
     forall(between(1, 5, _),
            ( abolish_all_tables,
              forall(( between(1, 3, _), member(Predicate, Predicates), maybe(0.7) ),
-                    ( random_call(Size, Predicate, Goal), same_answers(Goal, Ours, Theirs, Clauses) )),
-             random_member(Changes, [[assertz], [assertz, assertz, assertz], [asserta], [retract, assertz]]),
+                    ( random_call(Size, Predicate, Goal),
+                      same_answers(Goal, Ours, Theirs, Clauses) )),
+             random_member(Changes,
+                           [[assertz], [assertz, assertz, assertz], [asserta], [retract, assertz]]),
              forall(member(Change, Changes), change(Change, Size, Ours, Theirs))
            )),
     abolish_matrix_tables.

@@ -80,7 +80,10 @@ current_definition(Database, Predicate, Definition) :-
     ->  Definition = Known
     ;   definition(Predicate, Definition),
         definition_stamps(Predicate, Definition, Now),
-        sig_atomic(( ( ( Stamps == none ; Known =@= Definition ) -> true ; forget_derived(Database) ),
+        sig_atomic(( (   ( Stamps == none ; Known =@= Definition )
+                     ->  true
+                     ;   forget_derived(Database)
+                     ),
                      retractall(known_definition(Hash, Database, Predicate, _, _)),
                      assertz(known_definition(Hash, Database, Predicate, Now, Definition))
                    ))

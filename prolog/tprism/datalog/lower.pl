@@ -56,9 +56,15 @@ refresh_inputs(Database, Rules) :-
             ),
             Found),
     sort(Found, Inputs),
+    refresh_all(Database, Inputs).
+
+% An input may call a matrix predicate, find a rule changed, and so empty the database.
+refresh_all(Database, Inputs) :-
+    cache(Database, intact, true),
     forall(member(Name, Inputs),
            catch(refresh_input(Database, Name, _), error(instantiation_error, _),
-                 not_listable(Name))).
+                 not_listable(Name))),
+    (   cached(Database, intact, true) -> true ; refresh_all(Database, Inputs) ).
 
 not_listable(Name) :-
     arg(1, Name, Predicate),

@@ -22,6 +22,7 @@ range, is the constants of the relations that it names and the domains of its ma
 :- use_module('../predicates').
 :- use_module('../settings').
 :- use_module(once).
+:- use_module(tuples).
 
 :- meta_predicate matrix_eval(:, -).
 

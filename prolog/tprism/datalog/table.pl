@@ -12,6 +12,7 @@ A wrapper answers each call from a store. Before it does, it checks that no clau
 depends on has changed, which takes a look at one counter for each predicate.
 */
 
+:- use_module(library(apply), [maplist/3]).
 :- use_module(library(error), [must_be/2, type_error/2]).
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
 :- use_module(library(prolog_wrap), [wrap_predicate/4]).
@@ -24,10 +25,11 @@ depends on has changed, which takes a look at one counter for each predicate.
 :- use_module(fallback).
 :- use_module(lower).
 :- use_module(program).
+:- use_module(tuples).
 
 :- meta_predicate matrix_table(:).
 
-:- public answer/1, falls_back/1, settle/1.
+:- public falls_back/1, settle/1.
 
 %!  matrix_table(:Specification) is det.
 %
@@ -73,7 +75,15 @@ declare(Other, _) =>
     type_error(predicate_indicator, Other).
 
 wrap(Head) :-
-    wrap_predicate(Head, matrix_table, _, tprism_table:answer(Head)).
+    % Each frame between the caller and the values would cost time on every answer.
+    Body = ( matrix_answers(Head, Answers),
+             (   Answers = stored(Store, Tuple)
+             ->  store_batch(Store, Tuple, Prefix, Value, Batch),
+                 batch_member(Batch, Prefix, Value)
+             ;   fallback_answer(Head)
+             )
+           ),
+    wrap_predicate(Head, matrix_table, _, tprism_table:Body).
 
 % A predicate with no clauses has no answers, as under table/1.
 settle(Module:Head) :-
@@ -102,10 +112,6 @@ plain_table(Module, Specification) :-
 
 abolish_matrix_tables :-
     forget_database(_).
-
-answer(Goal) :-
-    matrix_answers(Goal, Answers),
-    (   Answers = stored(Store, Tuple) -> store_tuple(Store, Tuple) ; fallback_answer(Goal) ).
 
 %!  matrix_answers(+Goal, -Answers) is det.
 %
@@ -163,11 +169,12 @@ refresh(Predicate) :-
     ->  true
     ;   length(Arguments, Arity),
         Query = rule(query(Predicate), Arguments, [pos(pred(Predicate), Arguments)]),
-        complete_program(Database, [Query], Rules, Predicates),
-        cache(Database, program(Predicate), Rules-Predicates)
+        complete_program(Database, [Query], Rules, Predicates)
     ),
     stamps(Predicates, Stamps),
     refresh_inputs(Database, Rules),
+    maplist(current_definition(Database), Predicates, _),
+    cache(Database, program(Predicate), Rules-Predicates),
     cache(Database, state(Predicate), Stamps-datalog).
 
 fall_back(Predicate, Reason, Place) :-

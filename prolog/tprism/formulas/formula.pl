@@ -12,7 +12,9 @@
 :- use_module('../engine').
 :- use_module('../errors').
 :- use_module('../datalog/once').
+:- use_module('../datalog/tuples').
 :- use_module(normal_form).
+:- use_module(probe).
 :- use_module(translate).
 
 :- meta_predicate
@@ -29,25 +31,25 @@
 
 formula_holds(Module:Formula) :-
     copy_term_nat(Formula, Plain),
-    with_formula(Module:Plain, Variables, Store, _, true),
-    Tuple =.. [t|Variables],
-    Plain = Formula,
-    store_tuple(Store, Tuple).
+    normal_form(Module, Plain, Normal),
+    free_variables(Normal, Variables),
+    (   Variables == []
+    ->  count(Module:Plain, Normal, [], 1)
+    ;   run(Module:Plain, Normal, Variables, Name-_, [store(Name, Variables, Store)], _, true),
+        Tuple =.. [t|Variables],
+        Plain = Formula,
+        store_tuple(Store, Tuple)
+    ).
 
 %!  with_formula_strata(:Formula, -Strata, :Use) is semidet.
 %
 %   As with_relations/5, for plans.
 
-with_formula_strata(Qualified, Strata, Use) :-
-    copy_term_nat(Qualified, Plain),
-    with_formula(Plain, _, _, Strata, Use).
-
-:- meta_predicate with_formula(+, -, -, -, 0), run(+, +, +, ?, +, -, 0).
-
-with_formula(Module:Formula, Variables, Store, Strata, Use) :-
+with_formula_strata(Module:Written, Strata, Use) :-
+    copy_term_nat(Written, Formula),
     normal_form(Module, Formula, Normal),
     free_variables(Normal, Variables),
-    run(Module:Formula, Normal, Variables, Name-_, [store(Name, Variables, Store)], Strata, Use).
+    run(Module:Formula, Normal, Variables, Name-_, [store(Name, Variables, _)], Strata, Use).
 
 %!  formula_count(:Formula, -Count) is det.
 %
@@ -57,7 +59,13 @@ formula_count(Module:Written, Count) :-
     copy_term_nat(Written, Formula),
     normal_form(Module, Formula, Normal),
     free_variables(Normal, Variables),
-    (   Variables \== [],
+    count(Module:Formula, Normal, Variables, Count).
+
+count(Module:Formula, Normal, Variables, Count) :-
+    (   Variables == [],
+        probe(Normal, Found)
+    ->  Count = Found
+    ;   Variables \== [],
         is_mostly_true(Normal)
     ->  negated(Normal, Opposite),
         run(Module:Formula, Opposite, Variables, Name-Domain,
@@ -74,14 +82,19 @@ is_mostly_true(or(Branches)) :-
 is_mostly_true(and(Formulas)) :-
     \+ ( member(Formula, Formulas), Formula \= not(_) ).
 
+:- meta_predicate run(+, +, +, ?, +, -, 0).
+
 run(Module:Formula, Normal, Variables, Name-Domain, Requests, Strata, Use) :-
     temporary_name(Number),
     Domain = temporary(domain(Number)),
-    phrase(( formula_relation(Normal, Variables, around(Domain, []), Formula, Name),
-             domain_rules(Normal, Domain)
-           ),
-           Items),
-    exclude(is_source, Items, Rules),
+    phrase(formula_relation(Normal, Variables, around(Domain, []), Formula, Name), Items),
+    exclude(is_source, Items, Own),
+    (   (   memberchk(count(Domain, _), Requests)
+        ;   member(rule(_, _, Literals), Own), memberchk(pos(Domain, _), Literals)
+        )
+    ->  phrase(domain_rules(Normal, Domain), Rules, Own)
+    ;   Rules = Own
+    ),
     catch(with_relations(Module, Rules, Requests, Strata, Use), error(Formal, Context),
           show_subformula(Formal, Context, Items, Formula)).
 
