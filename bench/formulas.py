@@ -109,7 +109,10 @@ def compare(
 
     figures = prolog("formula", 600)
     ours = as_run(figures)
-    plain, sql = prolog("plain", options.timeout), run_duckdb(QUERIES.get(check, AUDIT), facts, options)
+    plain, sql = (
+        prolog("plain", options.timeout),
+        run_duckdb(QUERIES.get(check, AUDIT), facts, options),
+    )
     again = as_second_run(figures)
     return {
         "case": name,

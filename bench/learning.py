@@ -105,7 +105,7 @@ def train_torch(model: Model, case: Case, count: int, epochs: int) -> Timing:
     losses: list[Tensor] = []
     for _ in range(epochs):
         losses.clear()
-        for batch in torch.randperm(count).split(case.batch_size):
+        for batch in torch.split(torch.randperm(count), case.batch_size):
             optimizer.zero_grad()
             loss = model.loss(batch)
             torch.autograd.backward(loss)

@@ -76,7 +76,7 @@ class DistMult:
             query, objects = self.query(batch)
             picks = self.picks(objects, negatives)
             with torch.no_grad():
-                parts = zip(query.split(16), picks.split(16), strict=True)
+                parts = zip(torch.split(query, 16), torch.split(picks, 16), strict=True)
                 scores = torch.cat([gathered_scores(q, self.entity, p) for q, p in parts])
                 active = (1 - scores[:, :1] + scores[:, 1:] > 0) / len(picks)
                 slopes = torch.cat([-active.sum(1, keepdim=True), active], 1)

@@ -12,6 +12,7 @@ negatives, so only those scores are computed.
 
 :- use_module(library(tprism)).
 :- use_module(library(aggregate), [aggregate_all/3]).
+:- use_module(library(lists), [member/2]).
 :- use_module(library(option), [merge_options/3]).
 :- use_module(knowledge_graph).
 
@@ -25,27 +26,23 @@ rel(S, R, _O) :-
     tensor(v, [o,i]),
     tensor(r(R), [i]).
 
-object_query(S, R, O, rel(S, R, O)).
-
-% The score is symmetric, so the same goal ranks subjects.
 query(S, R, O, rel(S, R, O)).
-query(S, R, O, rel(O, R, S)).
 
 %!  distmult(+Folder, +Options, -Metrics) is det.
 %
-%   Options for learn/2 override the settings, which suit FB15k. Metrics is `[objects-O, both-B]`
-%   for the test split: O ranks only objects, as the paper's goal does, and B subjects too.
+%   Options for learn/2 override the settings, which suit FB15k. Metrics rank the objects of the
+%   test split, as the paper's goal does.
 
-distmult(Folder, Options, [objects-Objects, both-Both]) :-
+distmult(Folder, Options, Metrics) :-
     load_graph(Folder),
     aggregate_all(count, entity(_), Entities),
     set_index_range(o, Entities),
-    findall(Goal, ( triple(train, S, R, O), query(S, R, O, Goal) ), Goals),
+    % The score is symmetric, so the reversed goal draws its negatives for the subject.
+    findall(Goal, ( triple(train, S, R, O), member(Goal, [rel(S, R, O), rel(O, R, S)]) ), Goals),
     merge_options(Options,
                   [ loss(hinge), label(3), negatives(100), margin(1), l2(2.0e-6), batch_size(512),
                     optimizer(adam), learning_rate(0.001), epochs(20), seed(1)
                   ],
                   Settings),
     learn(Goals, Settings),
-    link_metrics(object_query, test, Objects),
-    link_metrics(query, test, Both).
+    link_metrics(query, test, Metrics).

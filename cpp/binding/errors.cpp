@@ -36,7 +36,8 @@ bool raise_at(term_t formal, const std::string& message, const Site& site) {
   const term_t context =
       make_compound("tprism_site", {make_string(message), make_integers(site.nodes),
                                     make_integer(site.clause), make_integer(site.example)});
-  return PL_raise_exception(make_compound("error", {formal, context}));
+  return PL_raise_exception(
+      make_compound("error", {formal, make_compound("context", {new_term(), context})}));
 }
 
 void check_interrupt() {

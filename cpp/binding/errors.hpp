@@ -7,8 +7,8 @@
 
 namespace tprism::binding {
 
-/// Raises error(Formal, tprism_site(Message, Nodes, Clause, Example)). Prolog turns the numbers
-/// into goals and a source line, and binds Formal's culprit if it is a variable.
+/// Raises error(Formal, context(_, tprism_site(Message, Nodes, Clause, Example))). Prolog turns the
+/// numbers into goals and a source line, and binds Formal's culprit if it is a variable.
 bool raise_at(term_t formal, const std::string& message, const Site& site);
 
 /// Lets Prolog handle pending signals, and ends the predicate if that raised an exception.

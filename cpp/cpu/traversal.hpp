@@ -109,7 +109,8 @@ class Traversal {
       own.reserve(call_.count);
       for (Index member = 0; member < call_.count; ++member) {
         const auto line = static_cast<std::uint32_t>(call_.out.offsets[member] >> 4);
-        const Index owner = (Index{line * 0x9e3779b1U} * worker.count) >> 32;
+        const std::uint32_t scattered = line * 0x9e3779b1U;
+        const Index owner = (Index{scattered} * worker.count) >> 32;
         if (owner == worker.number) own.push_back(member);
       }
       visit_each({0, length(own)}, [&](Index k) { return own[k]; });

@@ -45,6 +45,19 @@ std::string whole_text(Converted converted, const char* encoding) {
   throw Error(Fault::File, "line " + std::to_string(line) + " is not " + encoding + " text");
 }
 
+/// Windows-1252 text almost never looks like this by chance.
+bool has_utf8_character(std::string_view bytes) {
+  const auto continues = [](char byte) { return (byte & 0xC0) == 0x80; };
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    const auto lead = static_cast<unsigned char>(bytes[at]);
+    if (lead < 0xC2 || lead > 0xF4) continue;
+    const std::size_t needed = lead < 0xE0 ? 1 : lead < 0xF0 ? 2 : 3;
+    const std::string_view rest = bytes.substr(at + 1, needed);
+    if (rest.size() == needed && std::all_of(rest.begin(), rest.end(), continues)) return true;
+  }
+  return false;
+}
+
 /// UTF-16 with no mark shows in the zero bytes of its line ends and separators.
 const char* unmarked_utf16(std::string_view bytes) {
   const std::size_t zero = bytes.find('\0');
@@ -70,7 +83,7 @@ std::string to_utf8(std::string_view bytes) {
   if (std::all_of(bytes.begin(), bytes.end(), is_ascii)) return std::string(bytes);
   Converted utf8 = convert(bytes, "UTF-8");
   // A file that has shown itself to be UTF-8 is damaged, not in another encoding.
-  if (utf8.whole || !std::all_of(utf8.text.begin(), utf8.text.end(), is_ascii)) {
+  if (utf8.whole || has_utf8_character(bytes)) {
     return whole_text(std::move(utf8), "UTF-8");
   }
   return whole_text(convert(bytes, "WINDOWS-1252"), "UTF-8 or Windows-1252");

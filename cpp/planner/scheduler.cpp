@@ -190,6 +190,7 @@ std::vector<std::vector<Scheduler::Member>> Scheduler::split_by_matrix(const Gro
     const Index matrices = length(by_matrix);
     if (matrices == 1 || matrices * kMembersWorthSplitting > length(group.members)) continue;
     std::vector<std::vector<Member>> parts;
+    parts.reserve(matrices);
     for (auto& [offset, members] : by_matrix) parts.push_back(std::move(members));
     return parts;
   }

@@ -27,7 +27,7 @@ nodes that sum terms, and leaves that view tables. A _store_ is a relation over 
 _symbols_, and a _stratum_ is rules that keep stores up to date. All are blobs. Rows, nodes and
 leaves count from 0.
 
-Faults raise `error(Formal, tprism_site(Message, Nodes, Clause, Example))`.
+Faults raise `error(Formal, context(_, tprism_site(Message, Nodes, Clause, Example)))`.
 */
 
 :- use_module(library(shlib), [use_foreign_library/1]).

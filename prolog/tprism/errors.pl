@@ -6,9 +6,9 @@
 
 /** <module> Raising errors
 
-An error is `error(Formal, tprism(Detail, Places))`. Formal is an ISO term, Detail says what was
-wrong, and Places say where: `goal(G)`, `cycle(Goals)`, `example(E)`, `tensor(Atom)`, `file(F)`
-or `line(File, Line)`. The wording is in messages.pl.
+An error is `error(Formal, context(_, tprism(Detail, Places)))`; with any other form of context,
+the toplevel would start the debugger. Formal is an ISO term, and Detail says what was wrong. Places
+say where, as `goal(G)`, `example(E)` or `line(File, Line)` do. The wording is in messages.pl.
 */
 
 :- use_module(library(lists), [append/3]).
@@ -23,7 +23,7 @@ raise(Formal, Detail) :-
     raise(Formal, Detail, []).
 
 raise(Formal, Detail, Places) :-
-    throw(error(Formal, tprism(Detail, Places))).
+    throw(error(Formal, context(_, tprism(Detail, Places)))).
 
 %!  in_place(+Place, :Goal) is nondet.
 %
@@ -33,12 +33,12 @@ in_place(Place, Goal) :-
     catch(Goal, error(Formal, Context), add_place(Formal, Context, Place)).
 
 add_place(Formal, Context, Place) :-
-    (   subsumes_term(tprism(_, _), Context)
-    ->  Context = tprism(Detail, Inner),
+    (   subsumes_term(context(_, tprism(_, _)), Context)
+    ->  Context = context(_, tprism(Detail, Inner)),
         append(Inner, [Place], Places),
         raise(Formal, Detail, Places)
-    ;   subsumes_term(tprism_site(_, [], -1, -1), Context)
-    ->  arg(1, Context, Detail),
+    ;   subsumes_term(context(_, tprism_site(_, [], -1, -1)), Context)
+    ->  Context = context(_, tprism_site(Detail, _, _, _)),
         name_culprit(Formal, Place),
         raise(Formal, Detail, [Place])
     ;   throw(error(Formal, Context))

@@ -1,4 +1,6 @@
-:- module(tprism_messages, []).
+:- module(tprism_messages,
+          [ context_parts/3
+          ]).
 
 /** <module> The wording of errors and warnings
 */
@@ -8,15 +10,22 @@
 :- multifile prolog:message//1, detail//1, warning//1.
 
 prolog:message(error(Formal, Context)) -->
-    { nonvar(Context), context_parts(Context, Detail, Places) },
+    { context_parts(Context, Detail, Places) },
     headline(Formal),
     detail_line(Detail),
     places(Places).
 prolog:message(tprism(Warning)) -->
     warning(Warning).
 
-context_parts(tprism(Detail, Places), Detail, Places).
-context_parts(tprism_site(Detail, _, _, _), Detail, []).
+%!  context_parts(@Context, -Detail, -Places) is semidet.
+%
+%   Context is that of an error from the library or its engine.
+
+context_parts(Context, Detail, Places) :-
+    nonvar(Context),
+    Context = context(_, Own),
+    nonvar(Own),
+    (   Own = tprism(Detail, Places) -> true ; Own = tprism_site(Detail, _, _, _), Places = [] ).
 
 warning(misses(Misses, Total)) -->
     [ '~D of ~D examples have an unknown constant or no proof, and count as misses'-[Misses,

@@ -50,7 +50,8 @@ images('/usr/share/datasets/fashion-mnist').
 
 test(distmult) :-
     graph_folder(Folder),
-    distmult(Folder, [epochs(30), negatives(10), learning_rate(0.01)], [_, both-[_, hits(10, Hits), _]]),
+    distmult(Folder, [epochs(30), negatives(10), learning_rate(0.01)],
+             [_, hits(10, Hits), _]),
     assertion(Hits > 0.8).
 
 test(distmult_pairs) :-

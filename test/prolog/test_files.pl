@@ -60,6 +60,7 @@ bad_table(`a\t1\nb\t1.5\n`, [as(e/2), types([atom, integer])], type_error(intege
 bad_table(`a\t0x1F\n`, [as(e/2), types([atom, number])], type_error(number, _), ['tsv:1']).
 bad_table(`a\tb\n`, [as(e/2), types([atom])], syntax_error(row), [types]).
 bad_table(`\xc3\\xa9\\tb\nc\t\xff\\n`, [as(e/2)], syntax_error(text), ['line 2']).
+bad_table(`\xff\\tb\nc\t\xc3\\xa9\\n`, [as(e/2)], syntax_error(text), ['line 1']).
 bad_table(`e\ta\tb\n:-\tc\td\n`, [relation_column(1)], permission_error(_, _, _), []).
 bad_table(`a\tb\n`, [relation_column(3)], syntax_error(row), ['column 3']).
 bad_table(`a\tb\n`, [], domain_error(_, _), ['as(']).

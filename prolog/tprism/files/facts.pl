@@ -69,7 +69,8 @@ read_table(File, Naming, Options, Table) :-
     option(quotes(Quotes), Options, true),
     with_input(File, Stream,
                catch(stream_rows(Stream, layout(Width, Separator, Skip, Quotes), Name, Table),
-                     error(domain_error(tensor_file, _), tprism_site(Detail, _, _, Line)),
+                     error(domain_error(tensor_file, _),
+                           context(_, tprism_site(Detail, _, _, Line))),
                      unreadable(File, Line, Detail))).
 
 unreadable(File, Line, Detail) :-

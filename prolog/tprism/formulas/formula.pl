@@ -11,6 +11,7 @@
 :- use_module(library(lists), [member/2, selectchk/3]).
 :- use_module('../engine').
 :- use_module('../errors').
+:- use_module('../messages').
 :- use_module('../datalog/once').
 :- use_module('../datalog/tuples').
 :- use_module(normal_form).
@@ -101,8 +102,7 @@ run(Module:Formula, Normal, Variables, Name-Domain, Requests, Strata, Use) :-
 is_source(source(_, _)).
 
 show_subformula(Formal, Context, Items, Formula) :-
-    (   nonvar(Context),
-        ( Context = tprism(Detail, Places) ; Context = tprism_site(Detail, _, _, _), Places = [] )
+    (   context_parts(Context, Detail, Places)
     ->  (   selectchk(relation(Name), Places, Others),
             memberchk(source(Name, Source), Items)
         ->  true

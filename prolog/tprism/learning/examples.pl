@@ -89,8 +89,8 @@ naming_examples(Cases, Goal) :-
     catch(Goal, error(Formal, Context), name_example(Formal, Context, Cases)).
 
 name_example(Formal, Context, Cases) :-
-    (   nonvar(Context),
-        Context = tprism_site(Detail, _, _, Position),
+    (   subsumes_term(context(_, tprism_site(_, _, _, _)), Context),
+        Context = context(_, tprism_site(Detail, _, _, Position)),
         Position >= 0
     ->  nth0(Position, Cases, Case),
         case_term(Case, Example),

@@ -165,7 +165,8 @@ rank_scalars(Search, Module, Contests, Areas) :-
     pairs_keys_values(Pairs, Nodes, Values),
     graph_values(Graph, Nodes, Values),
     (   member(Node-Value, Pairs), Value =\= Value
-    ->  throw(error(evaluation_error(undefined), tprism_site("a score is NaN", [Node], -1, -1)))
+    ->  throw(error(evaluation_error(undefined),
+                    context(_, tprism_site("a score is NaN", [Node], -1, -1))))
     ;   true
     ),
     threshold(Search, Module, Contests, Threshold),

@@ -100,15 +100,16 @@ raise_missing(Module:Atom, Node-Clause) :-
     ->  Detail = no_unit_vector(Shape)
     ;   Detail = undeclared(Module)
     ),
-    throw(error(existence_error(tensor, Atom), tprism_site(Detail, [Node], Clause, -1))).
+    throw(error(existence_error(tensor, Atom),
+                context(_, tprism_site(Detail, [Node], Clause, -1)))).
 
 explaining_errors(Goal, Search) :-
     catch(call(Goal, Search), error(Formal, Context), explain(Formal, Context, Search)).
 
 explain(Formal, Context, Search) :-
-    subsumes_term(tprism_site(_, _, _, _), Context),
+    subsumes_term(context(_, tprism_site(_, _, _, _)), Context),
     !,
-    Context = tprism_site(Detail, Nodes, Clause, _),
+    Context = context(_, tprism_site(Detail, Nodes, Clause, _)),
     maplist(node_goal(Search), Nodes, Goals),
     goal_places(Formal, Goals, GoalPlaces),
     findall(Place, clause_place(Clause, Place), ClausePlaces),

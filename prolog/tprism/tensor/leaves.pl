@@ -131,7 +131,11 @@ leaf_row(binder(_, Seed, NewKeys, Cache), Leaf, Module:Atom, Spec, Family, Row) 
     ;   \+ has_fixed_size(Family),
         is_listed(Cache, Module, Atom)
     ),
-    add_member(Family, Atom, Spec, Seed, Row).
+    (   NewKeys == untrained
+    ->  % To evaluate/3, a key that finds its family full is one more unknown constant.
+        catch(add_member(Family, Atom, Spec, Seed, Row), error(existence_error(tensor, _), _), fail)
+    ;   add_member(Family, Atom, Spec, Seed, Row)
+    ).
 
 takes_new_key(all, _, _).
 takes_new_key(below(Count), Leaf, _) :-
