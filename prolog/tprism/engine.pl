@@ -41,6 +41,12 @@ load_core :-
 
 :- initialization(load_core, now).
 
+:- public take_solutions/2.
+
+% For store_add/3 and store_replace/4. take_solution/1 always fails.
+take_solutions(Goal, Reading) :-
+    (   call(Goal), take_solution(Reading) ; true ).
+
 %!  engine_configure(+Threads, +MemoryLimit, +Precision) is det.
 %   Applies to the calling thread.
 
