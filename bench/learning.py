@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 
 import torch
-from harness import is_chosen, parser_for, print_table, run_prolog
+from harness import parser_for, print_table, run_prolog
 from torch import Tensor
 from torch_models import SCORERS, DistMult, Model, perceptron
 
@@ -177,7 +177,7 @@ def main() -> None:
                 name, CASES[name](arguments.data.resolve()), arguments.threads, arguments.rounds
             )
             for name in CASES
-            if is_chosen(name, arguments.cases)
+            if arguments.cases is None or name in arguments.cases
         ]
     )
 

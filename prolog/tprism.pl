@@ -15,7 +15,8 @@ scores(S, R, _) :- tensor(v(S), [i]), tensor(r(R), [i]), tensor(v, [o,i]).
 ?- tensor_top(scores(paris, capital_of, _), 3, Best).
 ```
 
-Each module that uses the library has its own parameters.
+Each module that uses the library has its own parameters. See matrix_table/1 for Datalog, and
+formula_holds/1 for first-order formulas.
 */
 
 :- reexport(tprism/tensor/words).

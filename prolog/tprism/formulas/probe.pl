@@ -21,7 +21,7 @@ less than reading whole relations, so it is tried first, for a fixed number of i
 
 probe(Normal, Count) :-
     goal(Normal, Goal, [], _),
-    call_with_inference_limit(( Goal -> Found = 1 ; Found = 0 ), 100_000, Result),
+    call_with_inference_limit(( Goal -> Found = 1 ; Found = 0 ), 10_000, Result),
     Result \== inference_limit_exceeded,
     Count = Found.
 
