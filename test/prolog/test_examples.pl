@@ -102,7 +102,8 @@ test(is_foreign) :-
     setof(Region, isForeign(town, Region), [north, town]).
 
 test(same_generation) :-
-    forall(member(Parent-Child, [r-a, r-b, a-c, b-d, d-e]), assertz(edge(Parent, Child))),
+    forall(member(Parent-Child, [r-a, r-b, a-c, b-d, d-e]),
+           assertz(same_generation:edge(Parent, Child))),
     setof(X-Y, sg(X, Y), [a-b, b-a, c-d, d-c]).
 
 test(points_to) :-
