@@ -121,13 +121,12 @@ refresh_input(Database, Name, Store) :-
     (   Before == Stamps
     ->  true
     ;   input_ends(Name, NewEnds),
+        retractall(input_state(Store, _, _)),
         (   appended_clauses(Name, Ends, NewEnds, References)
-        ->  retractall(input_state(Store, _, _)),
-            Name = facts(Module:_),
+        ->  Name = facts(Module:_),
             store_add(Store, Tuple,
                       lists:(member(Added, References), clause(Module:Tuple, true, Added)))
-        ;   retractall(input_state(Store, _, _)),
-            store_replace(Store, Tuple, Goal, OnlyAdded),
+        ;   store_replace(Store, Tuple, Goal, OnlyAdded),
             (   OnlyAdded == true -> true ; note_removal(Database) )
         ),
         assertz(input_state(Store, Stamps, NewEnds))
