@@ -6,8 +6,7 @@
 */
 
 :- use_module(library(tprism)).
-:- use_module(library(aggregate), [aggregate_all/3]).
-:- use_module(library(lists), [last/2, member/2]).
+:- use_module(library(lists), [member/2]).
 :- use_module(library(solution_sequences), [limit/2]).
 :- use_module('../examples/knowledge_graph').
 :- use_module('../examples/perceptron').
@@ -21,17 +20,10 @@ tensor_atom(r(_), [Width]) :- width(Width).
 scores(S, R, _) :- tensor(v(S), [i]), tensor(r(R), [i]), tensor(v, [o,i]).
 
 %!  time_learning(+Source, +Options) is det.
-%
-%   Reports the seconds of the whole call of learn/2, and of its epochs alone.
 
 time_learning(Source, Options) :-
     examples(Source, Examples),
-    seconds(learn(Examples, [progress(false), history(History)|Options]), Whole),
-    aggregate_all(sum(Seconds), ( member(Epoch, History), get_dict(seconds, Epoch, Seconds) ),
-                  Epochs),
-    last(History, Last),
-    get_dict(loss, Last, Loss),
-    report([whole-Whole, epochs-Epochs, loss-Loss]).
+    time_learn(Examples, Options).
 
 examples(triples(Folder, Width, Count), Goals) :-
     assertz(width(Width)),

@@ -1,5 +1,6 @@
 :- module(measure,
           [ seconds/2,
+            time_learn/2,
             report/1,
             report_count/3,
             load_relations/2
@@ -9,13 +10,14 @@
 */
 
 :- use_module(library(tprism)).
+:- use_module(library(aggregate), [aggregate_all/3]).
 :- use_module(library(apply), [maplist/2]).
-:- use_module(library(lists), [member/2]).
+:- use_module(library(lists), [last/2, member/2]).
 :- use_module(library(process), [process_kill/2]).
 :- use_module(library(time), [alarm/3, remove_alarm/1]).
 :- use_module(library(readutil), [read_file_to_string/3]).
 
-:- meta_predicate seconds(0, -), report_count(0, ?, +).
+:- meta_predicate seconds(0, -), time_learn(:, +), report_count(0, ?, +).
 
 %!  seconds(:Goal, -Seconds) is semidet.
 %
@@ -26,6 +28,18 @@ seconds(Goal, Seconds) :-
     once(Goal),
     get_time(End),
     Seconds is End - Start.
+
+%!  time_learn(:Examples, +Options) is det.
+%
+%   Reports the seconds of the whole call of learn/2, and of its epochs alone.
+
+time_learn(Examples, Options) :-
+    seconds(learn(Examples, [progress(false), history(History)|Options]), Whole),
+    aggregate_all(sum(Seconds), ( member(Epoch, History), get_dict(seconds, Epoch, Seconds) ),
+                  Epochs),
+    last(History, Last),
+    get_dict(loss, Last, Loss),
+    report([whole-Whole, epochs-Epochs, loss-Loss]).
 
 %!  report_count(:Goal, ?Count, +Timeout) is det.
 %

@@ -15,8 +15,8 @@ scores(S, R, _) :- tensor(v(S), [i]), tensor(r(R), [i]), tensor(v, [o,i]).
 ?- tensor_top(scores(paris, capital_of, _), 3, Best).
 ```
 
-Each module that uses the library has its own parameters. See matrix_table/1 for Datalog, and
-formula_holds/1 for first-order formulas.
+Each module that uses the library has its own parameters. See matrix_table/1 for Datalog,
+formula_holds/1 for first-order formulas, and proof_weight/3 for weighted rules.
 */
 
 :- reexport(tprism/tensor/words).
@@ -31,6 +31,12 @@ formula_holds/1 for first-order formulas.
 :- reexport(tprism/datalog/count).
 :- reexport(tprism/datalog/matrix, except([print_grid/3, is_vector/1])).
 :- reexport(tprism/formulas/formula, [formula_holds/1, formula_count/2]).
+:- reexport(tprism/weighted/weights, [(trainable)/1, op(700, xfx, ::), op(1150, fx, trainable)]).
+:- reexport(tprism/weighted/query, [proof_weight/2, proof_weight/3, clause_weight/2]).
+:- reexport(tprism/weighted/proofs).
 :- reexport(tprism/files/facts).
+:- reexport(tprism/files/save).
+:- reexport(tprism/files/example_files).
+:- reexport(tprism/files/tensorlog).
 :- reexport(tprism/plan).
 :- reexport(tprism/settings, [tprism_statistics/1]).

@@ -53,8 +53,13 @@ std::string read_bytes(term_t term) {
 
 RowLayout get_layout(term_t term) {
   const std::string_view separator = name_of(argument(term, 2));
-  RowLayout layout{get_integer(argument(term, 1)), 0, separator == "csv",
-                   get_integer(argument(term, 3)), get_bool(argument(term, 4))};
+  const bool is_ragged = PL_is_atom(argument(term, 1));
+  RowLayout layout{is_ragged ? 0 : get_integer(argument(term, 1)),
+                   0,
+                   separator == "csv",
+                   get_integer(argument(term, 3)),
+                   get_bool(argument(term, 4)),
+                   is_ragged};
   if (separator.size() == 1) layout.separator = separator[0];
   return layout;
 }
@@ -116,6 +121,10 @@ TPRISM_PREDICATE(stream_sync, 1) {
       throw Error(Fault::File, "the disk did not take it");
     }
   });
+}
+
+TPRISM_PREDICATE(stream_text, 2) {
+  return PL_unify(arguments[1], make_string(decode_text(read_bytes(arguments[0]))));
 }
 
 TPRISM_PREDICATE(stream_rows, 4) {

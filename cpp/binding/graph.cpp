@@ -5,7 +5,7 @@ namespace tprism::binding {
 void Graph::resolve(const std::vector<int>& roots, bool check_extents) {
   search_.name_indices();
   model_.reset();
-  model_ = std::make_unique<Model>(equations(), roots, current_backend(), check_extents);
+  model_ = std::make_unique<Model>(equations(), roots, current_backend(), check_extents, feed_);
 }
 
 Model& Graph::model() {
@@ -13,9 +13,23 @@ Model& Graph::model() {
   return *model_;
 }
 
+const RuleQueries& Graph::rules() const {
+  if (!has_rules()) throw Error(Fault::Busy, "the graph has no weighted rules");
+  return rules_;
+}
+
+Scorer& Graph::scorer() {
+  if (has_rules()) return *rules_.model;
+  return model();
+}
+
+int Graph::get_node(term_t term) {
+  return has_rules() ? get_below(term, rules_.model->node_count()) : search_.get_node(term);
+}
+
 int Graph::get_valued_node(term_t term) {
   const int node = get_node(term);
-  must(model().system().has_value(node) || PL_existence_error("value", term));
+  must(scorer().has_value(node) || PL_existence_error("value", term));
   return node;
 }
 

@@ -6,18 +6,32 @@
 #include "binding/errors.hpp"
 #include "binding/handle.hpp"
 #include "binding/search.hpp"
-#include "learning/model.hpp"
+#include "binding/symbols.hpp"
+#include "learning/rule_feed.hpp"
 
 namespace tprism::binding {
 
-/// An explanation graph: its equations while Prolog searches, then the model that runs them.
+/// Queries of weighted rules, with the meaning of their constants.
+struct RuleQueries {
+  std::shared_ptr<Symbols> symbols;
+  std::shared_ptr<RuleModel> model;
+};
+
+/// An explanation graph: its equations while Prolog searches, then the model that runs them. Or, in
+/// place of those, queries of weighted rules.
 class Graph {
  public:
   Search& search() { return search_; }
   Equations& equations() { return search_.equations(); }
   void resolve(const std::vector<int>& roots, bool check_extents);
   Model& model();
-  int get_node(term_t term) { return search_.get_node(term); }
+  void set_feed(std::shared_ptr<Feed> feed) { feed_ = std::move(feed); }
+  void set_rules(RuleQueries rules) { rules_ = std::move(rules); }
+  bool has_rules() const { return rules_.model != nullptr; }
+  const RuleQueries& rules() const;
+  /// The model or the rules.
+  Scorer& scorer();
+  int get_node(term_t term);
   /// Each must have a value.
   std::vector<int> get_valued_nodes(term_t list);
   int get_valued_node(term_t term);
@@ -28,7 +42,7 @@ class Graph {
     try {
       return body();
     } catch (const Error& error) {
-      if (error.fault() != Fault::NoConvergence) throw;
+      if (error.fault() != Fault::NoConvergence || error.site().nodes.empty() || !model_) throw;
       throw Error(error.fault(), error.what(),
                   {model().system().cycle_through(error.site().nodes[0])});
     }
@@ -37,6 +51,8 @@ class Graph {
  private:
   Search search_;
   std::unique_ptr<Model> model_;
+  std::shared_ptr<Feed> feed_;
+  RuleQueries rules_;
 };
 
 /// Lets Prolog free a large graph at once, without waiting for garbage collection.

@@ -50,7 +50,7 @@ TPRISM_PREDICATE(graph_bind_leaf, 5) {
                        : view == View::Window ? first
                                               : 0;
   equations.bind_leaf(get_below(arguments[1], equations.leaf_count()), table, offset, signature,
-                      view == View::Stack);
+                      view == View::Stack ? Leaf::Role::Stack : Leaf::Role::Plain);
   return true;
 }
 
@@ -64,8 +64,16 @@ TPRISM_PREDICATE(graph_resolve, 3) {
 
 TPRISM_PREDICATE(graph_signature, 4) {
   Graph& graph = get_graph(arguments[0]);
-  const System& system = graph.model().system();
   const int node = graph.get_node(arguments[1]);
+  if (graph.has_rules()) {
+    const Shape& shape = graph.scorer().shape_of(node);
+    return PL_unify(arguments[2], make_integers(shape)) &&
+           PL_unify(arguments[3], make_list(length(shape), [&](Index /*axis*/) {
+                      const int function = graph.rules().model->queries_of({&node, 1})[0].function;
+                      return make_compound("answers", {arguments[0], make_integer(function)});
+                    }));
+  }
+  const System& system = graph.model().system();
   return system.has_value(node) &&
          PL_unify(arguments[2], make_integers(system.signature_of(node).shape)) &&
          PL_unify(arguments[3], make_integers(system.signature_of(node).labels));
@@ -84,13 +92,12 @@ TPRISM_PREDICATE(graph_values, 3) {
   const std::vector<int> nodes = graph.get_valued_nodes(arguments[1]);
   std::vector<std::vector<double>> values(nodes.size());
   graph.naming_cycles([&] {
-    graph.model().values(nodes, [&](Index k, Span<const double> entries) {
+    graph.scorer().values(nodes, [&](Index k, Span<const double> entries) {
       values[k].assign(entries.begin(), entries.end());
     });
   });
   return PL_unify(arguments[2], make_list(length(nodes), [&](Index k) {
-                    return make_nested(values[k].data(),
-                                       graph.model().system().signature_of(nodes[k]).shape);
+                    return make_nested(values[k].data(), graph.scorer().shape_of(nodes[k]));
                   }));
 }
 

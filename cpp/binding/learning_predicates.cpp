@@ -23,7 +23,7 @@ std::vector<Index> get_positions(term_t list, Index size) {
 void add_example(Graph& graph, term_t term, Examples& examples) {
   Example& example = examples.items.emplace_back();
   example.node = graph.get_valued_node(argument(term, 1));
-  const Shape& shape = graph.model().system().signature_of(example.node).shape;
+  const Shape& shape = graph.scorer().shape_of(example.node);
   const term_t target = argument(term, 2);
   const std::string_view kind = name_of(target);
   if (kind == "worse") {
@@ -57,9 +57,9 @@ Objective get_objective(term_t term) {
   return objective;
 }
 
-/// Table-Moments.
+/// parameter(Table, Moments, TakesPenalties).
 Parameter get_parameter(term_t term) {
-  Parameter parameter{get_table(argument(term, 1)), {}};
+  Parameter parameter{get_table(argument(term, 1)), {}, get_bool(argument(term, 3))};
   for_each_element(argument(term, 2), [&](term_t element) {
     const Table& moment = *parameter.moments.emplace_back(get_table(element));
     if (moment.size() != parameter.table->size() ||
@@ -129,8 +129,8 @@ TPRISM_PREDICATE(examples_create, 3) {
 TPRISM_PREDICATE(graph_loss, 5) {
   Graph& graph = get_graph(arguments[0]);
   return PL_unify_float(arguments[4], graph.naming_cycles([&] {
-    return graph.model().loss(*Handle<Examples>::get(arguments[1]), get_objective(arguments[2]),
-                              get_integer(arguments[3]));
+    return graph.scorer().loss(*Handle<Examples>::get(arguments[1]), get_objective(arguments[2]),
+                               get_integer(arguments[3]));
   }));
 }
 
@@ -142,8 +142,8 @@ TPRISM_PREDICATE(graph_train_epoch, 7) {
                        static_cast<std::uint64_t>(get_integer(argument(epoch, 2))),
                        get_integer(argument(epoch, 3)), get_reporter(argument(epoch, 4))};
   const double loss = graph.naming_cycles([&] {
-    return graph.model().train_epoch(*Handle<Examples>::get(arguments[1]),
-                                     get_objective(arguments[2]), optimizer, plan);
+    return graph.scorer().train_epoch(*Handle<Examples>::get(arguments[1]),
+                                      get_objective(arguments[2]), optimizer, plan);
   });
   return PL_unify_int64(arguments[5], optimizer.steps) && PL_unify_float(arguments[6], loss);
 }
@@ -153,7 +153,7 @@ TPRISM_PREDICATE(graph_rank, 3) {
   RankQueries queries;
   for_each_element(arguments[1], [&](term_t query) {
     const int node = queries.nodes.emplace_back(graph.get_valued_node(argument(query, 1)));
-    const Index size = element_count(graph.model().system().signature_of(node).shape);
+    const Index size = element_count(graph.scorer().shape_of(node));
     const std::vector<Index> targets = get_positions(argument(query, 2), size);
     const std::vector<Index> known = get_positions(argument(query, 3), size);
     queries.targets.add(targets);
@@ -162,7 +162,7 @@ TPRISM_PREDICATE(graph_rank, 3) {
     queries.excluded.close();
   });
   const std::vector<Ranking> rankings =
-      graph.naming_cycles([&] { return graph.model().rank(queries); });
+      graph.naming_cycles([&] { return graph.scorer().rank(queries); });
   return PL_unify(arguments[2], make_list(length(rankings), [&](Index k) {
                     const double area = rankings[k].area;
                     return make_compound("-",

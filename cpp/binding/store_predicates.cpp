@@ -1,34 +1,20 @@
 #include <unordered_map>
 
 #include "binding/matrix.hpp"
+#include "binding/solutions.hpp"
 #include "relations/row_sum.hpp"
 
 namespace tprism::binding {
 namespace {
 
-/// Collects a goal's solutions. Prolog backtracks into take_solution/1, which costs far less than
-/// leaving and entering the virtual machine for each one.
-struct Reading {
-  Symbols& symbols;
-  std::vector<term_t> columns;
-  CountedVector<Id> tuples;
-  Index solutions = 0;
-};
-
 RelationPtr read_relation(Symbols& symbols, int arity, term_t goal, term_t tuple) {
-  Reading reading{symbols, {}, {}};
-  for (int position = 1; position <= arity; ++position)
-    reading.columns.push_back(argument(tuple, position));
-  const term_t call = new_terms(2);
-  must(PL_put_term(call, goal) && PL_put_pointer(call + 1, &reading) &&
-       PL_call_predicate(nullptr, PL_Q_PASS_EXCEPTION | PL_Q_NODEBUG,
-                         PL_predicate("take_solutions", 2, PROLOG_MODULE), call));
+  const Solutions reading = read_solutions(symbols, goal, tuple, 0);
   if (arity > 0) {
     return std::make_shared<Relation>(
         Relation::from_tuples(arity, {reading.tuples.data(), length(reading.tuples)}));
   }
   auto truth = std::make_shared<Relation>(0);
-  if (reading.solutions > 0) truth->add_row(nullptr, Row::of(0));
+  if (reading.count > 0) truth->add_row(nullptr, Row::of(0));
   return truth;
 }
 
@@ -78,16 +64,6 @@ class Translation {
 };
 
 }  // namespace
-
-TPRISM_PREDICATE(take_solution, 1) {
-  void* pointer = nullptr;
-  must(PL_get_pointer(arguments[0], &pointer));
-  Reading& reading = *static_cast<Reading*>(pointer);
-  for (const term_t column : reading.columns)
-    reading.tuples.push_back(reading.symbols.insert(column));
-  ++reading.solutions;
-  return false;
-}
 
 TPRISM_PREDICATE(symbols_create, 1) {
   return PL_unify(arguments[0], Handle<Symbols>::make(std::make_shared<Symbols>()));

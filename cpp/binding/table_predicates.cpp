@@ -38,7 +38,13 @@ TPRISM_PREDICATE(table_create, 3) {
 }
 
 TPRISM_PREDICATE(table_copy, 2) {
-  return PL_unify(arguments[1], make_table(get_table(arguments[0])->copy_to(current_backend())));
+  const Table& table = *get_table(arguments[0]);
+  return PL_unify(arguments[1], make_table(table.copy_to(table.device())));
+}
+
+TPRISM_PREDICATE(table_zeros_like, 2) {
+  const Table& table = *get_table(arguments[0]);
+  return PL_unify(arguments[1], make_table(Table(table.device(), table.row_shape(), table.rows())));
 }
 
 TPRISM_PREDICATE(table_clear, 1) {

@@ -30,6 +30,14 @@ term_t nested_from(const double* entries, const Shape& shape, const std::vector<
   });
 }
 
+std::string converted(term_t term, unsigned conversion) {
+  const PlStringBuffers buffers;
+  std::size_t size = 0;
+  char* text = nullptr;
+  must(PL_get_nchars(term, &size, &text, conversion | CVT_EXCEPTION | REP_UTF8 | BUF_STACK));
+  return {text, size};
+}
+
 }  // namespace
 
 term_t new_term() {
@@ -48,6 +56,14 @@ term_t argument(term_t compound, int position) {
   const term_t term = new_term();
   must(PL_get_arg(position, compound, term) || PL_type_error("compound", compound));
   return term;
+}
+
+std::vector<term_t> arguments_of(term_t callable) {
+  std::size_t arity = 0;
+  must(PL_get_name_arity(callable, nullptr, &arity) || PL_type_error("callable", callable));
+  std::vector<term_t> terms(arity);
+  for (int k = 0; k < length(terms); ++k) terms[k] = argument(callable, k + 1);
+  return terms;
 }
 
 std::string_view name_of(term_t term) {
@@ -83,13 +99,9 @@ bool get_bool(term_t term) {
   return value != 0;
 }
 
-std::string get_text(term_t term) {
-  const PlStringBuffers buffers;
-  std::size_t size = 0;
-  char* text = nullptr;
-  must(PL_get_nchars(term, &size, &text, CVT_WRITEQ | CVT_EXCEPTION | REP_UTF8 | BUF_STACK));
-  return {text, size};
-}
+std::string get_text(term_t term) { return converted(term, CVT_WRITEQ); }
+
+std::string get_string(term_t text) { return converted(text, CVT_ATOM | CVT_STRING); }
 
 std::vector<Index> get_integers(term_t list) {
   std::vector<Index> values;

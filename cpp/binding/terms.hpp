@@ -16,13 +16,17 @@ term_t new_term();
 /// Consecutive ones.
 term_t new_terms(Index count);
 term_t argument(term_t compound, int position);
+/// None, for an atom.
+std::vector<term_t> arguments_of(term_t callable);
 std::string_view name_of(term_t term);
 Index get_integer(term_t term);
 /// An integer from 0 to below `bound`.
 int get_below(term_t term, Index bound);
 double get_number(term_t term);
 bool get_bool(term_t term);
+/// As writeq/1 writes it.
 std::string get_text(term_t term);
+std::string get_string(term_t text);
 std::vector<Index> get_integers(term_t list);
 /// Extents must be positive.
 Shape get_shape(term_t list);

@@ -64,11 +64,13 @@ class CpuBackend final : public Backend {
 
 }  // namespace
 
-const Backend& current_backend() {
+const Backend& current_backend() { return cpu_backend(settings().precision); }
+
+const Backend& cpu_backend(Precision precision) {
   // Never destroyed: Prolog may release a tensor after the static destructors have run.
   static const auto* const single = new CpuBackend<float>;
   static const auto* const twice = new CpuBackend<double>;
-  if (settings().precision == Precision::Single) return *single;
+  if (precision == Precision::Single) return *single;
   return *twice;
 }
 

@@ -40,14 +40,14 @@ void Equations::add_term(int node, int clause, const Pattern& pattern,
 }
 
 void Equations::bind_leaf(int leaf, const TablePtr& table, Index offset, const Signature& signature,
-                          bool stacked) {
+                          Leaf::Role role) {
   if (offset < 0 || offset + element_count(signature.shape) > table->size()) {
     throw Error(Fault::Mismatch, "a tensor of shape " + to_string(signature.shape) +
                                      " lies outside the table that should hold it");
   }
   const auto [entry, is_new] = table_numbers_.try_emplace(table.get(), tables_.size());
   if (is_new) tables_.push_back(table);
-  leaves_.at(leaf) = {entry->second, intern(signature), offset, stacked};
+  leaves_.at(leaf) = {entry->second, intern(signature), offset, role};
 }
 
 void Equations::name_indices(std::vector<std::string> names, std::vector<int> ranks) {

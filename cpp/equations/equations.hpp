@@ -52,11 +52,13 @@ struct Signature {
 
 /// A view of stored numbers. One with no table stands for an unknown constant.
 struct Leaf {
+  /// A stack's first axis runs over the table's rows. A computed leaf is written before each run.
+  enum class Role { Plain, Stack, Computed };
+
   int table = -1;
   int signature = -1;
   Index offset = 0;
-  /// Whether the first axis runs over the table's rows.
-  bool stacked = false;
+  Role role = Role::Plain;
 };
 
 struct Term {
@@ -78,7 +80,7 @@ class Equations {
   void add_term(int node, int clause, const Pattern& pattern, const std::vector<Source>& sources,
                 const std::vector<Index>& picks);
   void bind_leaf(int leaf, const TablePtr& table, Index offset, const Signature& signature,
-                 bool stacked = false);
+                 Leaf::Role role = Leaf::Role::Plain);
   /// Names indices 0, 1, ... Free indices are ordered by `ranks`.
   void name_indices(std::vector<std::string> names, std::vector<int> ranks);
   int intern(const Signature& signature);

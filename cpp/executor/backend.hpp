@@ -45,7 +45,7 @@ struct RowTermsCall {
 /// A table's gradient: a dense part (or null), row terms, and the penalties' gradients.
 struct GradientCall {
   const Table* table = nullptr;
-  const void* dense = nullptr;
+  void* dense = nullptr;
   std::vector<RowTermsCall> row_terms;
   double l1 = 0;
   double l2 = 0;
@@ -103,5 +103,11 @@ class Backend : public Device {
 
 /// The back end that the calling thread's settings choose.
 const Backend& current_backend();
+const Backend& cpu_backend(Precision precision);
+
+/// Every device is a back end.
+inline const Backend& backend_of(const Table& table) {
+  return static_cast<const Backend&>(table.device());
+}
 
 }  // namespace tprism

@@ -35,13 +35,17 @@ int node_at(const Fixpoint& fixpoint, Index position) {
 
 }  // namespace
 
-void Executor::run(const Program& program) {
+void Executor::start(const Program& program, Index count) {
   program_ = &program;
   losses_.clear();
   lay_out();
   const double one = 1;
   backend_.upload(&one, overwrite(kOne), 1);
-  run_code(program.instructions);
+  run_code({program.instructions.data(), count});
+}
+
+void Executor::resume(Index first) {
+  run_code({program_->instructions.data() + first, length(program_->instructions) - first});
 }
 
 void Executor::lay_out() {
@@ -97,7 +101,7 @@ GradientCall Executor::gradient_call(const TableGradient& gradient) {
   return call;
 }
 
-void Executor::run_code(const std::vector<Instruction>& code) {
+void Executor::run_code(Span<const Instruction> code) {
   for (const Instruction& instruction : code) {
     poll();
     std::visit([this](const auto& one) { this->execute(one); }, instruction);
@@ -143,7 +147,7 @@ void Executor::execute(const Fixpoint& fixpoint) {
   Convergence convergence(backend_.precision(), length(fixpoint.parts));
   while (true) {
     for (const ValueId value : recomputed) fresh_[value] = true;
-    run_code(fixpoint.body);
+    run_code({fixpoint.body.data(), length(fixpoint.body)});
     const Change change =
         backend_.settle(read(fixpoint.state), read(fixpoint.next), size_of(fixpoint.state));
     const Convergence::Verdict verdict = convergence.judge(change);

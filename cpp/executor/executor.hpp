@@ -16,7 +16,10 @@ class Executor {
   const Backend& backend() const { return backend_; }
 
   /// The program must outlive every use of its results.
-  void run(const Program& program);
+  void run(const Program& program) { start(program, length(program.instructions)); }
+  /// Runs the first `count` instructions, and then those from `first` on.
+  void start(const Program& program, Index count);
+  void resume(Index first);
 
   /// The rows of every Loss of the last run, in order.
   const std::vector<double>& losses() const { return losses_; }
@@ -26,7 +29,7 @@ class Executor {
 
  private:
   void lay_out();
-  void run_code(const std::vector<Instruction>& code);
+  void run_code(Span<const Instruction> code);
   void execute(const Contract& contract);
   void execute(const Apply& apply);
   void execute(const ApplyGradient& gradient);

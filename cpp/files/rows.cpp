@@ -1,6 +1,7 @@
 #include "files/rows.hpp"
 
 #include <algorithm>
+#include <tuple>
 
 #include "support/error.hpp"
 
@@ -31,20 +32,30 @@ std::string_view without_trailing_spaces(std::string_view field) {
   }
 }
 
+/// An apostrophe keeps a spreadsheet from running the field as a formula.
+bool is_guarded_formula(std::string_view field) {
+  const std::size_t first = field.find_first_not_of('\'');
+  return first > 0 && first != kNowhere && field.find_first_of("=+-@\t") == first;
+}
+
 }  // namespace
 
 RowReader::RowReader(std::string_view text, const RowLayout& layout)
     : text_(text), layout_(layout) {
-  while (at_ < text_.size() && (line_ <= layout_.skipped_lines || is_blank(current_line()) ||
-                                is_comment(current_line()))) {
+  while (at_ < text_.size() && line_ <= layout_.skipped_lines) pass_line();
+  const std::pair start(at_, line_);
+  while (at_ < text_.size() && (is_blank(current_line()) || is_comment(current_line()) ||
+                                (layout_.is_ragged && text_[at_] == '#'))) {
     pass_line();
   }
   // Excel's way to name the separator.
   if (current_line().size() == 5 && current_line().substr(0, 4) == "sep=") {
     if (layout_.separator == 0) layout_.separator = current_line()[4];
     pass_line();
+    return;
   }
   if (layout_.separator == 0) choose_separator();
+  if (layout_.is_ragged) std::tie(at_, line_) = start;
 }
 
 std::string_view RowReader::current_line() const {
@@ -62,10 +73,13 @@ void RowReader::choose_separator() {
     layout_.separator = layout_.is_csv ? ',' : '\t';
     return;
   }
-  for (const char separator : {'\t', ';', ','}) {
-    if (splits_well(separator)) {
-      layout_.separator = separator;
-      return;
+  // The wrong separator cuts a quoted field in two. Tab files have stray quotes of their own.
+  for (const bool allows_stray_quotes : {false, true}) {
+    for (const char separator : {'\t', ';', ','}) {
+      if (splits_well(separator, allows_stray_quotes || (separator == '\t' && !layout_.is_csv))) {
+        layout_.separator = separator;
+        return;
+      }
     }
   }
   // The row is ragged whichever we take. Spaces would hide that, if it has a real separator.
@@ -75,7 +89,7 @@ void RowReader::choose_separator() {
   layout_.separator = spaced ? ' ' : current_line()[found];
 }
 
-bool RowReader::splits_well(char separator) const {
+bool RowReader::splits_well(char separator, bool allows_stray_quotes) const {
   RowReader trial = *this;
   trial.layout_.separator = separator;
   try {
@@ -83,13 +97,20 @@ bool RowReader::splits_well(char separator) const {
   } catch (const Error&) {
     return false;
   }
-  return trial.fit_to_width() && trial.fields_.size() > 1;
+  return trial.fit_to_width() && trial.fields_.size() > 1 &&
+         (allows_stray_quotes || !trial.has_stray_quote_);
 }
 
 bool RowReader::next() {
   const auto is_empty = [](const std::string& field) { return field.empty(); };
   do {
     if (at_ >= text_.size() || text_.substr(at_) == "\x1A") return false;
+    if (layout_.is_ragged && text_[at_] == '#') {
+      fields_.assign(1, std::string(current_line()));
+      row_line_ = line_;
+      pass_line();
+      return true;
+    }
     split();
   } while (!has_quoted_ && std::all_of(fields_.begin(), fields_.end(), is_empty));
   if (fit_to_width()) return true;
@@ -104,8 +125,8 @@ bool RowReader::next() {
 bool RowReader::fit_to_width() {
   Index used = length(fields_);
   while (used > std::max<Index>(layout_.width, 1) && fields_[used - 1].empty()) --used;
-  if (layout_.width == 0) layout_.width = used;
-  if (used != layout_.width) return false;
+  if (layout_.width == 0 && !layout_.is_ragged) layout_.width = used;
+  if (used != layout_.width && !layout_.is_ragged) return false;
   fields_.resize(used);
   return true;
 }
@@ -162,6 +183,7 @@ bool RowReader::read_quoted(std::string& field) {
       // Tab files often have stray quotes, and two of them must not swallow the rows between.
       if (line_ends > 0 && layout_.separator == '\t' && field.find('\t') != kNowhere) break;
       line_ += line_ends;
+      if (layout_.is_csv && is_guarded_formula(field)) field.erase(0, 1);
       return has_quoted_ = true;
     }
     field += text_[at_];
@@ -172,6 +194,7 @@ bool RowReader::read_quoted(std::string& field) {
                 {{}, -1, line_});
   }
   at_ = start;
+  has_stray_quote_ = true;
   return false;
 }
 

@@ -17,6 +17,8 @@ struct RowLayout {
   bool is_csv = false;
   Index skipped_lines = 0;
   bool quotes = true;
+  /// Rows have any width, and a comment line is a row of one field wherever it stands.
+  bool is_ragged = false;
 };
 
 /// Splits text into rows of fields, which RFC 4180 quotes may protect. Blank lines, and comment
@@ -36,7 +38,7 @@ class RowReader {
   std::string_view current_line() const;
   void pass_line();
   void choose_separator();
-  bool splits_well(char separator) const;
+  bool splits_well(char separator, bool allows_stray_quotes = true) const;
   void split();
   bool read_quoted(std::string& field);
   void read_bare(std::string& field);
@@ -50,6 +52,7 @@ class RowReader {
   Index line_ = 1;
   Index row_line_ = 0;
   bool has_quoted_ = false;
+  bool has_stray_quote_ = false;
   std::vector<std::string> fields_;
 };
 

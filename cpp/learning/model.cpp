@@ -1,25 +1,13 @@
 #include "learning/model.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <map>
-#include <numeric>
+
+#include "planner/gradient.hpp"
+#include "planner/row_gradients.hpp"
 
 namespace tprism {
 namespace {
-
-std::vector<int> numbers_below(Index count) {
-  std::vector<int> numbers(count);
-  std::iota(numbers.begin(), numbers.end(), 0);
-  return numbers;
-}
-
-template <class Use>
-void for_slices(const std::vector<int>& items, Index slice, const Use& use) {
-  for (Index done = 0; done < length(items); done += slice) {
-    use(Span<const int>{items.data() + done, std::min(slice, length(items) - done)});
-  }
-}
 
 /// Enough rows for efficient products, but few enough that their results stay small.
 Index rows_per_batch(Index row_size) { return std::clamp<Index>((1 << 23) / row_size, 1, 1024); }
@@ -36,21 +24,24 @@ void Model::for_batches(const std::vector<int>& nodes,
       for (const int position : slice) batch.requests[0].nodes.push_back(nodes[position]);
       Program program;
       const ValueId result = scheduler_.schedule(batch, program)[0];
+      if (feed_) feed_->fill(scheduler_.computed_leaves(), std::nullopt);
       executor_.run(program);
       use(slice, result);
     });
   }
 }
 
-void Model::values(const std::vector<int>& nodes,
-                   const std::function<void(Index, Span<const double>)>& use) {
-  for_batches(nodes, [&](Span<const int> positions, ValueId result) {
-    const std::vector<double> entries = executor_.download(result);
-    const Index size = length(entries) / positions.size();
-    for (Index row = 0; row < positions.size(); ++row) {
-      use(positions[row], {entries.data() + row * size, size});
-    }
-  });
+void Model::hand_over(Span<const int> positions, ValueId rows, const UseValue& use) {
+  const std::vector<double> entries = executor_.download(rows);
+  const Index size = length(entries) / positions.size();
+  for (Index row = 0; row < positions.size(); ++row) {
+    use(positions[row], {entries.data() + row * size, size});
+  }
+}
+
+void Model::values(const std::vector<int>& nodes, const UseValue& use) {
+  for_batches(nodes,
+              [&](Span<const int> positions, ValueId rows) { hand_over(positions, rows, use); });
 }
 
 std::vector<Ranking> Model::rank(const RankQueries& queries) {
@@ -72,59 +63,90 @@ std::vector<Ranking> Model::rank(const RankQueries& queries) {
   return rankings;
 }
 
-/// The sum of the batch's losses.
-double Model::run_loss(const LossProgram& batch) {
-  executor_.run(batch.program);
-  double sum = 0;
-  for (Index row = 0; row < length(batch.rows); ++row) {
-    const double loss = executor_.losses()[row];
-    if (!std::isfinite(loss)) {
-      throw Error(Fault::NotFinite, std::isnan(loss) ? "the loss is NaN" : "the loss is infinite",
-                  {{}, -1, batch.rows[row].example});
-    }
-    sum += batch.rows[row].share * loss;
+double Model::run_batch(const Examples& examples, Span<const int> batch, const Objective& objective,
+                        Random& random, Optimizer* optimizer) {
+  const bool trains = optimizer != nullptr;
+  const LossProgram step =
+      make_loss_program(system_, scheduler_, examples, batch, objective, random, trains);
+  if (feed_) {
+    feed_->fill(scheduler_.computed_leaves(), trains ? std::optional(random.next()) : std::nullopt);
   }
+  executor_.run(step.program);
+  double sum = 0;
+  for (Index row = 0; row < length(step.rows); ++row) {
+    check_loss(executor_.losses()[row], step.rows[row].example);
+    sum += step.rows[row].share * executor_.losses()[row];
+  }
+  if (!trains) return sum;
+  Gradients gradients;
+  gradients.add(executor_, step.program);
+  if (feed_) feed_->pass_back(*optimizer, gradients);
+  optimizer->step(gradients);
   return sum;
 }
 
-double Model::loss(const Examples& examples, const Objective& objective, std::uint64_t seed) {
+Index Model::easy_batch_size(const Examples& examples) const {
   Index widest = 1;
   for (const Example& example : examples.items) widest = std::max(widest, size_of(example.node));
-  Random random(seed);
-  double sum = 0;
-  for_slices(
-      numbers_below(length(examples.items)), rows_per_batch(widest), [&](Span<const int> batch) {
-        sum += run_loss(
-            make_loss_program(system_, scheduler_, examples, batch, objective, random, false));
-      });
-  return sum / static_cast<double>(examples.items.size());
+  return rows_per_batch(widest);
 }
 
-double Model::train_epoch(const Examples& examples, const Objective& objective,
-                          Optimizer& optimizer, const EpochPlan& plan) {
-  Random random(plan.seed, plan.epoch);
-  std::vector<int> order = numbers_below(length(examples.items));
-  for (Index k = length(order) - 1; k > 0; --k) std::swap(order[k], order[random.below(k + 1)]);
-  double sum = 0;
-  Index done = 0;
-  for_slices(order, plan.batch_size, [&](Span<const int> batch) {
-    const LossProgram step =
-        make_loss_program(system_, scheduler_, examples, batch, objective, random, true);
-    sum += run_loss(step);
-    optimizer.step(executor_, step.program);
-    done += batch.size();
-    if (plan.report) plan.report(done, sum / static_cast<double>(done));
-  });
-  return sum / static_cast<double>(done);
+std::vector<Model::Block> Model::schedule(const std::vector<int>& nodes,
+                                          std::optional<std::uint64_t> seed, Program& program) {
+  std::map<Index, Block> by_size;
+  for (int k = 0; k < length(nodes); ++k) by_size[size_of(nodes[k])].positions.push_back(k);
+  std::vector<Block> blocks;
+  Batch batch{{}, 0, seed};
+  for (auto& [size, block] : by_size) {
+    Request& request = batch.requests.emplace_back();
+    for (const int position : block.positions) request.nodes.push_back(nodes[position]);
+    blocks.push_back(std::move(block));
+  }
+  const std::vector<ValueId> results = scheduler_.schedule(batch, program);
+  for (Index k = 0; k < length(blocks); ++k) blocks[k].rows = results[k];
+  return blocks;
+}
+
+/// The gradient that comes from outside is that of a linear loss, whose weights are set later.
+void Model::forward(const std::vector<int>& nodes, std::optional<std::uint64_t> seed,
+                    const UseValue& use) {
+  if (feed_) {
+    throw Error(Fault::Limit, "a tensor program that weighted rules call cannot read proof_weight");
+  }
+  open_program_ = {};
+  open_blocks_ = schedule(nodes, seed, open_program_);
+  forward_length_ = length(open_program_.instructions);
+  if (seed) {
+    for (const Block& block : open_blocks_) {
+      open_program_.instructions.emplace_back(Loss{{}, block.rows});
+    }
+    differentiate(open_program_);
+    defer_row_gradients(open_program_);
+  }
+  executor_.start(open_program_, forward_length_);
+  for (const Block& block : open_blocks_) {
+    hand_over({block.positions.data(), length(block.positions)}, block.rows, use);
+  }
+}
+
+void Model::backward(const std::function<void(Index, Span<double>)>& fill, Gradients& gradients) {
+  for (Index k = 0; k < length(open_blocks_); ++k) {
+    const Block& block = open_blocks_[k];
+    std::vector<double>& slopes =
+        std::get<Loss>(open_program_.instructions[forward_length_ + k]).rows.weights;
+    slopes.assign(open_program_.values[block.rows].size, 0);
+    const Index size = length(slopes) / length(block.positions);
+    for (Index row = 0; row < length(block.positions); ++row) {
+      fill(block.positions[row], {slopes.data() + row * size, size});
+    }
+  }
+  executor_.resume(forward_length_);
+  gradients.add(executor_, open_program_);
 }
 
 Program Model::value_program(const std::vector<int>& nodes) {
-  std::map<Index, Request> by_size;
-  for (const int node : nodes) by_size[size_of(node)].nodes.push_back(node);
-  Batch batch;
-  for (auto& [size, request] : by_size) batch.requests.push_back(std::move(request));
   Program program;
-  scheduler_.schedule(batch, program);
+  schedule(nodes, std::nullopt, program);
   return program;
 }
 

@@ -1,63 +1,77 @@
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <vector>
+#include <memory>
+#include <optional>
 
 #include "executor/executor.hpp"
 #include "learning/loss_program.hpp"
-#include "learning/optimizer.hpp"
+#include "learning/scorer.hpp"
 
 namespace tprism {
 
-struct EpochPlan {
-  Index batch_size = 1;
-  std::uint64_t seed = 0;
-  /// With the seed, it fixes the order of the examples and every random draw.
-  Index epoch = 0;
-  /// Called after each step with the examples done and their mean loss. May be empty.
-  std::function<void(Index, double)> report;
-};
-
-/// Scores to be ranked: each node's targets against its entries that are not excluded.
-struct RankQueries {
-  std::vector<int> nodes;
-  Lists<Index> targets;
-  Lists<Index> excluded;
+/// Computes the leaves of a system that are not stored.
+class Feed {
+ public:
+  virtual ~Feed() = default;
+  /// Writes the values of the leaves. With a seed, it is for a step of training.
+  virtual void fill(const std::vector<int>& leaves, std::optional<std::uint64_t> seed) = 0;
+  /// Takes the gradient of the leaves last filled on to its own parameters.
+  virtual void pass_back(const Optimizer& optimizer, Gradients& gradients) = 0;
 };
 
 /// A system of equations, ready to be evaluated and trained.
-class Model {
+class Model final : public Scorer {
  public:
   Model(Equations& equations, const std::vector<int>& roots, const Backend& backend,
-        bool check_extents = true)
-      : system_(equations, roots, check_extents), scheduler_(system_), executor_(backend) {}
+        bool check_extents = true, std::shared_ptr<Feed> feed = nullptr)
+      : system_(equations, roots, check_extents),
+        scheduler_(system_),
+        executor_(backend),
+        feed_(std::move(feed)) {}
 
   const System& system() const { return system_; }
 
-  /// Calls `use(k, entries)` with the value of each `nodes[k]`, in no fixed order.
-  void values(const std::vector<int>& nodes,
-              const std::function<void(Index, Span<const double>)>& use);
-  std::vector<Ranking> rank(const RankQueries& queries);
-  /// The mean loss, without dropout or penalties.
-  double loss(const Examples& examples, const Objective& objective, std::uint64_t seed);
-  /// Returns the mean loss, without penalties. A fault leaves the last good step in place.
-  double train_epoch(const Examples& examples, const Objective& objective, Optimizer& optimizer,
-                     const EpochPlan& plan);
+  int node_count() const override { return system_.equations().node_count(); }
+  bool has_value(int node) const override { return system_.has_value(node); }
+  const Shape& shape_of(int node) const override { return system_.signature_of(node).shape; }
+  void values(const std::vector<int>& nodes, const UseValue& use) override;
+  std::vector<Ranking> rank(const RankQueries& queries) override;
+
+  /// As values(), in one program. With a seed for dropout, backward() may follow.
+  void forward(const std::vector<int>& nodes, std::optional<std::uint64_t> seed,
+               const UseValue& use);
+  /// `fill(k, slopes)` gives the gradient of the value of `nodes[k]`, which starts as zeros.
+  void backward(const std::function<void(Index, Span<double>)>& fill, Gradients& gradients);
 
   Program value_program(const std::vector<int>& nodes);
   Program training_program(const Examples& examples, const Objective& objective, Index batch_size);
 
  private:
-  Index size_of(int node) const { return element_count(system_.signature_of(node).shape); }
+  /// The positions in a list of the nodes of one size, and the array that holds their values.
+  struct Block {
+    std::vector<int> positions;
+    ValueId rows = kNoValue;
+  };
+
+  double run_batch(const Examples& examples, Span<const int> batch, const Objective& objective,
+                   Random& random, Optimizer* optimizer) override;
+  Index easy_batch_size(const Examples& examples) const override;
+  Index size_of(int node) const { return element_count(shape_of(node)); }
   /// Runs the nodes in batches of one size, and calls `use(positions in nodes, result)`.
   void for_batches(const std::vector<int>& nodes,
                    const std::function<void(Span<const int>, ValueId)>& use);
-  double run_loss(const LossProgram& batch);
+  std::vector<Block> schedule(const std::vector<int>& nodes, std::optional<std::uint64_t> seed,
+                              Program& program);
+  void hand_over(Span<const int> positions, ValueId rows, const UseValue& use);
 
   System system_;
   Scheduler scheduler_;
   Executor executor_;
+  std::shared_ptr<Feed> feed_;
+  /// Between forward() and backward().
+  Program open_program_;
+  std::vector<Block> open_blocks_;
+  Index forward_length_ = 0;
 };
 
 }  // namespace tprism

@@ -38,8 +38,8 @@ void add_named_rows(const System& system, const Example& example, Span<const Tar
   for (const int number : leaves_of(system, example)) {
     const Leaf& leaf = equations.leaf(number);
     const Table& table = *equations.tables()[leaf.table];
-    if (!table.has_trainable_rows()) continue;
-    if (!leaf.stacked) {
+    if (!table.has_trainable_rows() || leaf.role == Leaf::Role::Computed) continue;
+    if (leaf.role == Leaf::Role::Plain) {
       offsets[leaf.table].push_back(leaf.offset);
     } else if (scores == Shape{equations.signature(leaf.signature).shape[0]}) {
       for (const Target& target : targets) {

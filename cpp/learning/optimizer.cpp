@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
-#include <unordered_map>
 
 #include "support/error.hpp"
 
@@ -15,7 +14,8 @@ double norm_of(const Backend& backend, const Operand& array) {
 }
 
 /// At least the largest entry of the gradient, from its factors and without summing any row.
-double bound_of(const Backend& backend, const GradientCall& gradient) {
+double bound_of(const GradientCall& gradient) {
+  const Backend& backend = backend_of(*gradient.table);
   double bound = gradient.l1;
   if (gradient.dense != nullptr) {
     bound += std::sqrt(backend.sum_of_squares(gradient.dense, gradient.table->size()));
@@ -27,39 +27,39 @@ double bound_of(const Backend& backend, const GradientCall& gradient) {
   return bound;
 }
 
-double exact_norm(const Backend& backend, const std::vector<GradientCall>& gradients) {
+double exact_norm(const std::vector<GradientCall>& gradients) {
   double sum = 0;
-  for (const GradientCall& gradient : gradients) sum += backend.gradient_sum_of_squares(gradient);
+  for (const GradientCall& gradient : gradients) {
+    sum += backend_of(*gradient.table).gradient_sum_of_squares(gradient);
+  }
   return std::sqrt(sum);
 }
 
-std::vector<GradientCall> gather_gradients(const Optimizer& optimizer, Executor& executor,
-                                           const Program& program) {
-  std::unordered_map<const Table*, const TableGradient*> computed;
-  for (const TableGradient& gradient : program.gradients) computed[gradient.table] = &gradient;
+std::vector<GradientCall> with_penalties(const Optimizer& optimizer, const Gradients& found) {
   std::vector<GradientCall> gradients;
   for (const Parameter& parameter : optimizer.parameters) {
-    const auto found = computed.find(parameter.table.get());
-    gradients.push_back(found == computed.end() ? GradientCall{parameter.table.get(), nullptr, {}}
-                                                : executor.gradient_call(*found->second));
-    gradients.back().l1 = optimizer.l1;
-    gradients.back().l2 = optimizer.l2;
+    GradientCall& gradient = gradients.emplace_back(found.of(*parameter.table));
+    if (!parameter.takes_penalties) continue;
+    gradient.l1 = optimizer.l1;
+    gradient.l2 = optimizer.l2;
   }
   return gradients;
 }
 
 /// The factor that clips the gradient. Throws where its square or the step would overflow.
-double safe_scale(const Optimizer& optimizer, const Backend& backend,
-                  const std::vector<GradientCall>& gradients) {
-  const double largest = backend.precision() == Precision::Single ? FLT_MAX : DBL_MAX;
+double safe_scale(const Optimizer& optimizer, const std::vector<GradientCall>& gradients) {
+  const bool has_single = std::any_of(gradients.begin(), gradients.end(), [](const auto& gradient) {
+    return gradient.table->device().precision() == Precision::Single;
+  });
+  const double largest = has_single ? FLT_MAX : DBL_MAX;
   const double limit = std::min(std::sqrt(largest), largest / optimizer.learning_rate) / 16;
   // A penalty's own gradient can only grow without bound under a step that overshoots.
   if (optimizer.clip == 0 && optimizer.l2 * optimizer.learning_rate < 1) {
     double bound = 0;
-    for (const GradientCall& gradient : gradients) bound += bound_of(backend, gradient);
+    for (const GradientCall& gradient : gradients) bound += bound_of(gradient);
     if (bound < limit && limit > 1) return 1;
   }
-  const double norm = exact_norm(backend, gradients);
+  const double norm = exact_norm(gradients);
   const double scale = optimizer.clip > 0 && norm > optimizer.clip ? optimizer.clip / norm : 1;
   if (!std::isfinite(norm)) throw Error(Fault::NotFinite, "the gradient is NaN or infinite");
   if (!(norm * scale < limit && limit > 1)) {
@@ -70,14 +70,13 @@ double safe_scale(const Optimizer& optimizer, const Backend& backend,
 
 }  // namespace
 
-void Optimizer::step(Executor& executor, const Program& program) {
-  const Backend& backend = executor.backend();
-  const std::vector<GradientCall> gradients = gather_gradients(*this, executor, program);
-  const UpdateRule rule{kind, learning_rate, steps + 1, safe_scale(*this, backend, gradients)};
+void Optimizer::step(const Gradients& found) {
+  const std::vector<GradientCall> gradients = with_penalties(*this, found);
+  const UpdateRule rule{kind, learning_rate, steps + 1, safe_scale(*this, gradients)};
   for (Index k = 0; k < length(parameters); ++k) {
     std::vector<void*> moments;
     for (const TablePtr& moment : parameters[k].moments) moments.push_back(moment->at(0));
-    backend.update(gradients[k], rule, moments);
+    backend_of(*parameters[k].table).update(gradients[k], rule, moments);
   }
   ++steps;
 }

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "executor/executor.hpp"
+#include "learning/gradients.hpp"
 
 namespace tprism {
 
@@ -10,6 +10,8 @@ struct Parameter {
   TablePtr table;
   /// None for SGD, one for Adagrad and two for Adam, each as large as the table.
   std::vector<TablePtr> moments;
+  /// False where its gradient comes with the penalties in it.
+  bool takes_penalties = true;
 };
 
 struct Optimizer {
@@ -23,9 +25,8 @@ struct Optimizer {
   /// Steps taken so far.
   Index steps = 0;
 
-  /// Takes one step along the gradients of the program that has just run. Where a gradient is
-  /// not finite it throws, and changes nothing.
-  void step(Executor& executor, const Program& program);
+  /// Where a gradient is not finite it throws, and changes nothing.
+  void step(const Gradients& gradients);
 };
 
 }  // namespace tprism

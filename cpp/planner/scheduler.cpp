@@ -49,6 +49,23 @@ ValueId Scheduler::table_value(int number) {
   return value;
 }
 
+std::vector<int> Scheduler::computed_leaves() const {
+  const Equations& equations = system_.equations();
+  std::vector<int> leaves;
+  for (const Slot& slot : slots_) {
+    for (const int term : system_.terms_of(slot.node)) {
+      for (const Source source : equations.sources(system_.term(term))) {
+        if (source.is_node() || equations.leaf(source.number()).role != Leaf::Role::Computed)
+          continue;
+        leaves.push_back(source.number());
+      }
+    }
+  }
+  std::sort(leaves.begin(), leaves.end());
+  leaves.erase(std::unique(leaves.begin(), leaves.end()), leaves.end());
+  return leaves;
+}
+
 void Scheduler::reset(const Batch& batch, Program& program) {
   batch_ = &batch;
   program_ = &program;

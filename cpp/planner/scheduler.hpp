@@ -36,6 +36,8 @@ class Scheduler {
 
   /// The value for a table in the program last scheduled.
   ValueId table_value(int table);
+  /// The leaves of that program that are not stored, each once.
+  std::vector<int> computed_leaves() const;
 
  private:
   /// A node's value in this batch: whole, or at one example's samples.

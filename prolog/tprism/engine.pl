@@ -1,11 +1,11 @@
 :- module(tprism_engine,
           [ engine_configure/3, engine_resources/2, engine_statistics/3,
-            table_create/3, table_copy/2, table_clear/1, table_swap/2,
+            table_create/3, table_copy/2, table_zeros_like/2, table_clear/1, table_swap/2,
             table_adopt_precision/1, table_rows/2, table_layout/3, table_reserve/2,
             table_append/4, table_select/3, table_assign/3, table_set_trainable/4,
             table_trainable_runs/2, table_values/4, table_fill/3, table_put/3,
             table_read/4, table_from_column_major/2, table_write/2,
-            stream_sync/1, stream_rows/4,
+            stream_sync/1, stream_text/2, stream_rows/4,
             graph_create/1, graph_release/1, graph_enter_call/4, graph_leave_call/3,
             graph_add_proof/7, graph_answers/3, graph_node_goal/3, graph_leaf_count/2,
             graph_leaf_atom/3, graph_modules/2, graph_bind_leaf/5, graph_resolve/3,
@@ -17,7 +17,11 @@
             store_add/3, store_replace/4, store_copy/2, store_set_domain/2, store_domain/2,
             store_formats/2, store_batch/5, store_count/3,
             stratum_create/5, strata_update/1, strata_are_current/1, rule_count/3,
-            strong_components/2
+            strong_components/2,
+            facts_create/4, facts_size/3, facts_use_parameters/3, facts_weights/3, facts_weight/5,
+            weight_parameters/2, weighted_plan/3, weighted_plan_recursion/2, weighted_plan_size/2,
+            graph_use_rules/4, rules_add_query/4, rules_column/4, rules_answers/4, rules_provable/3,
+            rules_missing_keys/2, rules_add_computed/4, rules_take_network/2, graph_feed_leaves/3
           ]).
 
 /** <module> The C++ core
@@ -43,7 +47,7 @@ load_core :-
 
 :- public take_solutions/2.
 
-% For store_add/3 and store_replace/4. take_solution/1 always fails.
+% For the predicates that read a goal's solutions. take_solution/1 always fails.
 take_solutions(Goal, Reading) :-
     (   call(Goal), take_solution(Reading) ; true ).
 
@@ -57,8 +61,10 @@ take_solutions(Goal, Reading) :-
 %   The rows are fixed zeros.
 
 %!  table_copy(+Table, -Copy) is det.
+%!  table_zeros_like(+Table, -Zeros) is det.
+
 %!  table_adopt_precision(+Table) is det.
-%   The copy, or the table itself, takes the configured precision.
+%   Moves the table to the configured device and precision.
 
 %!  table_clear(+Table) is det.
 %   Frees the rows now, without waiting for garbage collection.
@@ -95,10 +101,14 @@ take_solutions(Goal, Reading) :-
 %!  stream_sync(+Stream) is det.
 %   Waits until the disk has the stream's file.
 
+%!  stream_text(+Stream, -Text:string) is det.
+%   Decodes the rest of a binary stream. Lines end in LF.
+
 %!  stream_rows(+Stream, +Layout, +Name, -Table) is det.
 %   Reads the rest of a binary stream as a table of text. Layout is
 %   `layout(Width, Separator, SkippedLines, Quotes)`, where Width may be 0 and Separator `auto` or
-%   `csv` to let the first row decide. Table is `table(Separator, Rows, RepeatedLines)`, and Rows
+%   `csv` to let the first row decide. Width `any` takes ragged rows, and gives comment lines as
+%   rows. Table is `table(Separator, Rows, RepeatedLines)`, and Rows
 %   holds `Line-Name(Atom, ...)`. A fault gives its line in place of an example.
 
 %!  graph_create(-Graph) is det.
@@ -146,8 +156,9 @@ take_solutions(Goal, Reading) :-
 
 %!  graph_train_epoch(+Graph, +Examples, +Objective, +Optimizer, +Epoch, -Steps, -Loss) is det.
 %   Optimizer is `optimizer(Kind, Rate, L1, L2, Clip, Parameters, StepsSoFar)`, where Parameters
-%   holds `Table-MomentTables`. Epoch is `epoch(BatchSize, Seed, Number, Reporter)`, where
-%   Reporter is `none` or a closure that takes the examples done and their loss.
+%   holds `parameter(Table, MomentTables, TakesPenalties)`. Epoch is
+%   `epoch(BatchSize, Seed, Number, Reporter)`, where Reporter is `none` or a closure that takes
+%   the examples done and their loss.
 
 %!  graph_rank(+Graph, +Queries, -Results) is det.
 %   For each `query(Node, Targets, Excluded)`, `Rank-Area`. Area is `none` if nothing competes.
@@ -198,3 +209,59 @@ take_solutions(Goal, Reading) :-
 
 %!  strong_components(+SuccessorLists, -Components) is det.
 %   Gives each vertex its component, and no edge leads to a higher one.
+
+%!  facts_create(+Symbols, ?Pair, +Goal, -Facts) is det.
+%   Takes `Tuple-Weight` for each solution of the qualified Goal. Weight is a number or `unit`.
+
+%!  facts_size(+Facts, -Count, -Constants) is det.
+%   Constants has the effective number for each column, in which frequent ones count for more.
+
+%!  facts_weights(+Facts, +Semiring, -Weights) is det.
+
+%!  facts_weight(+Facts, +Symbols, +Semiring, +Tuple, -Weight) is semidet.
+%   The semiring's sum over the facts with Tuple's arguments. Fails if that is its zero.
+
+%!  facts_use_parameters(+Facts, +Table, +Rows) is det.
+%   Each fact weighs the softplus of its row, unless that is -1.
+
+%!  weight_parameters(+Weights, -Table) is det.
+%   The numbers whose softplus they are, in double precision.
+
+%!  weighted_plan(+Symbols, +Description, -Plan) is det.
+%   Description is `plan(SpaceWidths, Computed, Functions)`. Computed holds
+%   `computed(Name, [Given, Others])`. A function is `function(Number, Name, In, Out, Rules)`, a
+%   space `space(Width, Number)`, and a rule `rule(Constants, Registers, Steps)`. A step is
+%   `step(Source, join(From, To, Input, Key, Match, Checks, Output))`, with lists of registers.
+%   Source is `unit`, `facts(Facts, KeyColumns)`, `computed(Number)` or
+%   `call(Number, passes|tail|tabled)`. A check is `absent(Key, facts(Facts, KeyColumns))`, or
+%   `different` or `test` as for stratum_create/5.
+
+%!  weighted_plan_recursion(+Plan, -Kinds) is det.
+%   For each function, `none`, `loop`, `linear` or `branching`.
+
+%!  weighted_plan_size(+Plan, -Entries) is det.
+%   Of the matrices between messages of several variables that have been built so far.
+
+%!  graph_use_rules(+Graph, +Plan, +Semiring, +Depth) is det.
+%   Graph's nodes are queries from now on. A ground query is a scalar, and any other a vector with
+%   the label `answers(Graph, Function)`.
+
+%!  rules_add_query(+Graph, +Function, +Input, -Node) is det.
+%!  rules_column(+Graph, +Function, +Output, -Position) is det.
+%!  rules_answers(+Graph, +Node, +LowestFirst:boolean, -Pairs) is det.
+%   A tuple of one constant is that constant. Any other is the arguments of a term.
+
+%!  rules_provable(+Graph, +Questions, -Counts) is det.
+%   For each `Node-Positions`, how many of them have a proof.
+
+%!  rules_missing_keys(+Graph, -KeyLists) is det.
+%   For each computed predicate, the inputs that the queries reach and that it has not been given.
+
+%!  rules_add_computed(+Graph, +Computed, +Key, +Entries) is det.
+%   Entries holds `entry(Tuple, Node, Position)`, in the nodes of the network.
+
+%!  rules_take_network(+Graph, +Network) is det.
+%   Network is a resolved graph, and is released.
+
+%!  graph_feed_leaves(+Graph, +Rules, +Groups) is det.
+%   Binds leaves to queries. A group is `group(Positions, Labels, LeafNodePairs)`.

@@ -48,5 +48,8 @@ name_culprit(Formal, Place) :-
     (   Formal = domain_error(_, Culprit),
         var(Culprit)
     ->  arg(1, Place, Culprit)
+    ;   Place = goal(Goal),
+        Formal = evaluation_error(no_fixpoint([Goal]))
+    ->  true
     ;   true
     ).

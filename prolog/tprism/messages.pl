@@ -53,6 +53,9 @@ headline(domain_error(Kind, _)) -->
     [ 'Cannot use the file' ].
 headline(domain_error(stratified_program, _)) --> !, [ 'The program is not stratified' ].
 headline(domain_error(datalog, _)) --> !, [ 'A predicate cannot be read as a relation' ].
+headline(domain_error(weighted_rule, Culprit)) -->
+    !,
+    [ 'A weighted rule cannot have ' ], term(Culprit).
 headline(domain_error(Kind, Culprit)) --> !, [ 'Bad ~w '-[Kind] ], term(Culprit).
 headline(type_error(Type, Culprit)) --> !, [ 'Expected ~w, found '-[Type] ], term(Culprit).
 headline(instantiation_error) --> !, [ 'Not sufficiently instantiated' ].
@@ -64,6 +67,7 @@ headline(permission_error(Action, Kind, Culprit)) -->
     !,
     [ 'No permission to ~w ~w '-[Action, Kind] ], term(Culprit).
 headline(syntax_error(row)) --> !, [ 'Cannot read a row' ].
+headline(syntax_error(rule)) --> !, [ 'Cannot read a rule' ].
 headline(syntax_error(text)) --> !, [ 'Cannot read the text' ].
 headline(Formal) --> term(Formal).
 
@@ -75,6 +79,7 @@ places([]) --> [].
 places([Place|Places]) --> [ nl, '  ' ], place(Place), places(Places).
 
 place(goal(Goal)) --> [ 'in the goal ' ], term(Goal).
+place(mode(Goal)) --> [ 'in the mode ~q'-[Goal] ].
 place(example(Example)) --> [ 'in the example ' ], term(Example).
 place(tensor(Atom)) --> [ 'for the tensor ' ], term(Atom).
 place(epoch(Epoch)) --> [ 'in epoch ~d; the parameters are those of the last good step'-[Epoch] ].
@@ -170,6 +175,19 @@ detail(maybe_header(Fields)) -->
 detail(no_column(Column)) --> [ 'it has no column ~d'-[Column] ].
 detail(type_count(Types)) --> [ 'its arguments do not match types(~w)'-[Types] ].
 detail(bad_field) --> [ 'change types(...), or say header(true) if this row names the columns' ].
+detail(weight_column) -->
+    [ 'one column may be a weight, and the arity in as(Name/Arity) does not count it' ].
+detail(no_arguments) -->
+    [ 'it needs a predicate and an argument; skip(Lines) passes over a title' ].
+detail(declared_arity(Indicator)) --> [ 'it does not fit the declaration of ~q'-[Indicator] ].
+detail(bad_declaration) --> [ 'a declaration is p(Type, ...) or trainable(p, Arity)' ].
+detail(bad_query) -->
+    [ 'expected a query such as p(a,Y), then +p(a,b) or -p(a,c); skip(Lines) passes over a title' ].
+detail(not_an_answer(Text)) --> [ '~w is not + or - and an instance of the query'-[Text] ].
+detail(not_a_fact) --> [ 'only ground facts, with or without weights, can be loaded' ].
+detail(bad_rule(Text)) --> [ 'it is not a TensorLog rule: ~s'-[Text] ].
+detail(unknown_format) --> [ 'its extension must be tsv, csv, facts or pl, perhaps with .gz' ].
+detail(unsavable) --> [ 'such a table could not be read back; save it as .pl' ].
 detail(not_dynamic) --> [ 'facts can only be added to a new or dynamic predicate' ].
 
 loss_needs(value, 'a scalar').

@@ -15,6 +15,7 @@
 :- use_module(datalog/lower).
 :- use_module(datalog/table).
 :- use_module(formulas/formula).
+:- use_module(learning/examples).
 :- use_module(learning/job).
 :- use_module(tensor/compile).
 :- use_module(tensor/families).
@@ -22,6 +23,8 @@
 :- use_module(tensor/graph).
 :- use_module(tensor/probf).
 :- use_module(tensor/search).
+:- use_module(weighted/cases).
+:- use_module(weighted/listing).
 
 :- meta_predicate
     tprism_plan(:),
@@ -31,13 +34,18 @@
 %
 %   Prints the equations of a tensor goal, a `matrix_table` goal or a formula, and the formats and
 %   kernels chosen for them. Fails if a tensor goal has no proof. The other two are run, since their
-%   formats follow the data.
+%   formats follow the data. A goal that reaches weights, or any in `proof_weight(Goal)`, is
+%   shown as messages.
 
 tprism_plan(Module:Goal) :-
-    (   callable(Goal),
+    (   nonvar(Goal), Goal = proof_weight(Query)
+    ->  print_weighted_plan(Module:Query)
+    ;   callable(Goal),
         goal_predicate(Module, Goal, Home:Indicator),
         is_matrix_predicate(Home:Indicator)
     ->  print_datalog_plan(Home:Goal)
+    ;   weighted_modules(Module, [case(Module:Goal, none)], [], _)
+    ->  print_weighted_plan(Module:Goal)
     ;   is_tensor_goal(Module, Goal)
     ->  with_answers(Module:Goal, true, Answers, print_plan(Answers))
     ;   with_formula_strata(Module:Goal, Strata, print_strata(Strata))
@@ -85,6 +93,11 @@ tprism_plan(Module:Examples, Options) :-
     check_learn_options(Options),
     (   Examples == []
     ->  true
+    ;   example_cases(Module, Examples, Options, Cases),
+        weighted_modules(Module, Cases, Options, _)
+    ->  Cases = [First|_],
+        case_goal(Options, First, Goal),
+        print_weighted_plan(Goal)
     ;   with_job(Module, Examples, Options, nonvar, print_step(Options))
     ).
 

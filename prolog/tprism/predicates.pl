@@ -4,13 +4,18 @@
             generation/2,
             has_rules/1,
             predicate_clause/4,
-            reference_place/2
+            reference_place/2,
+            note_origin/2,
+            has_own/2,
+            uses_library/1
           ]).
 
 /** <module> Looking at the user's predicates
 
 A predicate is named `Module:Name/Arity`, with the module that defines it.
 */
+
+:- dynamic origin/2.                    % Reference, Place
 
 %!  goal_predicate(+Module, +Goal, -Predicate) is semidet.
 %
@@ -88,8 +93,31 @@ reference_place(Reference, Place) :-
     (   clause_property(Reference, file(File)),
         clause_property(Reference, line_count(Line))
     ->  Place = line(File, Line)
+    ;   origin(Reference, Known)
+    ->  Place = Known
     ;   clause(Qualified, Body, Reference)
     ->  strip_module(Qualified, _, Head),
         Place = clause((Head :- Body))
     ;   Place = clause(erased)
     ).
+
+%!  note_origin(+Reference, +Place) is det.
+%
+%   Gives a place to a clause that was asserted from a file in another language.
+
+note_origin(Reference, Place) :-
+    assertz(origin(Reference, Place)).
+
+%!  has_own(+Module, +Head) is semidet.
+%
+%   Every module inherits from `user`, but that module's predicates are not its own.
+
+has_own(Module, Head) :-
+    current_predicate(_, Module:Head),
+    \+ ( Module \== user, predicate_property(Module:Head, imported_from(user)) ).
+
+%!  uses_library(+Module) is semidet.
+
+uses_library(Module) :-
+    module_property(tprism, file(Library)),
+    once(source_file_property(Library, load_context(Module, _, _))).

@@ -4,7 +4,8 @@
             is_among/2,
             auxiliary/4,
             is_temporary/1,
-            is_positive/1
+            is_positive/1,
+            built_in/2
           ]).
 
 /** <module> From clause bodies to Datalog rules
@@ -132,7 +133,12 @@ negation(not(Goal), Goal, strict).
 negation(tnot(Goal), Goal, tabled).
 negation(forall(If, Then), (If, \+ Then), strict).
 
+%!  built_in(@Goal, ?Kind) is semidet.
+%
+%   Goal is one of the system's that a rule may have.
+
 built_in(true, true).
+built_in(rule_weight(_), true).
 built_in(fail, fail).
 built_in(false, fail).
 built_in(_ = _, unify).

@@ -3,6 +3,7 @@
             current_definition/3,
             relation_store/4,
             refresh_input/3,
+            note_growth/1,
             renew_if_wasteful/1,
             follow_transactions/0,
             cached/3,
@@ -127,7 +128,7 @@ refresh_input(Database, Name, Store) :-
             store_add(Store, Tuple,
                       lists:(member(Added, References), clause(Module:Tuple, true, Added)))
         ;   store_replace(Store, Tuple, Goal, OnlyAdded),
-            (   OnlyAdded == true -> true ; note_removal(Database) )
+            (   OnlyAdded == true -> true ; note_growth(Database) )
         ),
         assertz(input_state(Store, Stamps, NewEnds))
     ).
@@ -174,8 +175,11 @@ appended_clauses(facts(Predicate), ends(First, Last, Count, Loads), ends(First, 
     findall(Reference, ( between(Next, Now, Number), nth_clause(Head, Number, Reference) ),
             References).
 
-% Symbols are never taken back, so a database whose facts come and go is renewed now and then.
-note_removal(Database) :-
+%!  note_growth(+Database) is det.
+%
+%   Symbols are never taken back, so a database whose facts come and go is renewed now and then.
+
+note_growth(Database) :-
     database_symbols(Database, Symbols),
     symbols_count(Symbols, Count),
     (   needed_symbols(Database, Needed)

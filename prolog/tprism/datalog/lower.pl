@@ -1,5 +1,6 @@
 :- module(tprism_lower,
-          [ prepared_rules/2,
+          [ test_form/4,
+            prepared_rules/2,
             plan_strata/3,
             build_strata/4,
             engine_rule/4,
@@ -172,7 +173,14 @@ literal_form(neg(Name, Arguments), Database, Locals, Arguments, Numbers, absent(
     named_store(Database, Locals, Name, Arguments, Store).
 literal_form(different(A, B), _, _, [A, B], Numbers, different(Numbers)) :-
     A \== B.
-literal_form(test(Goal), _, _, Arguments, Numbers, test(Numbers, Tuple-Call, Outcomes)) :-
+literal_form(test(Goal), _, _, Arguments, Numbers, test(Numbers, Call, Outcomes)) :-
+    test_form(Goal, Arguments, Call, Outcomes).
+
+%!  test_form(+Goal, -Arguments, -TupleAndCall, -Outcomes) is det.
+%
+%   The parts of a test as stratum_create/5 takes it.
+
+test_form(Goal, Arguments, Tuple-Call, Outcomes) :-
     (   Goal =.. [Comparison, A, B],
         \+ compound(A),
         \+ compound(B),

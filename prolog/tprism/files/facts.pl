@@ -5,30 +5,34 @@
 /** <module> Facts from tables
 */
 
-:- use_module(library(apply), [maplist/2, maplist/3, maplist/4]).
-:- use_module(library(dcg/basics), [number//1]).
-:- use_module(library(error), [must_be/2, domain_error/2, type_error/2]).
-:- use_module(library(lists), [member/2, nth1/4]).
+:- use_module(library(apply), [maplist/3, maplist/4]).
+:- use_module(library(error), [must_be/2, type_error/2]).
+:- use_module(library(lists), [member/2, nth1/4, selectchk/3]).
 :- use_module(library(option), [option/2, option/3]).
 :- use_module(library(pairs), [pairs_values/2]).
-:- use_module('../engine').
 :- use_module('../errors').
 :- use_module('../options').
 :- use_module('../settings').
-:- use_module(streams).
+:- use_module('../weighted/weights').
+:- use_module(add_facts).
+:- use_module(cfacts).
+:- use_module(prolog_facts).
+:- use_module(rows).
 
 :- meta_predicate load_facts(:, +).
 
 %!  load_facts(:File, +Options) is det.
 %
 %   Adds a fact for each row of a TSV, CSV or Souffle `.facts` file. A load that fails adds
-%   nothing. One of the first two options is needed:
+%   nothing. One of the first two options is needed, unless File is a TensorLog `.cfacts` file or
+%   a `.pl` file of facts:
 %
 %     - as(+Name/Arity)
 %     - relation_column(+N)
 %       Column N, from 1, names the predicate, and the others are its arguments.
 %     - types(+Types)
-%       `atom` (the default), `integer` or `number` for each argument.
+%       `atom` (the default), `integer` or `number` for each argument, and perhaps `weight` for one
+%       more column.
 %     - header(+Boolean)
 %       Whether the first row names the columns.
 %     - skip(+Lines)
@@ -39,57 +43,50 @@
 %       With `false`, double quotes are ordinary characters.
 
 load_facts(Module:Spec, Options) :-
+    row_options(Common),
     check_options(Options, load_facts_option,
-                  [ as(ground), relation_column(positive_integer), header(boolean), skip(nonneg),
-                    types(list(oneof([atom, integer, number]))), separator(atom), quotes(boolean)
+                  [ as(ground), relation_column(positive_integer),
+                    types(list(oneof([atom, integer, number, weight])))
+                  | Common
                   ]),
-    naming(Options, Naming),
     apply_settings,
     absolute_file_name(Spec, File, [access(read)]),
-    read_table(File, Naming, Options, table(Separator, AllRows, Repeats)),
-    data_rows(AllRows, File, Options, Rows),
+    (   ( option(as(_), Options) ; option(relation_column(_), Options) )
+    ->  Format = rows
+    ;   file_format(File, Format)
+    ),
+    (   Format == cfacts -> load_cfacts(Module, File, Options)
+    ;   Format == pl -> load_prolog_facts(Module, File)
+    ;   load_table(Module, File, Options)
+    ).
+
+load_table(Module, File, Options) :-
+    naming(Options, Naming),
     option(types(Types), Options, atoms),
+    row_shape(Naming, Types, Shape, Indicators),
+    read_rows(File, Shape, Options, table(Separator, AllRows, Repeats)),
+    data_rows(AllRows, File, Options, Rows),
     (   Naming = as(_), Types == atoms
     ->  pairs_values(Rows, Facts)
     ;   maplist(row_fact(Naming, Types, source(File, Separator)), Rows, Facts)
     ),
-    declare_predicates(Naming, Facts, Module),
-    transaction(assert_all(Facts, Module)),
+    add_facts(Module, Indicators, Facts),
     report_repeats(Repeats, File).
 
-assert_all([], _).
-assert_all([Fact|Facts], Module) :-
-    assertz(Module:Fact),
-    assert_all(Facts, Module).
-
-read_table(File, Naming, Options, Table) :-
-    (   Naming = as(Name/Width) -> true ; Name = row, Width = 0 ),
-    separator(Options, File, Separator),
-    option(skip(Skip), Options, 0),
-    option(quotes(Quotes), Options, true),
-    with_input(File, Stream,
-               catch(stream_rows(Stream, layout(Width, Separator, Skip, Quotes), Name, Table),
-                     error(domain_error(tensor_file, _),
-                           context(_, tprism_site(Detail, _, _, Line))),
-                     unreadable(File, Line, Detail))).
-
-unreadable(File, Line, Detail) :-
-    (   Line > 0
-    ->  raise(syntax_error(row), Detail, [line(File, Line)])
-    ;   raise(syntax_error(text), Detail)
-    ).
-
-separator(Options, File, Separator) :-
-    (   option(separator(Given), Options)
-    ->  (   Given == spaces -> Separator = ' '
-        ;   atom_codes(Given, [Code]), Code < 128 -> Separator = Given
-        ;   domain_error(separator, Given)
+row_shape(Naming, Types, Name/Width, Indicators) :-
+    (   Types \== atoms, selectchk(weight, Types, Others)
+    ->  Extra = 1,
+        length(Others, Count),
+        (   \+ memberchk(weight, Others), ( Naming = as(_/Count) ; Naming = column(_) )
+        ->  true
+        ;   raise(domain_error(types, Types), weight_column)
         )
-    ;   member(Ending, ['.csv', '.csv.gz']),
-        downcase_atom(File, Lower),
-        sub_atom(Lower, _, _, 0, Ending)
-    ->  Separator = csv
-    ;   Separator = auto
+    ;   Extra = 0
+    ),
+    (   Naming = as(Name/Arity)
+    ->  Width is Arity + Extra,
+        Indicators = [Name/Arity]
+    ;   Name/Width = row/0
     ).
 
 naming(Options, Naming) :-
@@ -136,68 +133,29 @@ row_fact(Naming, Types, Source, Line-Row, Fact) :-
         bad_row(Source, Line, no_column(Column))
     ),
     (   Types == atoms
-    ->  Arguments = Texts
-    ;   maplist(typed_field(Source, Line), Types, Texts, Arguments)
-    ->  true
+    ->  Fact =.. [Name|Texts]
+    ;   maplist(typed_field(Source, Line), Types, Texts, Values)
+    ->  (   selectchk(weight(Weight), Values, Arguments)
+        ->  Plain =.. [Name|Arguments],
+            Fact = (Weight::Plain)
+        ;   Fact =.. [Name|Values]
+        )
     ;   bad_row(Source, Line, type_count(Types))
-    ),
-    Fact =.. [Name|Arguments].
+    ).
 
 bad_row(source(File, _), Line, Detail) :-
     raise(syntax_error(row), Detail, [line(File, Line)]).
 
 typed_field(_, _, atom, Field, Field) :-
     !.
+typed_field(Source, Line, weight, Field, weight(Weight)) :-
+    !,
+    typed_field(Source, Line, number, Field, Number),
+    arg(1, Source, File),
+    checked_weight(Number, [line(File, Line)], Weight).
 typed_field(source(File, Separator), Line, Type, Field, Number) :-
     (   field_number(Field, Separator, Number),
         ( Type == number ; integer(Number) )
     ->  true
     ;   raise(type_error(Type, Field), bad_field, [line(File, Line)])
     ).
-
-% Decimal notation only, so that Prolog's 0'a, 0x1F and 1_000 are not taken for numbers.
-field_number(Field, _, Number) :-
-    split_string(Field, "", "0123456789", [""]),
-    Field \== '',
-    !,
-    atom_number(Field, Number).
-field_number(Field, Separator, Number) :-
-    atom_codes(Field, Written),
-    (   Separator == (;) -> maplist(comma_to_point, Written, Codes) ; Codes = Written ),
-    (   Codes = [0'.|_] -> Full = [0'0|Codes]
-    ;   Codes = [0'-, 0'.|Rest] -> Full = [0'-, 0'0, 0'.|Rest]
-    ;   Full = Codes
-    ),
-    catch(phrase(number(Number), Full), error(syntax_error(_), _), fail).
-
-comma_to_point(Code, Plain) :-
-    (   Code == 0', -> Plain = 0'. ; Plain = Code ).
-
-declare_predicates(as(Indicator), _, Module) :-
-    declare_all([Indicator], Module).
-declare_predicates(column(_), Facts, Module) :-
-    findall(Name/Arity, ( member(Fact, Facts), functor(Fact, Name, Arity) ), Repeated),
-    sort(Repeated, Indicators),
-    declare_all(Indicators, Module).
-
-declare_all(Indicators, Module) :-
-    maplist(check_can_add(Module), Indicators),
-    forall(member(Indicator, Indicators), dynamic(Module:Indicator)).
-
-% A row must never be read as a rule, a directive or a clause for another module.
-check_can_add(Module, Name/Arity) :-
-    functor(Head, Name, Arity),
-    (   (   memberchk(Name, [:-, :, =>, ?=>, -->])
-        ;   current_predicate(Module:Name/Arity),
-            \+ predicate_property(Module:Head, dynamic),
-            \+ predicate_property(Module:Head, imported_from(_))
-        ;   predicate_property(system:Head, iso)
-        )
-    ->  raise(permission_error(modify, static_procedure, Module:Name/Arity), not_dynamic)
-    ;   true
-    ).
-
-report_repeats([], _).
-report_repeats([First|Lines], File) :-
-    length([First|Lines], Count),
-    print_message(warning, tprism(repeated_rows(File, Count, First))).

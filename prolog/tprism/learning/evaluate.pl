@@ -16,6 +16,7 @@
 :- use_module('../tensor/graph').
 :- use_module('../tensor/leaves').
 :- use_module('../tensor/search').
+:- use_module('../weighted/cases').
 :- use_module(examples).
 :- use_module(objective).
 :- use_module(ranking).
@@ -27,8 +28,8 @@
 %
 %   Binds the metrics asked for: `loss(L)`, `accuracy(A)`, `mrr(M)`, `hits(K, H)`, `auc(A)`,
 %   `ranks(Ranks)` and `misses(N)`. An example with an unknown constant or no proof is a miss: it
-%   has rank `inf`, and no part in the loss. Options are `loss`, `label`, `margin`, `negatives`
-%   and `seed` as for learn/2, and
+%   has rank `inf`, and no part in the loss. Options are `loss`, `label`, `margin`, `negatives`,
+%   `seed` and `max_depth` as for learn/2, and
 %
 %     - filter(+Known)
 %       Examples whose targets do not compete with those of the same query.
@@ -71,7 +72,13 @@ is_miss(Rank) :-
 :- meta_predicate with_cases(+, +, +, -, 1).
 
 with_cases(Module, Cases, Options, Found, Use) :-
-    with_graph(Module, false, find(Cases, Found), ready(Cases, Found, Options, Use)).
+    (   weighted_modules(Module, Cases, Options, Owners)
+    ->  option(loss(Loss), Options, default),
+        with_modules([Module|Owners],
+                     with_rule_cases(request(Module, Loss, Options), evaluate, [Cases], [Found], _,
+                                     Use))
+    ;   with_graph(Module, false, find(Cases, Found), ready(Cases, Found, Options, Use))
+    ).
 
 find(Cases, Found, Search) :-
     find_cases(Search, miss, Cases, Found).

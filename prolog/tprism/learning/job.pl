@@ -17,6 +17,7 @@
 :- use_module('../tensor/graph').
 :- use_module('../tensor/leaves').
 :- use_module('../tensor/search').
+:- use_module('../weighted/cases').
 :- use_module(examples).
 :- use_module(objective).
 :- use_module(targets).
@@ -57,11 +58,23 @@ with_job(Module, Examples, Options, Prepare, Use) :-
     cases(Module, Examples, Options, Asked, Loss, Cases),
     option(validate(Held), Options, []),
     cases(Module, Held, Options, Asked, _, HeldCases),
-    Training = Cases-_,
-    Validation = HeldCases-_,
-    with_graph(Module, false,
-               find(Training, Validation, LeafCount),
-               use(request(Module, Loss, Options), Training, Validation, LeafCount, Prepare, Use)).
+    Training = Cases-Found,
+    Validation = HeldCases-HeldFound,
+    Request = request(Module, Loss, Options),
+    (   weighted_modules(Module, Cases, Options, Owners)
+    ->  (   option(n3(Weight), Options), Weight > 0
+        ->  raise(domain_error(learn_option, n3(Weight)), no_n3_for_rules)
+        ;   option(seed(Seed), Options, 0)
+        ),
+        with_modules([Module|Owners],
+                     ( call(Prepare, Owners),
+                       with_rule_cases(Request, learn(Seed), [Cases, HeldCases], [Found, HeldFound],
+                                       Families,
+                                       start(Request, miss, Training, Validation, Families, Use))
+                     ))
+    ;   with_graph(Module, false, find(Training, Validation, LeafCount),
+                   use(Request, Training, Validation, LeafCount, Prepare, Use))
+    ).
 
 cases(Module, Examples, Options, Asked, Loss, Cases) :-
     example_cases(Module, Examples, Options, Plain),
@@ -73,8 +86,8 @@ find(Cases-Found, HeldCases-HeldFound, LeafCount, Search) :-
     graph_leaf_count(Graph, LeafCount),
     find_cases(Search, miss, HeldCases, HeldFound).
 
-use(request(Module, Asked, Options), Cases-Found, HeldCases-HeldFound, LeafCount, Prepare, Use,
-    Search) :-
+use(Request, Cases-Found, HeldCases-HeldFound, LeafCount, Prepare, Use, Search) :-
+    Request = request(Module, _, Options),
     leaf_modules(Search, Owners),
     (   Owners == [] -> call(Prepare, [Module]) ; call(Prepare, Owners) ),
     option(seed(Seed), Options, 0),
@@ -86,11 +99,18 @@ use(request(Module, Asked, Options), Cases-Found, HeldCases-HeldFound, LeafCount
     bind_stacks(Search, Binding),
     search_graph(Search, Graph),
     graph_resolve(Graph, Roots, true),
+    bound_families(Binding, Bound),
+    start(Request, error, Cases-Found, HeldCases-HeldFound, Bound, Use, Search).
+
+start(request(Module, Asked, Options), OnUnknown, Cases-Found, HeldCases-HeldFound, Bound, Use,
+      Search) :-
+    search_graph(Search, Graph),
     settle_loss(Asked, Search, Cases, Found, Loss),
-    engine_examples(Search, Loss, error, Cases, Found, Training),
+    engine_examples(Search, Loss, OnUnknown, Cases, Found, Training),
+    Training = kept(_, Kept),
+    report_misses(Cases, Kept, _),
     validation(Options, Search, Loss, HeldCases, HeldFound, Validation),
     objective(Search, Module, Loss, Options, Objective, LossFamilies),
-    bound_families(Binding, Bound),
     append(Bound, LossFamilies, Families),
     include(has_trainable_rows, Families, Trainable),
     call(Use, job(Graph, Objective, Training, Validation, Families, Trainable)).

@@ -13,6 +13,7 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 :- use_module('../engine').
 :- use_module('../errors').
 :- use_module('../tensor/families').
+:- use_module('../weighted/parameters').
 :- use_module(checkpoint).
 :- use_module(examples).
 :- use_module(job).
@@ -22,9 +23,9 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 
 %!  learn(:Examples, +Options) is det.
 %
-%   Trains the tensors that Examples use, from their current values. An example is `Goal`,
-%   `Goal-Target` or `[Better, Worse]`. An error leaves the parameters as they were after the last
-%   good step. Options, with their defaults:
+%   Trains the tensors and weights that Examples use, from their current values. An example is
+%   `Goal`, `Goal-Target` or `[Better, Worse]`. An error leaves the parameters as they were after
+%   the last good step. Options, with their defaults:
 %
 %     - loss(+Loss)
 %       `nll`, `ce`, `bce`, `mse`, `preference_pair`, `hinge`, `value`, or a tensor predicate.
@@ -38,6 +39,8 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 %     - margin(+G), negatives(+N)
 %       1 and 10.
 %     - l1(+X), l2(+X), n3(+X), clip(+Norm)
+%     - max_depth(+Depth)
+%       For weighted rules, as for proof_weight/3.
 %     - seed(+N)
 %     - validate(+Examples), patience(+Epochs)
 %     - checkpoint(+File)
@@ -57,6 +60,8 @@ learn(Module:Examples, Options) :-
     ),
     (   option(history(Wanted), Options) -> Wanted = History ; true ).
 
+train(_, _, _, [], job(_, _, kept(_, []), _, _, _)) :-
+    !.
 train(Module, Options, Saved, History, Job) :-
     Job = job(_, _, _, _, _, Families),
     option(optimizer(Kind), Options, adam),
@@ -77,17 +82,12 @@ new_slot(Kind, Options, Family, slot(Family, Moments, Best)) :-
     optimizer(Kind, _, Moments),
     (   option(patience(_), Options) -> Best = [_] ; Best = [] ),
     family_table(Family, Table),
-    maplist(zeros_like(Table), Moments),
+    maplist(table_zeros_like(Table), Moments),
     maplist(table_copy(Table), Best).
 
 optimizer(sgd, 0.1, []).
 optimizer(adagrad, 0.1, [_]).
 optimizer(adam, 0.01, [_, _]).
-
-zeros_like(Table, Zeros) :-
-    table_layout(Table, Shape, _),
-    table_rows(Table, Rows),
-    table_create(Shape, Rows, Zeros).
 
 free_slot(slot(_, Moments, Best)) :-
     maplist(table_clear, Moments),
@@ -152,8 +152,9 @@ engine_optimizer(Options, Slots, Steps, optimizer(Kind, Rate, L1, L2, Clip, Para
     option(clip(Clip), Options, 0),
     maplist(slot_parameter, Slots, Parameters).
 
-slot_parameter(slot(Family, Moments, _), Table-Moments) :-
-    family_table(Family, Table).
+slot_parameter(slot(Family, Moments, _), parameter(Table, Moments, TakesPenalties)) :-
+    family_table(Family, Table),
+    (   is_weight_family(Family) -> TakesPenalties = false ; TakesPenalties = true ).
 
 validation_loss(none, _, _, _, []).
 validation_loss(kept(Examples, Cases), Graph, Objective, Seed, [validation-Loss]) :-

@@ -23,6 +23,7 @@ A model is a safetensors file with one tensor for each family. docs/files.md des
 :- use_module('../tensor/declarations').
 :- use_module('../tensor/families').
 :- use_module('../tensor/labels').
+:- use_module('../weighted/parameters').
 
 :- meta_predicate
     save_model(:),
@@ -55,6 +56,12 @@ saved_family(Module, Family) :-
     family_state(Family, State),
     is_declared(Module, Indicator, Shape, State).
 
+is_declared(Module, Own, [], _) :-
+    weights_indicator(Name/Arity, Own),
+    !,
+    atom(Name),
+    is_of_type(between(0, 1024), Arity),
+    current_predicate(Module:Name/Arity).
 is_declared(Module, Name/Arity, Shape, State) :-
     memberchk(members(Members), State),
     (   member(_-Atom, Members),

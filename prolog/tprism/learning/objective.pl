@@ -19,7 +19,7 @@
 %   For check_options/3.
 
 objective_options([ loss(callable), label(positive_integer), margin(nonneg_number),
-                    negatives(positive_integer), seed(integer)
+                    negatives(positive_integer), seed(integer), max_depth(any)
                   ]).
 
 %!  asked_loss(+Module, +Options, -Loss) is det.

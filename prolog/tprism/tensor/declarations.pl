@@ -20,6 +20,7 @@ Reads `tensor_atom/2,3` and `index_list/2`. A declaration becomes
 :- use_module(library(option), [option/3]).
 :- use_module('../errors').
 :- use_module('../options').
+:- use_module('../predicates').
 
 :- meta_predicate set_index_range(:, +).
 
@@ -115,11 +116,6 @@ declared(index_list(_, _), Module, Atom, Shape, []) :-
     Lists = [Indices|_],
     maplist(index_size(Module, Atom), Indices, Shape).
 
-% Every module inherits from `user`, but its declarations are not theirs.
-has_own(Module, Head) :-
-    current_predicate(_, Module:Head),
-    \+ ( Module \== user, predicate_property(Module:Head, imported_from(user)) ).
-
 index_size(Module, Atom, Index, Size) :-
     (   index_range(Module, Index, Size)
     ->  true
@@ -175,6 +171,5 @@ system:term_expansion(Clause, [(:- discontiguous(Name/Arity)), Clause]) :-
     compound_name_arity(Head, Name, Arity),
     memberchk(Name/Arity, [tensor_atom/2, tensor_atom/3, index_list/2]),
     prolog_load_context(module, Module),
-    module_property(tprism, file(Library)),
-    once(source_file_property(Library, load_context(Module, _, _))),
+    uses_library(Module),
     \+ ( has_own(Module, Head), predicate_property(Module:Head, discontiguous) ).

@@ -4,6 +4,7 @@
             ensure_family/4,
             family_table/2,
             family_size/2,
+            family_version/2,
             member_row/3,
             row_member/3,
             add_member/5,
@@ -86,6 +87,14 @@ record_member(Rows, Atoms, Atom, Row) :-
 
 family_table(Family, Table) :-
     store(Family, Table, _, _),
+    !.
+
+%!  family_version(+Family, -Version) is det.
+%
+%   It changes when members move to other rows.
+
+family_version(Family, Version) :-
+    store(Family, _, Version, _),
     !.
 
 %!  family_size(+Family, -Rows) is det.

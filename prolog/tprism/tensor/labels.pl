@@ -12,11 +12,12 @@
 
 A _label_ is an integer that the engine carries along with an axis. It stands for the keys of a
 stacked family (even numbers), for a list of constants that came from facts (odd numbers), or
-for no keys (-1).
+for no keys (-1). The label of a weighted query is `answers(Graph, Function)`.
 */
 
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/3, nth0/3]).
+:- use_module('../engine').
 :- use_module(families).
 
 :- dynamic
@@ -65,6 +66,9 @@ label_key(Label, Position, Key) :-
 %
 %   An integer that is not a key is a position, unless that position has an integer key.
 
+label_position(answers(Graph, Function), Key, Position) :-
+    !,
+    rules_column(Graph, Function, Key, Position).
 label_position(Label, Key, Position) :-
     (   key_position(Label, Key, Found)
     ->  Position = Found

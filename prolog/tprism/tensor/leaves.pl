@@ -15,6 +15,7 @@ A leaf that cannot be bound is left so. That matters only if a goal's value need
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_values/2]).
 :- use_module('../engine').
 :- use_module('../errors').
+:- use_module('../weighted/feed').
 :- use_module(declarations).
 :- use_module(families).
 :- use_module(labels).
@@ -39,10 +40,12 @@ leaf(Graph, Leaf, Atom) :-
 %   families that have not been trained, or `below(Count)` for the first Count leaves.
 %   Stacks are bound last, with bind_stacks/2.
 
-bind_leaves(Search, Seed, NewKeys, binding(Stacks, Families)) :-
+bind_leaves(Search, Seed, NewKeys, binding(Stacks, All)) :-
     search_graph(Search, Graph),
     findall(Leaf-Atom, leaf(Graph, Leaf, Atom), Leaves),
     split_stacks(Leaves, Seed, Stacks, Members),
+    purpose(NewKeys, Seed, Purpose),
+    bind_query_leaves(Graph, Members, Seed, Purpose, OfRules),
     bind_constants(Graph, Members),
     setup_call_cleanup(trie_new(Cache),
                        bind_members(Members, binder(Graph, Seed, NewKeys, Cache), none, Used),
@@ -50,7 +53,13 @@ bind_leaves(Search, Seed, NewKeys, binding(Stacks, Families)) :-
     findall(Family, member(_-Family, Stacks), Stacked),
     append(Stacked, Used, Repeated),
     sort(Repeated, Families),
-    forall(( member(Family, Families), family_table(Family, Table) ), table_adopt_precision(Table)).
+    forall(( member(Family, Families), family_table(Family, Table) ), table_adopt_precision(Table)),
+    append(Families, OfRules, Both),
+    sort(Both, All).
+
+purpose(all, _, query).
+purpose(untrained, _, evaluate).
+purpose(below(_), Seed, learn(Seed)).
 
 split_stacks([], _, [], []).
 split_stacks([Leaf-(Module:Atom)|Leaves], Seed, Stacks, Members) :-

@@ -1,0 +1,73 @@
+:- module(bench_weighted,
+          [ time_grid_query/2,
+            time_grid_learning/2,
+            time_questions/2,
+            time_scaling/1
+          ]).
+
+/** <module> Our side of weighted.py
+*/
+
+:- use_module(library(tprism)).
+:- use_module(library(aggregate), [aggregate_all/3]).
+:- use_module(library(lists), [member/2, nth0/3]).
+:- use_module(library(random), [random_between/3]).
+:- use_module('../examples/grid').
+:- use_module('../examples/questions').
+:- use_module(measure).
+
+:- dynamic link/2.
+
+median_seconds(Goal, Median) :-
+    findall(Seconds, ( between(1, 101, _), seconds(Goal, Seconds) ), Times),
+    msort(Times, Sorted),
+    nth0(50, Sorted, Median).
+
+%!  time_grid_query(+Size, +Depth) is det.
+%
+%   The `first` query reads the facts. Each goes through all the answers.
+
+time_grid_query(Size, Depth) :-
+    make_grid(Size),
+    Goal = proof_weight(path(c(1, 1), _), Weight, [max_depth(Depth)]),
+    seconds(\+ ( Goal, fail ), First),
+    median_seconds(\+ ( Goal, fail ), Again),
+    aggregate_all(sum(Weight), Goal, Sum),
+    report([first-First, seconds-Again, sum-Sum]).
+
+%!  time_grid_learning(+Size, +Options) is det.
+%
+%   Trains on the cells whose number is not a multiple of 3.
+
+time_grid_learning(Size, Options) :-
+    make_grid(Size),
+    grid_examples(Size, Some, Others),
+    findall(Example,
+            ( ( member(Example, Some) ; member(Example, Others) ),
+              Example = path(c(Row, Column), _)-_,
+              ((Row - 1) * Size + Column - 1) mod 3 =\= 0
+            ),
+            Training),
+    time_learn(grid:Training, Options).
+
+%!  time_questions(+Folder, +Options) is det.
+
+time_questions(Folder, Options) :-
+    load_questions(Folder, 1, Training, _),
+    time_learn(questions:Training, Options).
+
+%!  time_scaling(+Nodes) is det.
+%
+%   Five edges from each node, and the first query of depth 20, which comes to nearly all of them.
+
+time_scaling(Nodes) :-
+    set_random(seed(1)),
+    forall(( between(1, Nodes, From), between(1, 5, _), random_between(1, Nodes, To) ),
+           assertz(0.2::link(From, To))),
+    seconds(aggregate_all(count, proof_weight(reaches(1, _), _, [max_depth(20)]), Count), Seconds),
+    tprism_statistics(Statistics),
+    get_dict(peak_bytes, Statistics, Bytes),
+    report([seconds-Seconds, count-Count, bytes-Bytes]).
+
+reaches(X, Y) :- link(X, Y).
+reaches(X, Y) :- link(X, Z), reaches(Z, Y).

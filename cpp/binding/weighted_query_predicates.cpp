@@ -1,0 +1,194 @@
+#include "binding/graph.hpp"
+#include "binding/weighted_plan.hpp"
+#include "learning/answer_row.hpp"
+
+namespace tprism::binding {
+namespace {
+
+/// A tuple of one constant is that constant, and any other is t(...) or t.
+std::vector<Id> get_tuple(Symbols& symbols, term_t term, int width) {
+  if (width == 1) return {symbols.insert(term)};
+  std::vector<Id> tuple;
+  for (const term_t value : arguments_of(term)) tuple.push_back(symbols.insert(value));
+  must(length(tuple) == width || PL_domain_error("tuple", term));
+  return tuple;
+}
+
+term_t make_tuple(const Symbols& symbols, const weighted::TupleIndex& tuples, Index number) {
+  static const atom_t kName = PL_new_atom("t");
+  const int width = tuples.width();
+  const term_t values = new_terms(width + 1);
+  for (int k = 0; k < width; ++k) symbols.put(tuples[number][k], values + k);
+  if (width == 1) return values;
+  must(PL_cons_functor_v(values + width, PL_new_functor(kName, width), values));
+  return values + width;
+}
+
+int insert_tuple(Symbols& symbols, weighted::TupleIndex& tuples, term_t term) {
+  return tuples.insert(get_tuple(symbols, term, tuples.width()).data());
+}
+
+weighted::Function& get_function(const RuleQueries& rules, term_t term) {
+  auto& functions = rules.model->batch().plan().functions;
+  return functions[get_below(term, length(functions))];
+}
+
+/// Best first. Ties take the order in which their constants were first seen.
+term_t make_answers(const RuleQueries& rules, const weighted::Space& space,
+                    RuleBatch::Answers answers, bool lowest_first) {
+  static const functor_t kPair = PL_new_functor(PL_new_atom("-"), 2);
+  std::vector<std::pair<double, int>> order;
+  order.reserve(answers.columns.size());
+  for (Index k = 0; k < answers.columns.size(); ++k) {
+    order.emplace_back(answers.weights[k], answers.columns[k]);
+  }
+  std::sort(order.begin(), order.end(), [&](const auto& a, const auto& b) {
+    if (a.first != b.first) return (a.first < b.first) == lowest_first;
+    return std::lexicographical_compare(space[a.second], space[a.second + 1], space[b.second],
+                                        space[b.second + 1]);
+  });
+  return make_list(length(order), [&](Index k) {
+    const term_t pair = make_tuple(*rules.symbols, space, order[k].second);
+    must(PL_cons_functor(pair, kPair, pair, make_float(order[k].first)));
+    return pair;
+  });
+}
+
+}  // namespace
+
+TPRISM_PREDICATE(graph_use_rules, 4) {
+  const std::shared_ptr<BoundPlan>& bound = Handle<BoundPlan>::get(arguments[1]);
+  const Semiring semiring = get_semiring(arguments[2]);
+  const Index depth = PL_is_integer(arguments[3]) ? get_integer(arguments[3]) : weighted::kNoLimit;
+  const std::shared_ptr<weighted::Plan> plan(bound, &bound->plan);
+  get_graph(arguments[0])
+      .set_rules({bound->symbols, std::make_shared<RuleModel>(plan, semiring, depth)});
+  return true;
+}
+
+TPRISM_PREDICATE(rules_add_query, 4) {
+  const RuleQueries& rules = get_graph(arguments[0]).rules();
+  const auto lock = rules.symbols->lock();
+  const int width = get_function(rules, arguments[1]).in->width();
+  const std::vector<Id> input = get_tuple(*rules.symbols, arguments[2], width);
+  return PL_unify_int64(
+      arguments[3],
+      rules.model->add_query(static_cast<int>(get_integer(arguments[1])), input.data()));
+}
+
+TPRISM_PREDICATE(rules_column, 4) {
+  const RuleQueries& rules = get_graph(arguments[0]).rules();
+  const auto lock = rules.symbols->lock();
+  return PL_unify_int64(
+      arguments[3],
+      insert_tuple(*rules.symbols, *get_function(rules, arguments[1]).out, arguments[2]));
+}
+
+TPRISM_PREDICATE(rules_answers, 4) {
+  Graph& graph = get_graph(arguments[0]);
+  const RuleQueries& rules = graph.rules();
+  const int node = graph.get_node(arguments[1]);
+  bool unifies = false;
+  rules.model->for_answers({node}, [&](Index /*k*/, RuleBatch::Answers answers) {
+    const auto lock = rules.symbols->lock();
+    unifies = PL_unify(arguments[3], make_answers(rules, *rules.model->function_of(node).out,
+                                                  answers, get_bool(arguments[2])));
+  });
+  return unifies;
+}
+
+TPRISM_PREDICATE(rules_provable, 3) {
+  Graph& graph = get_graph(arguments[0]);
+  std::vector<int> nodes;
+  Lists<Index> wanted;
+  for_each_element(arguments[1], [&](term_t pair) {
+    nodes.push_back(graph.get_node(argument(pair, 1)));
+    wanted.add(get_integers(argument(pair, 2)));
+  });
+  std::vector<Index> counts(nodes.size());
+  AnswerRow row;
+  graph.rules().model->for_answers(nodes, [&](Index k, RuleBatch::Answers answers) {
+    row.load(answers);
+    counts[k] = std::count_if(wanted[k].begin(), wanted[k].end(),
+                              [&](Index column) { return row.find(column) >= 0; });
+  });
+  return PL_unify(arguments[2], make_integers(counts));
+}
+
+TPRISM_PREDICATE(rules_missing_keys, 2) {
+  const RuleQueries& rules = get_graph(arguments[0]).rules();
+  auto& computed = rules.model->batch().plan().computed;
+  for (weighted::Computed& one : computed) one.missing = weighted::TupleIndex(one.missing.width());
+  rules.model->survey();
+  const auto lock = rules.symbols->lock();
+  return PL_unify(arguments[1], make_list(length(computed), [&](Index number) {
+                    const weighted::TupleIndex& keys = computed[number].missing;
+                    return make_list(keys.size(),
+                                     [&](Index k) { return make_tuple(*rules.symbols, keys, k); });
+                  }));
+}
+
+TPRISM_PREDICATE(rules_add_computed, 4) {
+  const RuleQueries& rules = get_graph(arguments[0]).rules();
+  const auto lock = rules.symbols->lock();
+  auto& all = rules.model->batch().plan().computed;
+  weighted::Computed& computed = all[get_below(arguments[1], length(all))];
+  weighted::Facts& facts = *computed.answers->facts;
+  for_each_element(arguments[3], [&](term_t entry) {
+    const std::vector<Id> tuple = get_tuple(*rules.symbols, argument(entry, 1), facts.arity);
+    facts.tuples.insert(facts.tuples.end(), tuple.begin(), tuple.end());
+    facts.weights.push_back(0);
+    computed.places.push_back(
+        {get_below(argument(entry, 2), 1 << 30), get_integer(argument(entry, 3))});
+  });
+  computed.answers->close_key(
+      get_tuple(*rules.symbols, arguments[2], computed.missing.width()).data());
+  return true;
+}
+
+TPRISM_PREDICATE(rules_take_network, 2) {
+  const RuleQueries& rules = get_graph(arguments[0]).rules();
+  Model& network = get_graph(arguments[1]).model();
+  const std::shared_ptr<Graph> owner = std::move(*Handle<GraphSlot>::get(arguments[1]));
+  rules.model->batch().set_network({owner, &network});
+  return true;
+}
+
+TPRISM_PREDICATE(graph_feed_leaves, 3) {
+  Graph& graph = get_graph(arguments[0]);
+  const RuleQueries& rules = get_graph(arguments[1]).rules();
+  const auto lock = rules.symbols->lock();
+  struct Wanted {
+    int leaf, node;
+    Signature signature;
+    std::shared_ptr<std::vector<Index>> columns;
+  };
+  std::vector<Wanted> leaves;
+  Index size = 0;
+  for_each_element(arguments[2], [&](term_t group) {
+    const std::vector<Index> labels = get_integers(argument(group, 2));
+    auto columns = std::make_shared<std::vector<Index>>(get_integers(argument(group, 1)));
+    const Signature signature{
+        Shape(labels.size(), length(*columns)), {labels.begin(), labels.end()}, {}};
+    for_each_element(argument(group, 3), [&](term_t pair) {
+      leaves.push_back({get_below(argument(pair, 1), graph.equations().leaf_count()),
+                        get_below(argument(pair, 2), rules.model->node_count()), signature,
+                        columns});
+      size += length(*columns);
+    });
+  });
+  const auto feed = std::make_shared<RuleFeed>(
+      rules.model, std::make_shared<Table>(current_backend(), Shape{std::max<Index>(size, 1)}, 1));
+  feed->table()->set_trainable(0, true);
+  Index offset = 0;
+  for (const Wanted& one : leaves) {
+    graph.equations().bind_leaf(one.leaf, feed->table(), offset, one.signature,
+                                Leaf::Role::Computed);
+    feed->add_leaf(one.leaf, one.node, offset, one.columns);
+    offset += length(*one.columns);
+  }
+  graph.set_feed(feed);
+  return true;
+}
+
+}  // namespace tprism::binding

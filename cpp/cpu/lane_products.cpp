@@ -1,0 +1,151 @@
+#include "cpu/lane_products.hpp"
+
+#include <type_traits>
+
+#include "cpu/arrays.hpp"
+#include "support/parallel.hpp"
+
+namespace tprism::cpu {
+namespace {
+
+using Wide = Packet<double>;
+constexpr Index kLanes = packets::packet_traits<double>::size;
+/// Threads repay their start only on this many times the usual work.
+constexpr Index kLanesPerOperation = 8;
+
+template <class Ring, class Number>
+EIGEN_ALWAYS_INLINE Number add_product(Number sum, Number weight, Number value) {
+  if constexpr (std::is_same_v<Ring, MaxProduct>) {
+    return packets::pmax(sum, packets::pmul(weight, value));
+  } else if constexpr (std::is_same_v<Ring, MinPlus>) {
+    return packets::pmin(sum, packets::padd(weight, value));
+  } else {
+    return packets::pmadd(weight, value, sum);
+  }
+}
+
+/// Calls `use(Number, registers, first lane)` on pieces of a position that fit the registers.
+template <class Use>
+EIGEN_ALWAYS_INLINE void for_tiles(Index stride, const Use& use) {
+  if (stride == 1) return use(0.0, std::integral_constant<int, 1>{}, 0);
+  Index lane = 0;
+  const auto take = [&](auto registers) {
+    for (; lane + registers * kLanes <= stride; lane += registers * kLanes) {
+      use(packets::pset1<Wide>(0.0), registers, lane);
+    }
+  };
+  take(std::integral_constant < int, kLanes == 8 ? 8 : 4 > {});
+  take(std::integral_constant<int, 4>{});
+  take(std::integral_constant<int, 2>{});
+  take(std::integral_constant<int, 1>{});
+}
+
+/// Calls `body(rows)` on shares with about the same number of entries.
+template <class Body>
+void for_row_shares(const SparseRows& matrix, Index stride, const Body& body) {
+  const Index entries = matrix.starts[matrix.count];
+  const Index work = (entries + matrix.count) * std::max<Index>(1, stride / kLanesPerOperation);
+  in_parallel(threads_for(work), [&](Worker worker) {
+    const auto row_at = [&](Index entry) -> Index {
+      return std::lower_bound(matrix.starts, matrix.starts + matrix.count, entry) - matrix.starts;
+    };
+    const Range share = worker.share(entries);
+    const bool is_last = worker.number + 1 == worker.count;
+    body(Range{row_at(share.begin), is_last ? matrix.count : row_at(share.end)});
+  });
+}
+
+template <class Ring>
+void multiply_rows(const SparseRows matrix, Range rows, const double* in, double* out,
+                   Index stride) {
+  for_tiles(stride, [&](auto number, auto registers, Index lane) {
+    using Number = decltype(number);
+    for (Index row = rows.begin; row < rows.end; ++row) {
+      Number sums[registers];
+      for (Number& sum : sums) sum = packets::pset1<Number>(Ring::kZero);
+      for (Index entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry) {
+        const Number weight = packets::pset1<Number>(matrix.weights[entry]);
+        const double* from = in + matrix.columns[entry] * stride + lane;
+        for (int k = 0; k < registers; ++k) {
+          sums[k] = add_product<Ring>(sums[k], weight, packets::ploadu<Number>(from + k * kLanes));
+        }
+      }
+      for (int k = 0; k < registers; ++k) {
+        packets::pstoreu(out + row * stride + lane + k * kLanes, sums[k]);
+      }
+    }
+  });
+}
+
+template <bool ToInput, bool ToWeights>
+void reverse_rows(const SparseRows matrix, Range rows, const LaneGradients arrays, Index stride) {
+  for_tiles(stride, [&](auto number, auto registers, Index lane) {
+    using Number = decltype(number);
+    for (Index row = rows.begin; row < rows.end; ++row) {
+      Number sums[registers];
+      Number own[registers];
+      const Index at = row * stride + lane;
+      for (int k = 0; k < registers; ++k) {
+        own[k] = packets::ploadu<Number>(arrays.in + at + k * kLanes);
+        sums[k] = arrays.addend != nullptr
+                      ? packets::ploadu<Number>(arrays.addend + at + k * kLanes)
+                      : number;
+      }
+      for (Index entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry) {
+        const Number weight = packets::pset1<Number>(matrix.weights[entry]);
+        const double* from = arrays.out_gradient + matrix.columns[entry] * stride + lane;
+        Number dot = number;
+        for (int k = 0; k < registers; ++k) {
+          const Number slope = packets::ploadu<Number>(from + k * kLanes);
+          if (ToInput) sums[k] = packets::pmadd(weight, slope, sums[k]);
+          if (ToWeights) dot = packets::pmadd(own[k], slope, dot);
+        }
+        if (!ToWeights) continue;
+        double& total = arrays.weight_gradient[entry];
+        total = (lane == 0 ? 0 : total) + packets::predux(dot);
+      }
+      for (int k = 0; ToInput && k < registers; ++k) {
+        packets::pstoreu(arrays.in_gradient + at + k * kLanes, sums[k]);
+      }
+    }
+  });
+}
+
+}  // namespace
+
+void multiply_lanes(Semiring semiring, const SparseRows& matrix, const double* in, double* out,
+                    Index stride) {
+  for_row_shares(matrix, stride, [&](Range rows) {
+    in_semiring(semiring,
+                [&](auto ring) { multiply_rows<decltype(ring)>(matrix, rows, in, out, stride); });
+  });
+}
+
+void reverse_lanes(const SparseRows& matrix, const LaneGradients& arrays, Index stride) {
+  for_row_shares(matrix, stride, [&](Range rows) {
+    if (arrays.weight_gradient == nullptr) {
+      reverse_rows<true, false>(matrix, rows, arrays, stride);
+    } else if (arrays.in_gradient == nullptr) {
+      reverse_rows<false, true>(matrix, rows, arrays, stride);
+    } else {
+      reverse_rows<true, true>(matrix, rows, arrays, stride);
+    }
+  });
+}
+
+void add_lanes(Semiring semiring, Span<const double* const> terms, double* out, Index count) {
+  constexpr Index kPiece = 1024;
+  for_ranges(count, terms.size() / kLanesPerOperation + 1, [&](Range range) {
+    for (Index first = range.begin; first < range.end; first += kPiece) {
+      const Index end = std::min(first + kPiece, range.end);
+      if (terms[0] != out) std::copy(terms[0] + first, terms[0] + end, out + first);
+      in_semiring(semiring, [&](auto ring) {
+        for (const double* term : Span<const double* const>{terms.begin() + 1, terms.size() - 1}) {
+          for (Index k = first; k < end; ++k) out[k] = ring.plus(out[k], term[k]);
+        }
+      });
+    }
+  });
+}
+
+}  // namespace tprism::cpu

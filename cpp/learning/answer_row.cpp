@@ -1,0 +1,110 @@
+#include "learning/answer_row.hpp"
+
+#include <numeric>
+
+namespace tprism {
+
+void AnswerRow::load(RuleBatch::Answers answers) {
+  for (const int column : columns_) places_[column] = -1;
+  columns_.assign(answers.columns.begin(), answers.columns.end());
+  weights_.assign(answers.weights.begin(), answers.weights.end());
+  answer_count_ = length(columns_);
+  for (int place = 0; place < answer_count_; ++place) {
+    if (columns_[place] >= length(places_)) places_.resize(2 * columns_[place] + 1, -1);
+    places_[columns_[place]] = place;
+  }
+}
+
+Index AnswerRow::include(Index column) {
+  if (find(column) >= 0) return find(column);
+  weights_.push_back(0);
+  return length(weights_) - 1;
+}
+
+AnswerLoss::AnswerLoss(const Objective& objective, Random& random)
+    : objective_(objective), random_(random), rows_{objective.loss, 1, objective.margin, {1}, {}} {
+  if (objective.bias) bias_ = objective.bias->read(0, 1)[0];
+}
+
+double AnswerLoss::apply(const std::vector<double>& scores, double share) {
+  rows_.width = length(scores);
+  rows_.weights[0] = share;
+  gradient_.resize(scores.size());
+  double loss = 0;
+  cpu_backend(Precision::Double).loss(rows_, scores.data(), gradient_.data(), &loss);
+  return loss;
+}
+
+double AnswerLoss::of_answers(RuleBatch::Answers answers, Span<const Target> targets,
+                              bool is_scalar, double share, double* slopes) {
+  const LossKind kind = objective_.loss;
+  const bool counts_unproved =
+      kind == LossKind::BinaryCrossEntropy || kind == LossKind::SquaredError;
+  row_.load(answers);
+  std::vector<double>& scores = row_.weights();
+  if (is_scalar) scores.resize(1);
+  std::vector<Target>& found = rows_.targets.items;
+  found.clear();
+  for (const Target& target : targets) {
+    const Index place = is_scalar         ? 0
+                        : counts_unproved ? row_.include(target.position)
+                                          : row_.find(target.position);
+    if (place >= 0) found.push_back({place, target.value});
+  }
+  rows_.targets.starts = {0, length(found)};
+  // Weights that have underflowed since the examples were checked.
+  if (scores.empty() || (!is_scalar && !counts_unproved && found.empty())) return 0;
+  if (!is_scalar && (kind == LossKind::NegativeLog || kind == LossKind::Hinge)) {
+    return of_samples(share, slopes);
+  }
+  if (kind == LossKind::CrossEntropy) {
+    for (Target& target : found) target.value /= static_cast<double>(found.size());
+  }
+  if (objective_.bias) {
+    for (double& score : scores) score += bias_;
+  }
+  const double loss = apply(scores, share);
+  if (objective_.bias) bias_slope_ += std::accumulate(gradient_.begin(), gradient_.end(), 0.0);
+  for (Index k = 0; slopes != nullptr && k < row_.answer_count(); ++k) slopes[k] += gradient_[k];
+  return loss;
+}
+
+/// The mean over the targets, each with negatives drawn from the other answers.
+double AnswerLoss::of_samples(double share, double* slopes) {
+  const std::vector<Target> targets = std::exchange(rows_.targets.items, {});
+  rows_.targets.starts = {0};
+  std::vector<Index> others;
+  if (objective_.loss == LossKind::Hinge) {
+    std::vector<bool> is_target(row_.answer_count());
+    for (const Target& target : targets) is_target[target.position] = true;
+    for (Index place = 0; place < row_.answer_count(); ++place) {
+      if (!is_target[place]) others.push_back(place);
+    }
+    if (others.empty()) return 0;
+  }
+  const Index width = others.empty() ? 1 : 1 + objective_.negatives;
+  const Reservation within_limit(checked_product(width, 3 * sizeof(double)));
+  const auto count = static_cast<double>(targets.size());
+  std::vector<Index> places(width);
+  std::vector<double> scores(width);
+  double sum = 0;
+  for (const Target& target : targets) {
+    for (Index k = 0; k < width; ++k) {
+      places[k] = k == 0 ? target.position : others[random_.below(length(others))];
+      scores[k] = row_.weights()[places[k]];
+    }
+    sum += apply(scores, share / count);
+    for (Index k = 0; slopes != nullptr && k < width; ++k) slopes[places[k]] += gradient_[k];
+  }
+  return sum / count;
+}
+
+double AnswerLoss::of_pair(double better, double worse, double share, double* better_slope,
+                           double* worse_slope) {
+  const double loss = apply({better, worse}, share);
+  if (better_slope != nullptr) *better_slope += gradient_[0];
+  if (worse_slope != nullptr) *worse_slope += gradient_[1];
+  return loss;
+}
+
+}  // namespace tprism

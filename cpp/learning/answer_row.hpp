@@ -1,0 +1,57 @@
+#pragma once
+
+#include <vector>
+
+#include "learning/examples.hpp"
+#include "learning/rule_batch.hpp"
+
+namespace tprism {
+
+/// A query's answers as a short dense vector, for the losses and rankings of tensor programs.
+class AnswerRow {
+ public:
+  void load(RuleBatch::Answers answers);
+  /// -1 for a column with no proof.
+  Index find(Index column) const { return column < length(places_) ? places_[column] : -1; }
+  /// Gives a column with no proof an entry of weight 0.
+  Index include(Index column);
+
+  std::vector<double>& weights() { return weights_; }
+  /// The first entries are the answers.
+  Index answer_count() const { return answer_count_; }
+
+ private:
+  std::vector<int> columns_;
+  std::vector<int> places_;
+  std::vector<double> weights_;
+  Index answer_count_ = 0;
+};
+
+/// The loss of one example at a time, over its answers.
+class AnswerLoss {
+ public:
+  AnswerLoss(const Objective& objective, Random& random);
+
+  /// Adds `share` of the loss's gradient to `slopes`, unless that is null. Targets with no proof
+  /// weigh 0 for `bce` and `mse`, and are left out of the other losses.
+  double of_answers(RuleBatch::Answers answers, Span<const Target> targets, bool is_scalar,
+                    double share, double* slopes);
+  double of_pair(double better, double worse, double share, double* better_slope,
+                 double* worse_slope);
+  double bias_slope() const { return bias_slope_; }
+
+ private:
+  /// The kernel's loss for `scores`. It leaves their gradient in `gradient_`.
+  double apply(const std::vector<double>& scores, double share);
+  double of_samples(double share, double* slopes);
+
+  const Objective& objective_;
+  Random& random_;
+  double bias_ = 0;
+  double bias_slope_ = 0;
+  AnswerRow row_;
+  LossRows rows_;
+  std::vector<double> gradient_;
+};
+
+}  // namespace tprism

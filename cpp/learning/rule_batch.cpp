@@ -1,0 +1,114 @@
+#include "learning/rule_batch.hpp"
+
+#include <cmath>
+#include <map>
+
+namespace tprism {
+namespace {
+
+/// The network's node numbers mean nothing to whoever asked the rules.
+template <class Body>
+void without_sites(const Body& body) {
+  try {
+    body();
+  } catch (const Error& error) {
+    throw Error(error.fault(), error.what());
+  }
+}
+
+double checked_weight(double weight, const weighted::Computed& predicate) {
+  if (weight >= 0 && std::isfinite(weight)) return weight;
+  throw Error(Fault::NotFinite, predicate.name + " gives the weight " + std::to_string(weight) +
+                                    "; an operator such as sigmoid keeps it positive");
+}
+
+}  // namespace
+
+void RuleBatch::evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode) {
+  lanes_.assign(queries.size(), {});
+  tape_.start(mode);
+  std::map<int, std::vector<Index>> by_function;
+  for (Index k = 0; k < length(queries); ++k) by_function[queries[k].function].push_back(k);
+  weighted::Evaluation evaluation(*plan_, tape_);
+  // A query is a rule of its own, one level above those of its predicate.
+  const Index depth = depth_ == weighted::kNoLimit ? depth_ : depth_ + 1;
+  for (const auto& [function, members] : by_function) {
+    std::vector<int> inputs;
+    for (const Index member : members) inputs.push_back(queries[member].input);
+    const weighted::MessagePtr found = evaluation.answers(function, inputs, depth);
+    for (Index lane = 0; lane < length(members); ++lane) lanes_[members[lane]] = {found, lane};
+  }
+}
+
+void RuleBatch::survey(const std::vector<RuleQuery>& queries) {
+  evaluate(queries, {Semiring::MaxProduct, false, true});
+}
+
+void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed) {
+  for (const auto& relation : plan_->relations) relation->refresh(semiring_);
+  if (!plan_->computed.empty()) {
+    for (weighted::Computed& predicate : plan_->computed) predicate.reached.clear();
+    survey(queries);
+    compute_weights(seed);
+  }
+  evaluate(queries, {semiring_, seed.has_value(), false});
+}
+
+void RuleBatch::compute_weights(std::optional<std::uint64_t> seed) {
+  KeyIndex<Id> nodes;
+  uses_.clear();
+  for (weighted::Computed& predicate : plan_->computed) {
+    weighted::Facts& facts = *predicate.answers->facts;
+    facts.varies = true;
+    facts.gradient.clear();
+    ++facts.version;
+    for (Index fact = 0; fact < length(predicate.reached); ++fact) {
+      if (!predicate.reached[fact]) continue;
+      const int number = nodes.insert(predicate.places[fact].node);
+      uses_.resize(nodes.size());
+      uses_[number].push_back({&predicate, fact});
+    }
+  }
+  if (uses_.empty()) return;
+  if (!network_) throw Error(Fault::Busy, "the rules have no tensor program yet");
+  const auto take = [&](Index number, Span<const double> entries) {
+    for (const auto& [predicate, fact] : uses_[number]) {
+      predicate->answers->facts->weights[fact] =
+          checked_weight(entries[predicate->places[fact].position], *predicate);
+    }
+  };
+  without_sites([&] { network_->forward({nodes.keys().begin(), nodes.keys().end()}, seed, take); });
+}
+
+RuleBatch::Answers RuleBatch::answers(Index query) const {
+  const auto& [message, lane] = lanes_[query];
+  if (!message) return {};
+  const Index first = message->starts[lane];
+  const Index count = message->starts[lane + 1] - first;
+  return {{message->columns.data() + first, count}, {message->values.data() + first, count}};
+}
+
+double* RuleBatch::slopes(Index query) {
+  const auto& [message, lane] = lanes_[query];
+  if (!message) return nullptr;
+  message->gradient.resize(message->values.size());
+  return message->gradient.data() + message->starts[lane];
+}
+
+void RuleBatch::backward(const Optimizer& optimizer, Gradients& gradients) {
+  tape_.reverse();
+  for (const auto& relation : plan_->relations) {
+    if (!relation->facts()->varies) continue;
+    gradients.add(*relation->parameters(), relation->take_gradient(optimizer.l1, optimizer.l2));
+  }
+  if (uses_.empty()) return;
+  const auto give = [&](Index number, Span<double> slopes) {
+    for (const auto& [predicate, fact] : uses_[number]) {
+      const CountedVector<double>& found = predicate->answers->facts->gradient;
+      if (!found.empty()) slopes[predicate->places[fact].position] += found[fact];
+    }
+  };
+  without_sites([&] { network_->backward(give, gradients); });
+}
+
+}  // namespace tprism

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include "learning/model.hpp"
+#include "weighted/evaluation.hpp"
+
+namespace tprism {
+
+/// A function of a plan, and a column of its input space.
+struct RuleQuery {
+  int function;
+  int input;
+};
+
+/// Runs batches of queries through weighted rules and through the tensor program that they call,
+/// and takes gradients back through both.
+class RuleBatch {
+ public:
+  /// One query's answers, as columns of its function's output space.
+  struct Answers {
+    Span<const int> columns;
+    Span<const double> weights;
+  };
+
+  RuleBatch(std::shared_ptr<weighted::Plan> plan, Semiring semiring, Index depth)
+      : plan_(std::move(plan)), semiring_(semiring), depth_(depth) {}
+
+  weighted::Plan& plan() const { return *plan_; }
+  /// The tensor program whose nodes the plan's computed facts name.
+  void set_network(std::shared_ptr<Model> network) { network_ = std::move(network); }
+
+  /// Finds which computed facts the queries need, and which keys have not been searched.
+  void survey(const std::vector<RuleQuery>& queries);
+  /// With a seed for dropout, backward() may follow.
+  void forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed);
+  Answers answers(Index query) const;
+  /// One for each answer, to be added to.
+  double* slopes(Index query);
+  /// The optimiser's penalties apply to the weights, and not to their parameters.
+  void backward(const Optimizer& optimizer, Gradients& gradients);
+
+ private:
+  struct Lane {
+    weighted::MessagePtr message;
+    Index number;
+  };
+  /// A computed fact.
+  struct Use {
+    weighted::Computed* predicate;
+    Index fact;
+  };
+
+  void evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode);
+  void compute_weights(std::optional<std::uint64_t> seed);
+
+  std::shared_ptr<weighted::Plan> plan_;
+  Semiring semiring_;
+  Index depth_;
+  std::shared_ptr<Model> network_;
+  weighted::Tape tape_;
+  std::vector<Lane> lanes_;
+  /// For each node of the network that the batch needs.
+  std::vector<std::vector<Use>> uses_;
+};
+
+}  // namespace tprism

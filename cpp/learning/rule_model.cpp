@@ -1,0 +1,124 @@
+#include "learning/rule_model.hpp"
+
+#include "learning/answer_row.hpp"
+
+namespace tprism {
+namespace {
+
+double scalar_of(RuleBatch::Answers answers) {
+  return answers.weights.empty() ? 0 : answers.weights[0];
+}
+
+}  // namespace
+
+int RuleModel::add_query(int function, const Id* input) {
+  queries_.push_back({function, batch_.plan().functions.at(function).in->insert(input)});
+  return node_count() - 1;
+}
+
+const weighted::Function& RuleModel::function_of(int node) const {
+  return batch_.plan().functions[queries_[node].function];
+}
+
+const Shape& RuleModel::shape_of(int node) const {
+  static const Shape kScalar;
+  static const Shape kAnyColumn{Index{1} << 30};
+  return function_of(node).out->width() == 0 ? kScalar : kAnyColumn;
+}
+
+std::vector<RuleQuery> RuleModel::queries_of(Span<const int> nodes) const {
+  std::vector<RuleQuery> queries;
+  queries.reserve(nodes.size());
+  for (const int node : nodes) queries.push_back(queries_[node]);
+  return queries;
+}
+
+void RuleModel::survey() {
+  for_slices(numbers_below(node_count()), kLanes,
+             [&](Span<const int> nodes) { batch_.survey(queries_of(nodes)); });
+}
+
+void RuleModel::for_answers(const std::vector<int>& nodes,
+                            const std::function<void(Index, RuleBatch::Answers)>& use) {
+  for_slices(nodes, kLanes, [&](Span<const int> slice) {
+    batch_.forward(queries_of(slice), std::nullopt);
+    for (Index k = 0; k < slice.size(); ++k)
+      use(slice.begin() - nodes.data() + k, batch_.answers(k));
+  });
+}
+
+void RuleModel::values(const std::vector<int>& nodes, const UseValue& use) {
+  for (const int node : nodes) {
+    if (!shape_of(node).empty()) throw Error(Fault::Mismatch, "the query is not ground");
+  }
+  for_answers(nodes, [&](Index k, RuleBatch::Answers answers) {
+    const double weight = scalar_of(answers);
+    use(k, {&weight, 1});
+  });
+}
+
+std::vector<Ranking> RuleModel::rank(const RankQueries& queries) {
+  std::vector<Ranking> rankings(queries.nodes.size());
+  AnswerRow row;
+  for_answers(queries.nodes, [&](Index k, RuleBatch::Answers answers) {
+    row.load(answers);
+    RankCall call;
+    for (const Index column : queries.targets[k]) call.targets.items.push_back(row.include(column));
+    call.targets.close();
+    call.excluded.items = call.targets.items;
+    for (const Index column : queries.excluded[k]) {
+      if (row.find(column) >= 0) call.excluded.items.push_back(row.find(column));
+    }
+    std::vector<Index>& excluded = call.excluded.items;
+    std::sort(excluded.begin(), excluded.end());
+    excluded.erase(std::unique(excluded.begin(), excluded.end()), excluded.end());
+    call.excluded.close();
+    call.scores = row.weights().data();
+    call.width = length(row.weights());
+    rankings[k] = cpu_backend(Precision::Double).rank(call)[0];
+  });
+  return rankings;
+}
+
+double RuleModel::run_batch(const Examples& examples, Span<const int> batch,
+                            const Objective& objective, Random& random, Optimizer* optimizer) {
+  const bool trains = optimizer != nullptr;
+  std::vector<RuleQuery> queries;
+  for (const int number : batch) {
+    const Example& example = examples.items[number];
+    queries.push_back(queries_[example.node]);
+    if (example.worse >= 0) queries.push_back(queries_[example.worse]);
+  }
+  batch_.forward(queries, trains ? std::optional(random.next()) : std::nullopt);
+  const auto slopes = [&](Index query) {
+    return trains && !batch_.answers(query).columns.empty() ? batch_.slopes(query) : nullptr;
+  };
+  const double share = 1 / static_cast<double>(batch.size());
+  AnswerLoss losses(objective, random);
+  double sum = 0;
+  Index query = 0;
+  for (const int number : batch) {
+    const Example& example = examples.items[number];
+    const bool is_scalar = shape_of(example.node).empty();
+    const RuleBatch::Answers answers = batch_.answers(query);
+    if (example.worse >= 0 && !is_scalar) {
+      throw Error(Fault::Mismatch, "the goals of a pair must be ground", {{}, -1, number});
+    }
+    const double loss =
+        example.worse >= 0
+            ? losses.of_pair(scalar_of(answers), scalar_of(batch_.answers(query + 1)), share,
+                             slopes(query), slopes(query + 1))
+            : losses.of_answers(answers, examples.targets[number], is_scalar, share, slopes(query));
+    check_loss(loss, number);
+    sum += loss;
+    query += example.worse >= 0 ? 2 : 1;
+  }
+  if (!trains) return sum;
+  Gradients gradients;
+  batch_.backward(*optimizer, gradients);
+  if (objective.bias) gradients.add(*objective.bias, {losses.bias_slope()});
+  optimizer->step(gradients);
+  return sum;
+}
+
+}  // namespace tprism

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "learning/rule_batch.hpp"
+
+namespace tprism {
+
+/// Queries of weighted rules as nodes. A ground query is a scalar. Any other is a vector over the
+/// columns of its function's output space, in which only the answers with a proof take part.
+class RuleModel final : public Scorer {
+ public:
+  RuleModel(std::shared_ptr<weighted::Plan> plan, Semiring semiring, Index depth)
+      : batch_(std::move(plan), semiring, depth) {}
+
+  RuleBatch& batch() { return batch_; }
+  int add_query(int function, const Id* input);
+  const weighted::Function& function_of(int node) const;
+  std::vector<RuleQuery> queries_of(Span<const int> nodes) const;
+  void survey();
+  /// Calls `use(k, answers)` for each `nodes[k]`.
+  void for_answers(const std::vector<int>& nodes,
+                   const std::function<void(Index, RuleBatch::Answers)>& use);
+
+  int node_count() const override { return static_cast<int>(queries_.size()); }
+  bool has_value(int /*node*/) const override { return true; }
+  const Shape& shape_of(int node) const override;
+  /// Of ground queries.
+  void values(const std::vector<int>& nodes, const UseValue& use) override;
+  std::vector<Ranking> rank(const RankQueries& queries) override;
+
+ private:
+  static constexpr Index kLanes = 256;
+
+  double run_batch(const Examples& examples, Span<const int> batch, const Objective& objective,
+                   Random& random, Optimizer* optimizer) override;
+  Index easy_batch_size(const Examples& /*examples*/) const override { return kLanes; }
+
+  RuleBatch batch_;
+  std::vector<RuleQuery> queries_;
+};
+
+}  // namespace tprism

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <vector>
+
+#include "equations/semiring.hpp"
+#include "relations/relation.hpp"
+#include "tensor/table.hpp"
+#include "weighted/tuple_index.hpp"
+
+namespace tprism::weighted {
+
+/// Tuples with a weight each. A tuple may occur more than once.
+struct Facts {
+  int arity = 0;
+  CountedVector<Id> tuples;
+  CountedVector<double> weights;
+  /// Whether a gradient is wanted. If so, it is as long as the weights or empty.
+  bool varies = false;
+  CountedVector<double> gradient;
+  /// Changes when the weights do.
+  Index version = 0;
+
+  const Id* tuple(Index number) const { return tuples.data() + number * arity; }
+};
+
+using FactsPtr = std::shared_ptr<Facts>;
+
+/// The numbers of the facts that have each key.
+struct Lookup {
+  FactsPtr facts;
+  TupleIndex keys;
+  Lists<int> matches;
+
+  /// Adds a new key, whose facts are those added since the last key.
+  void close_key(const Id* key);
+};
+
+using LookupPtr = std::shared_ptr<Lookup>;
+
+/// Empty, for facts that arrive key by key and hold only the other columns.
+LookupPtr make_answers(int key_width, int arity);
+
+/// The facts of one of the user's predicates.
+class StoredFacts {
+ public:
+  /// A written weight that is NaN stands for the semiring's unit.
+  StoredFacts(int arity, CountedVector<Id> tuples, CountedVector<double> written);
+
+  const FactsPtr& facts() const { return facts_; }
+  /// Null unless some weights have been made parameters.
+  const TablePtr& parameters() const { return parameters_; }
+
+  /// From now on fact k weighs the softplus of row `rows[k]`, unless that is negative.
+  void use_parameters(TablePtr table, std::vector<Index> rows);
+  const LookupPtr& lookup(const Columns& key);
+  /// For each column, one over the chance that two facts agree in it. That is its number of
+  /// constants if they are all as frequent, and less where a few hubs make joins large.
+  const std::vector<Index>& distinct();
+  void refresh(Semiring semiring);
+  /// Takes the weights' gradient, adds that of the penalties on them, and gives the parameters'.
+  std::vector<double> take_gradient(double l1, double l2);
+
+ private:
+  FactsPtr facts_;
+  CountedVector<double> written_;
+  double unit_ = -1;
+  TablePtr parameters_;
+  std::vector<Index> rows_;
+  Index needed_rows_ = 0;
+  std::vector<double> last_parameters_;
+  std::vector<Index> distinct_;
+  std::map<Columns, LookupPtr> lookups_;
+};
+
+/// The parameter whose softplus is a positive weight.
+double parameter_for(double weight);
+
+}  // namespace tprism::weighted

@@ -1,0 +1,128 @@
+#include "weighted/sparse_lanes.hpp"
+
+namespace tprism::weighted {
+namespace {
+
+/// The share of a dense message's entries that are not zero, from a few of them.
+double sampled_fill(const Message& message, double zero) {
+  constexpr Index kSamples = 128;
+  Index found = 0;
+  for (Index k = 0; k < kSamples; ++k) {
+    const Index lane = k * 37 % message.lanes;
+    const Index column = (2 * k + 1) * message.width / (2 * kSamples);
+    found += static_cast<Index>(message.block.get()[column * message.stride() + lane] != zero);
+  }
+  return static_cast<double>(found) / kSamples;
+}
+
+double* gradient_of(Facts* facts) {
+  if (facts == nullptr || !facts->varies) return nullptr;
+  facts->gradient.resize(facts->weights.size());
+  return facts->gradient.data();
+}
+
+bool varies(const Message& in, const Transition& transition) {
+  return in.varies || (transition.facts() != nullptr && transition.facts()->varies);
+}
+
+}  // namespace
+
+/// Costs are in vector operations. A change of format costs too, so the present one has an edge.
+bool Tape::suits_dense(const Message& in, const Transition& transition) const {
+  constexpr double kSparseEntry = 6;
+  constexpr double kEdge = 4;
+  const auto entries = static_cast<double>(transition.entry_count());
+  const auto ends = static_cast<double>(transition.source_count() + transition.target_count());
+  const double dense_cost = (entries + 2 * ends) * (1 + static_cast<double>(in.stride()) / 8);
+  double work = 0;
+  for (const int column : in.columns) work += static_cast<double>(transition.row(column).size());
+  if (in.is_dense()) {
+    work = kEdge * sampled_fill(in, zero()) * entries * static_cast<double>(in.lanes);
+  }
+  return kSparseEntry * work > dense_cost;
+}
+
+const Facts* Tape::weights_of(const Transition& transition) const {
+  return mode_.ignores_weights ? nullptr : transition.facts();
+}
+
+MessagePtr Tape::product(MessagePtr in, const TransitionPtr& transition) {
+  if (transition->entry_count() == 0) return nullptr;
+  if (suits_dense(*in, *transition)) {
+    return dense_product(dense(in, transition->source_count()), transition);
+  }
+  in = sparse(in);
+  return in ? sparse_product(in, transition) : nullptr;
+}
+
+MessagePtr Tape::sparse_product(const MessagePtr& in, const TransitionPtr& transition) {
+  const Facts* facts = weights_of(*transition);
+  const double* const weights = facts != nullptr ? facts->weights.data() : nullptr;
+  MessagePtr out =
+      collect(in->lanes, transition->target_count(), [&](auto ring, Index lane, auto add) {
+        for (Index k = in->starts[lane]; k < in->starts[lane + 1]; ++k) {
+          const double value = in->values[k];
+          for (const Transition::Entry& entry : transition->row(in->columns[k])) {
+            add(entry.target, weights != nullptr ? ring.times(value, weights[entry.fact]) : value);
+          }
+        }
+      });
+  if (!out) return out;
+  record(*out, varies(*in, *transition),
+         [this, in, transition, out] { reverse_sparse_product(*in, *transition, *out); });
+  return out;
+}
+
+void Tape::reverse_sparse_product(Message& in, const Transition& transition, const Message& out) {
+  if (out.gradient.empty()) return;
+  const Facts* facts = transition.facts();
+  double* const in_slopes = in.varies ? own_gradient(in) : nullptr;
+  double* const weight_slopes = gradient_of(transition.facts());
+  with_places(out, transition.target_count(), [&](Index lane, const auto& slope_at) {
+    for (Index k = in.starts[lane]; k < in.starts[lane + 1]; ++k) {
+      double total = 0;
+      for (const Transition::Entry& entry : transition.row(in.columns[k])) {
+        const double slope = slope_at(entry.target);
+        total += facts != nullptr ? slope * facts->weights[entry.fact] : slope;
+        if (weight_slopes != nullptr) weight_slopes[entry.fact] += slope * in.values[k];
+      }
+      if (in_slopes != nullptr) in_slopes[k] += total;
+    }
+  });
+}
+
+MessagePtr Tape::dense_product(const MessagePtr& in, const TransitionPtr& transition) {
+  const Transition::Compressed& matrix =
+      transition->by_target(weights_of(*transition), one_of(mode_.semiring));
+  MessagePtr out = blank(in->lanes, transition->target_count());
+  poll();
+  cpu::multiply_lanes(mode_.semiring, matrix.rows(), in->block.get(), out->block.get(),
+                      in->stride());
+  record(*out, varies(*in, *transition),
+         [this, in, transition, out] { reverse_dense_product(*in, *transition, *out); });
+  return out;
+}
+
+void Tape::reverse_dense_product(Message& in, Transition& transition, Message& out) {
+  if (!out.block_gradient) return;
+  poll();
+  // The spaces and the matrix may have grown since, in places where the input is zero.
+  widen(in, transition.source_count());
+  widen(out, transition.target_count());
+  const Transition::Compressed& matrix = transition.by_source(transition.facts(), 1);
+  double* const weight_slopes = gradient_of(transition.facts());
+  if (weight_slopes != nullptr) entry_gradient_.resize(matrix.starts.back());
+  const bool is_shared = in.block_gradient.use_count() != 1;
+  const Block addend = in.block_gradient;
+  if (in.varies && is_shared) in.block_gradient = pool_.take(in.size());
+  cpu::reverse_lanes(matrix.rows(),
+                     {in.block.get(), out.block_gradient.get(), in.block_gradient.get(),
+                      addend.get(), weight_slopes != nullptr ? entry_gradient_.data() : nullptr},
+                     in.stride());
+  for (Index k = 0; weight_slopes != nullptr && k < matrix.starts.back(); ++k) {
+    weight_slopes[matrix.facts[k]] += entry_gradient_[k];
+  }
+  out.block_gradient = nullptr;
+}
+
+}  // namespace tprism::weighted

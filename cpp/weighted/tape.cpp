@@ -1,0 +1,164 @@
+#include "weighted/tape.hpp"
+
+#include <numeric>
+
+#include "weighted/sparse_lanes.hpp"
+
+namespace tprism::weighted {
+
+void Tape::start(Mode mode) {
+  mode_ = mode;
+  backward_.clear();
+  // An error may have left a lane half done.
+  std::fill(places_.begin(), places_.end(), -1);
+}
+
+void Tape::record(Message& out, bool varies, std::function<void()> backward) {
+  out.varies = mode_.records && varies;
+  if (out.varies) backward_.push_back(std::move(backward));
+}
+
+void Tape::reverse() {
+  for (; !backward_.empty(); backward_.pop_back()) {
+    poll_now_and_then();
+    backward_.back()();
+  }
+}
+
+MessagePtr Tape::units(const std::vector<int>& columns) const {
+  auto out = std::make_shared<Message>();
+  out->lanes = length(columns);
+  out->starts.resize(columns.size() + 1);
+  std::iota(out->starts.begin(), out->starts.end(), 0);
+  out->columns.assign(columns.begin(), columns.end());
+  out->values.assign(columns.size(), one_of(mode_.semiring));
+  return out;
+}
+
+MessagePtr Tape::blank(Index lanes, Index width) {
+  auto out = std::make_shared<Message>();
+  out->lanes = lanes;
+  out->width = width;
+  out->block = pool_.take(checked_product(width, out->stride()));
+  return out;
+}
+
+void Tape::widen(Message& message, Index width) {
+  if (message.width >= width) return;
+  const Index size = checked_product(width, message.stride());
+  const auto widened = [&](const Block& block, double zero) {
+    Block wider = pool_.take(size);
+    std::fill(std::copy_n(block.get(), message.size(), wider.get()), wider.get() + size, zero);
+    return wider;
+  };
+  message.block = widened(message.block, zero());
+  if (message.block_gradient) message.block_gradient = widened(message.block_gradient, 0);
+  message.width = width;
+}
+
+/// A dense gradient may be shared until someone adds to it.
+double* Tape::own_gradient(Message& message) {
+  if (!message.is_dense()) {
+    message.gradient.resize(message.size());
+    return message.gradient.data();
+  }
+  if (message.block_gradient.use_count() != 1) {
+    const Block before = std::exchange(message.block_gradient, pool_.take(message.size()));
+    double* const after = message.block_gradient.get();
+    before ? std::copy_n(before.get(), message.size(), after)
+           : std::fill_n(after, message.size(), 0.0);
+  }
+  return message.block_gradient.get();
+}
+
+MessagePtr Tape::dense(const MessagePtr& in, Index width) {
+  if (in->is_dense()) {
+    widen(*in, width);
+    return in;
+  }
+  MessagePtr out = blank(in->lanes, width);
+  std::fill_n(out->block.get(), out->size(), zero());
+  for_entries(*in, [&](Index lane, Index k) {
+    out->block.get()[in->columns[k] * out->stride() + lane] = in->values[k];
+  });
+  record(*out, in->varies, [this, in, out] { pass_back(*out, *in); });
+  return out;
+}
+
+MessagePtr Tape::sparse(const MessagePtr& in) {
+  if (!in || !in->is_dense()) return in;
+  auto out = std::make_shared<Message>();
+  out->lanes = in->lanes;
+  const double* const numbers = in->block.get();
+  const Index stride = in->stride();
+  const double nothing = zero();
+  CountedVector<Index> next(in->lanes + 1);
+  for (Index column = 0; column < in->width; ++column) {
+    for (Index lane = 0; lane < out->lanes; ++lane) {
+      next[lane + 1] += static_cast<Index>(numbers[column * stride + lane] != nothing);
+    }
+  }
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  if (next.back() == 0) return nullptr;
+  out->starts = next;
+  out->columns.resize(next.back());
+  out->values.resize(next.back());
+  for (Index first = 0; first < out->lanes; first += 8) {
+    for (int column = 0; column < in->width; ++column) {
+      for (Index lane = first; lane < std::min(first + 8, out->lanes); ++lane) {
+        const double value = numbers[column * stride + lane];
+        if (value == nothing) continue;
+        out->columns[next[lane]] = column;
+        out->values[next[lane]++] = value;
+      }
+    }
+  }
+  record(*out, in->varies, [this, in, out, stride] {
+    if (out->gradient.empty()) return;
+    double* const slopes = own_gradient(*in);
+    for_entries(*out, [&](Index lane, Index k) {
+      slopes[out->columns[k] * stride + lane] += out->gradient[k];
+    });
+  });
+  return out;
+}
+
+MessagePtr Tape::select(const MessagePtr& in,
+                        const std::function<bool(Index, int, double&)>& keeps) {
+  if (!in) return in;
+  MessagePtr out = collect(in->lanes, width_of(*in), [&](auto /*ring*/, Index lane, auto add) {
+    for (Index k = in->starts[lane]; k < in->starts[lane + 1]; ++k) {
+      if (double value = in->values[k]; keeps(lane, in->columns[k], value)) {
+        add(in->columns[k], value);
+      }
+    }
+  });
+  if (out) record(*out, in->varies, [this, in, out] { pass_back(*out, *in); });
+  return out;
+}
+
+void Tape::store(const MessagePtr& in, const TupleIndex& keys, const Space& space,
+                 Lookup& answers) {
+  const FactsPtr facts = answers.facts;
+  const Index first = length(facts->weights);
+  if (in && first + in->size() > std::numeric_limits<int>::max()) {
+    throw Error(Fault::Memory, "a predicate would have more than 2^31 answers");
+  }
+  for (Index lane = 0; lane < keys.size(); ++lane) {
+    for (Index k = in ? in->starts[lane] : 0; in && k < in->starts[lane + 1]; ++k) {
+      const Id* tuple = space[in->columns[k]];
+      facts->tuples.insert(facts->tuples.end(), tuple, tuple + space.width());
+      facts->weights.push_back(in->values[k]);
+    }
+    answers.close_key(keys[lane]);
+  }
+  if (!in || !in->varies) return;
+  facts->varies = true;
+  backward_.emplace_back([this, in, facts, first] {
+    if (facts->gradient.empty()) return;
+    double* const slopes = own_gradient(*in);
+    for (Index k = 0; k < in->size(); ++k) slopes[k] += facts->gradient[first + k];
+  });
+}
+
+}  // namespace tprism::weighted

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "weighted/transition.hpp"
+
+namespace tprism::weighted {
+
+/// Operations on messages. It picks each one's format from its fill, and can remember the
+/// operations to run them backwards.
+class Tape {
+ public:
+  struct Mode {
+    Semiring semiring = Semiring::SumProduct;
+    /// For sum-product only.
+    bool records = false;
+    /// Every fact weighs the unit.
+    bool ignores_weights = false;
+  };
+
+  /// Forgets what was recorded.
+  void start(Mode mode);
+  const Mode& mode() const { return mode_; }
+  double zero() const { return zero_of(mode_.semiring); }
+
+  /// Lane k has the unit in `columns[k]`.
+  MessagePtr units(const std::vector<int>& columns) const;
+  /// The transition must cover the message.
+  MessagePtr product(MessagePtr in, const TransitionPtr& transition);
+  MessagePtr sum(const std::vector<MessagePtr>& terms);
+  MessagePtr sparse(const MessagePtr& in);
+  /// The entries of a sparse message for which `keeps(lane, column, value)`, which may change it.
+  MessagePtr select(const MessagePtr& in, const std::function<bool(Index, int, double&)>& keeps);
+  /// Adds a sparse message's lanes to `answers`: lane k under `keys[k]`, with the space's tuples.
+  void store(const MessagePtr& in, const TupleIndex& keys, const Space& space, Lookup& answers);
+
+  /// Passes the gradients that have been set on messages back to the facts.
+  void reverse();
+
+ private:
+  bool suits_dense(const Message& in, const Transition& transition) const;
+  const Facts* weights_of(const Transition& transition) const;
+  MessagePtr dense(const MessagePtr& in, Index width);
+  MessagePtr blank(Index lanes, Index width);
+  void widen(Message& message, Index width);
+  double* own_gradient(Message& message);
+  MessagePtr sparse_product(const MessagePtr& in, const TransitionPtr& transition);
+  MessagePtr dense_product(const MessagePtr& in, const TransitionPtr& transition);
+  void reverse_sparse_product(Message& in, const Transition& transition, const Message& out);
+  void reverse_dense_product(Message& in, Transition& transition, Message& out);
+  MessagePtr sparse_sum(const std::vector<MessagePtr>& terms);
+  MessagePtr dense_sum(const std::vector<MessagePtr>& terms);
+  void pass_back(const Message& out, Message& term);
+  template <class Fill>
+  MessagePtr collect(Index lanes, Index width, const Fill& fill);
+  template <class Use>
+  void with_places(const Message& message, Index width, const Use& use);
+  void record(Message& out, bool varies, std::function<void()> backward);
+
+  Mode mode_;
+  BlockPool pool_;
+  /// For each column, its place in the lane at hand; -1 between uses.
+  CountedVector<Index> places_;
+  CountedVector<double> entry_gradient_;
+  std::vector<std::function<void()>> backward_;
+};
+
+/// A sum that arrives term by term, and is added up now and then to bound its memory.
+class Sum {
+ public:
+  void add(MessagePtr term, Tape& tape);
+  MessagePtr take(Tape& tape);
+
+ private:
+  std::vector<MessagePtr> terms_;
+  Index size_ = 0;
+};
+
+}  // namespace tprism::weighted

@@ -1,0 +1,87 @@
+#include "weighted/transition.hpp"
+
+#include <numeric>
+#include <optional>
+
+namespace tprism::weighted {
+
+void Transition::cover(const Message& message, double zero, TupleIndex* missing) {
+  if (built_ == source_count()) return;
+  rows_.resize(source_count());
+  std::optional<Joiner> joiner;
+  for_active_columns(
+      message, zero, [&](int column) { return rows_[column].begin >= 0; },
+      [&](int column) {
+        poll_now_and_then();
+        if (!joiner) joiner.emplace(join_);
+        build_row(column, *joiner, missing);
+      });
+}
+
+void Transition::build_row(int column, Joiner& joiner, TupleIndex* missing) {
+  const Index begin = entry_count();
+  const auto add = [&](const Id* tuple, int fact) {
+    poll_now_and_then();
+    if (const int target = joiner.target(tuple); target >= 0) entries_.push_back({target, fact});
+  };
+  if (!joiner.enter(column)) {
+    // The row is empty.
+  } else if (!lookup_) {
+    add(nullptr, 0);
+  } else if (const int key = lookup_->keys.find(joiner.key()); key >= 0) {
+    for (const int fact : lookup_->matches[key]) add(lookup_->facts->tuple(fact), fact);
+  } else if (missing != nullptr) {
+    missing->insert(joiner.key());
+    return;
+  }
+  rows_[column] = {begin, entry_count() - begin};
+  ++built_;
+}
+
+void Transition::compress(Compressed& form, bool by_target) const {
+  Compressed made;
+  made.starts.assign((by_target ? target_count() : source_count()) + 2, 0);
+  const auto for_entries = [&](const auto& use) {
+    for (int source = 0; source < length(rows_); ++source) {
+      for (const Entry& entry : row(source)) {
+        use(by_target ? entry.target : source, by_target ? source : entry.target, entry.fact);
+      }
+    }
+  };
+  for_entries([&](int line, int /*other*/, int /*fact*/) { ++made.starts[line + 2]; });
+  std::partial_sum(made.starts.begin(), made.starts.end(), made.starts.begin());
+  made.others.resize(entries_.size());
+  made.facts.resize(entries_.size());
+  made.weights.resize(entries_.size());
+  for_entries([&](int line, int other, int fact) {
+    const Index place = made.starts[line + 1]++;
+    made.others[place] = other;
+    made.facts[place] = fact;
+  });
+  made.starts.pop_back();
+  form = std::move(made);
+}
+
+const Transition::Compressed& Transition::current(Compressed& form, bool by_target,
+                                                  const Facts* weights, double unit) {
+  if (form.starts.empty() || length(form.others) != entry_count()) compress(form, by_target);
+  form.starts.resize((by_target ? target_count() : source_count()) + 1, Index{form.starts.back()});
+  const Index version = weights != nullptr ? weights->version : -2;
+  if (form.version == version && form.unit == unit) return form;
+  for (Index k = 0; k < form.starts.back(); ++k) {
+    form.weights[k] = weights != nullptr ? weights->weights[form.facts[k]] : unit;
+  }
+  form.version = version;
+  form.unit = unit;
+  return form;
+}
+
+const Transition::Compressed& Transition::by_source(const Facts* weights, double unit) {
+  return current(by_source_, false, weights, unit);
+}
+
+const Transition::Compressed& Transition::by_target(const Facts* weights, double unit) {
+  return current(by_target_, true, weights, unit);
+}
+
+}  // namespace tprism::weighted

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <memory>
+
+#include "cpu/lane_products.hpp"
+#include "weighted/join.hpp"
+#include "weighted/message.hpp"
+
+namespace tprism::weighted {
+
+/// A join as a sparse matrix. A row is built when a message first reaches its column, and kept,
+/// so the matrix covers only what queries have asked for.
+class Transition {
+ public:
+  struct Entry {
+    int target;
+    int fact;
+  };
+
+  /// The rows or the columns, stored end to end with their weights, for dense messages.
+  struct Compressed {
+    CountedVector<Index> starts;
+    CountedVector<int> others, facts;
+    CountedVector<double> weights;
+    Index version = -1;
+    double unit = -1;
+
+    cpu::SparseRows rows() const {
+      return {length(starts) - 1, starts.data(), others.data(), weights.data()};
+    }
+  };
+
+  /// With no lookup, each tuple that passes goes on with the unit weight.
+  Transition(const Join& join, LookupPtr lookup) : join_(join), lookup_(std::move(lookup)) {}
+
+  /// Builds the rows that the message needs. If `missing` is given, keys that the lookup lacks go
+  /// there, and their rows wait.
+  void cover(const Message& message, double zero, TupleIndex* missing = nullptr);
+
+  Span<const Entry> row(Index column) const {
+    if (column >= length(rows_) || rows_[column].begin < 0) return {};
+    return {entries_.data() + rows_[column].begin, rows_[column].count};
+  }
+  Index entry_count() const { return length(entries_); }
+  Index source_count() const { return join_.from->size(); }
+  Index target_count() const { return join_.to->size(); }
+  Facts* facts() const { return lookup_ ? lookup_->facts.get() : nullptr; }
+
+  /// `weights` is null where every entry weighs `unit`.
+  const Compressed& by_source(const Facts* weights, double unit);
+  const Compressed& by_target(const Facts* weights, double unit);
+
+ private:
+  struct Row {
+    Index begin = -1;
+    Index count = 0;
+  };
+
+  void build_row(int column, Joiner& joiner, TupleIndex* missing);
+  void compress(Compressed& form, bool by_target) const;
+  const Compressed& current(Compressed& form, bool by_target, const Facts* weights, double unit);
+
+  const Join& join_;
+  LookupPtr lookup_;
+  CountedVector<Row> rows_;
+  Index built_ = 0;
+  CountedVector<Entry> entries_;
+  Compressed by_source_, by_target_;
+};
+
+using TransitionPtr = std::shared_ptr<Transition>;
+
+}  // namespace tprism::weighted

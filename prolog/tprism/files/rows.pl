@@ -1,0 +1,101 @@
+:- module(tprism_rows,
+          [ row_options/1,
+            read_rows/4,
+            read_text/2,
+            file_format/2,
+            field_number/3,
+            report_repeats/2
+          ]).
+
+/** <module> Text files as rows of fields
+*/
+
+:- use_module(library(apply), [maplist/3]).
+:- use_module(library(dcg/basics), [number//1]).
+:- use_module(library(error), [domain_error/2]).
+:- use_module(library(option), [option/2, option/3]).
+:- use_module('../engine').
+:- use_module('../errors').
+:- use_module(streams).
+
+%!  row_options(-Known) is det.
+%
+%   For check_options/3.
+
+row_options([header(boolean), skip(nonneg), separator(atom), quotes(boolean)]).
+
+%!  file_format(+File, -Extension) is det.
+%
+%   In lower case, and without any `.gz`.
+
+file_format(File, Extension) :-
+    downcase_atom(File, Lower),
+    (   file_name_extension(Base, gz, Lower) -> true ; Base = Lower ),
+    file_name_extension(_, Extension, Base).
+
+%!  read_text(+File, -Text:string) is det.
+
+read_text(File, Text) :-
+    with_input(File, Stream,
+               catch(stream_text(Stream, Text),
+                     error(domain_error(tensor_file, _), context(_, tprism_site(Detail, _, _, _))),
+                     unreadable(File, 0, Detail))).
+
+%!  read_rows(+File, +Shape, +Options, -Table) is det.
+%
+%   Shape is `Name/Width`. They and Table are as for stream_rows/4.
+
+read_rows(File, Name/Width, Options, Table) :-
+    separator(Options, File, Separator),
+    option(skip(Skip), Options, 0),
+    option(quotes(Quotes), Options, true),
+    with_input(File, Stream,
+               catch(stream_rows(Stream, layout(Width, Separator, Skip, Quotes), Name, Table),
+                     error(domain_error(tensor_file, _),
+                           context(_, tprism_site(Detail, _, _, Line))),
+                     unreadable(File, Line, Detail))).
+
+unreadable(File, Line, Detail) :-
+    (   Line > 0
+    ->  raise(syntax_error(row), Detail, [line(File, Line)])
+    ;   raise(syntax_error(text), Detail)
+    ).
+
+separator(Options, File, Separator) :-
+    (   option(separator(Given), Options)
+    ->  (   Given == spaces -> Separator = ' '
+        ;   atom_codes(Given, [Code]), Code < 128 -> Separator = Given
+        ;   domain_error(separator, Given)
+        )
+    ;   file_format(File, csv)
+    ->  Separator = csv
+    ;   Separator = auto
+    ).
+
+%!  field_number(+Field, +Separator, -Number) is semidet.
+%
+%   Decimal notation only, so that Prolog's 0'a, 0x1F and 1_000 are not taken for numbers.
+
+field_number(Field, _, Number) :-
+    split_string(Field, "", "0123456789", [""]),
+    Field \== '',
+    !,
+    atom_number(Field, Number).
+field_number(Field, Separator, Number) :-
+    atom_codes(Field, Written),
+    (   Separator == (;) -> maplist(comma_to_point, Written, Codes) ; Codes = Written ),
+    (   Codes = [0'.|_] -> Full = [0'0|Codes]
+    ;   Codes = [0'-, 0'.|Rest] -> Full = [0'-, 0'0, 0'.|Rest]
+    ;   Full = Codes
+    ),
+    catch(phrase(number(Number), Full), error(syntax_error(_), _), fail).
+
+comma_to_point(Code, Plain) :-
+    (   Code == 0', -> Plain = 0'. ; Plain = Code ).
+
+%!  report_repeats(+Lines, +File) is det.
+
+report_repeats([], _).
+report_repeats([First|Lines], File) :-
+    length([First|Lines], Count),
+    print_message(warning, tprism(repeated_rows(File, Count, First))).

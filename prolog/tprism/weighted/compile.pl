@@ -1,0 +1,233 @@
+:- module(tprism_weighted_compile,
+          [ compile_queries/3,
+            mode_goal/3,
+            split_by_mode/5,
+            program_plan/2
+          ]).
+
+/** <module> Compiling weighted rules, once for each mode
+
+A query is `query(Inputs, Outputs, Body)`. Body is `goal(Module:Goal)`, or `way(Literals)` as in
+bodies.pl. A _program_ is `program(Functions, Computed, Predicates)`, in which the first functions
+are the queries. While it is being built, its three lists are open.
+*/
+
+:- use_module(library(apply), [exclude/3, foldl/4, maplist/3]).
+:- use_module(library(lists), [append/2, member/2, nth0/3]).
+:- use_module(library(occurs), [sub_var/2]).
+:- use_module(library(pairs), [pairs_keys_values/3]).
+:- use_module('../engine').
+:- use_module('../errors').
+:- use_module('../datalog/lower', [test_form/4]).
+:- use_module(bodies).
+:- use_module(parameters).
+:- use_module(relations).
+:- use_module(steps).
+:- use_module(weights).
+
+%!  compile_queries(+Queries, +Learns:boolean, -Program) is det.
+%
+%   Functions holds `Key-function(Number, Name, InSpace, OutSpace, Rules)`, where Key is a query
+%   or `Predicate-Mode`. Computed holds `(Predicate-Mode)-Number`, and Predicates
+%   `Predicate-Definition`.
+
+compile_queries(Queries, Learns, Program) :-
+    Program = program(Functions, Computed, Predicates),
+    foldl(query_function, Queries, Functions, _),
+    compile_functions(Functions, 0, Program-Learns),
+    close_list(Predicates),
+    close_list(Computed),
+    foldl(number_computed, Computed, 0, _).
+
+query_function(Query, [Query-function(_, _, space(Given, _), space(Wanted, _), _)|Rest], Rest) :-
+    Query = query(Inputs, Outputs, _),
+    length(Inputs, Given),
+    length(Outputs, Wanted).
+
+close_list(List) :-
+    once(length(List, _)).
+
+number_computed(_-Number, Number, Next) :-
+    Next is Number + 1.
+
+compile_functions(Functions, _, _) :-
+    var(Functions),
+    !,
+    Functions = [].
+compile_functions([Key-function(Number, Name, In, Out, Rules)|Functions], Number, Context) :-
+    function_ways(Key, Context, Name, Ways),
+    maplist(compile_way(In, Out, Context), Ways, Rules),
+    Next is Number + 1,
+    compile_functions(Functions, Next, Context).
+
+% A way is way(Inputs, Outputs, Literals, Places).
+function_ways(query(Inputs, Outputs, Body), _, Name, Ways) :-
+    Head =.. [query, Inputs, Outputs],
+    append([Inputs, Outputs], Arguments),
+    Flat =.. [query|Arguments],
+    (   Body = goal(Module:Goal)
+    ->  body_ways(Flat, Module:Goal, [goal(Goal)], Found),
+        functor(Goal, Functor, Arity),
+        format(string(Name), '~q', [Functor/Arity]),
+        Places = [goal(Goal)]
+    ;   Body = way(Literals),
+        Found = [Flat-Literals],
+        Name = "a rule",
+        Places = []
+    ),
+    findall(way(Given, Wanted, Own, Places),
+            ( member(Flat-Own, Found), Head = query(Given, Wanted) ),
+            Ways).
+function_ways((Module:Indicator)-Mode, Context, Name, Ways) :-
+    Predicate = Module:Indicator,
+    definition(Context, Predicate, [], clauses(Facts, Rules, RuleWeights)),
+    function_name(Indicator, Rules, Name),
+    Indicator = Functor/Arity,
+    findall(way(Inputs, Outputs, Literals, Places),
+            ( (   facts_size(Facts, Count, _), Count > 0,
+                  functor(Head, Functor, Arity),
+                  Head =.. [_|Arguments],
+                  Literals = [pos(facts(Facts), Arguments)],
+                  Places = []
+              ;   nth0(Number, Rules, rule(_, Weight, Place, RuleWays)),
+                  member(Head-Body, RuleWays),
+                  Head =.. [_|Arguments],
+                  (   Weight == unit, \+ weight_family(Predicate, _)
+                  ->  Literals = Body
+                  ;   Literals = [pos(facts(RuleWeights), [Number])|Body]
+                  ),
+                  mode_goal(Indicator, Mode, Shown),
+                  Places = [Place, mode(Shown)]
+              ),
+              split_by_mode(Arguments, 0, Mode, Inputs, Outputs)
+            ),
+            Ways).
+
+function_name(Indicator, Rules, Name) :-
+    (   member(rule(_, _, line(File, Line), [_-Literals|_]), Rules),
+        memberchk(pos(_:Indicator, _), Literals)
+    ;   member(rule(_, _, line(File, Line), _), Rules)
+    ),
+    !,
+    format(string(Name), '~q at ~w:~d', [Indicator, File, Line]).
+function_name(Indicator, _, Name) :-
+    format(string(Name), '~q', [Indicator]).
+
+%!  mode_goal(+Indicator, +Mode, -Goal) is det.
+%
+%   Such as `path(+,-)`. A mode lists the columns that are given, from 0.
+
+mode_goal(Name/Arity, Mode, Goal) :-
+    findall(Sign, ( between(1, Arity, Position),
+                    Column is Position - 1,
+                    ( memberchk(Column, Mode) -> Sign = (+) ; Sign = (-) ) ),
+            Signs),
+    Goal =.. [Name|Signs].
+
+%!  split_by_mode(?Arguments, +FirstColumn, +Mode, ?Given, ?Others) is det.
+
+split_by_mode([], _, _, [], []).
+split_by_mode([Argument|Arguments], Column, Mode, Inputs, Outputs) :-
+    (   memberchk(Column, Mode)
+    ->  Inputs-Outputs = [Argument|MoreInputs]-MoreOutputs
+    ;   Inputs-Outputs = MoreInputs-[Argument|MoreOutputs]
+    ),
+    Next is Column + 1,
+    split_by_mode(Arguments, Next, Mode, MoreInputs, MoreOutputs).
+
+definition(program(_, _, Predicates)-Learns, Predicate, Places, Definition) :-
+    memberchk(Predicate-Known, Predicates),
+    (   var(Known) -> definition_of(Predicate, Learns, Places, Known) ; true ),
+    Definition = Known.
+
+compile_way(In, Out, Context, way(Inputs, Outputs, Literals, Places), Rule) :-
+    maplist(item(Context, Inputs-Outputs-Literals, Places), Literals, Items),
+    way_steps(ends(In, Inputs, Out, Outputs), Items, callee(Context), Places, Rule).
+
+item(Context, _, Places, pos(Relation, Arguments), Item) =>
+    Item = pos(Source, Arguments),
+    (   Relation = facts(_)
+    ->  Source = Relation
+    ;   definition(Context, Relation, Places, Definition),
+        (   Definition == computed -> Source = computed(Relation)
+        ;   Definition = clauses(Facts, [], _) -> Source = facts(Facts)
+        ;   Source = call(Relation)
+        )
+    ).
+item(_, _, _, different(A, B), Item) =>
+    Item = check([A, B], different).
+item(_, _, _, test(Goal), Item) =>
+    test_form(Goal, Arguments, Call, Outcomes),
+    copy_term(Call, Own),
+    Item = check(Arguments, test(Own, Outcomes)).
+item(Context, Ends-Literals, Places, absent(Predicate, Arguments), Item) =>
+    Predicate = _:Indicator,
+    (   definition(Context, Predicate, Places, clauses(Facts, [], _)),
+        \+ is_trainable(Predicate),
+        \+ ( has_weights(Predicate), weighted_fact(Predicate, _, Weight), Weight \== unit )
+    ->  exclude(==(absent(Predicate, Arguments)), Literals, Others),
+        key_arguments(Arguments, 0, Ends-Others, Places, Columns, Key),
+        Item = check(Key, absent(facts(Facts, Columns)))
+    ;   raise(domain_error(weighted_rule, \+ Indicator), negates_weights, Places)
+    ).
+
+% A variable that the rest of the rule does not have may take any value.
+key_arguments([], _, _, _, [], []).
+key_arguments([Argument|Arguments], Column, Rest, Places, Columns, Key) :-
+    (   var(Argument), \+ sub_var(Argument, Rest)
+    ->  (   sub_var(Argument, Arguments)
+        ->  raise(instantiation_error, unsafe_in_mode, Places)
+        ;   Columns-Key = MoreColumns-MoreKey
+        )
+    ;   Columns-Key = [Column|MoreColumns]-[Argument|MoreKey]
+    ),
+    Next is Column + 1,
+    key_arguments(Arguments, Next, Rest, Places, MoreColumns, MoreKey).
+
+callee(program(Functions, _, _)-_, call(Predicate), Mode, callee(Number, In, Out)) :-
+    memberchk((Predicate-Mode)-function(Number, _, In, Out, _), Functions),
+    mode_widths(Predicate-Mode, [Given, Wanted]),
+    In = space(Given, _),
+    Out = space(Wanted, _).
+callee(program(_, Computed, _)-_, computed(Predicate), Mode, callee(Number, _, _)) :-
+    memberchk((Predicate-Mode)-Number, Computed).
+
+mode_widths((_:_/Arity)-Mode, [Given, Wanted]) :-
+    length(Mode, Given),
+    Wanted is Arity - Given.
+
+%!  program_plan(+Program, -Plan) is det.
+%
+%   A new engine plan. It numbers the program's spaces.
+
+program_plan(program(Keyed, Computed, _), Plan) :-
+    pairs_keys_values(Keyed, _, Functions),
+    phrase(foldl(function_spaces, Functions), Spaces),
+    foldl(number_space, Spaces, 0-Widths, _-[]),
+    findall(computed(Name, Sizes),
+            ( member((Predicate-Mode)-_, Computed),
+              Predicate = _:Indicator,
+              format(string(Name), '~q', [Indicator]),
+              mode_widths(Predicate-Mode, Sizes)
+            ),
+            EngineComputed),
+    weighted_symbols(Symbols),
+    weighted_plan(Symbols, plan(Widths, EngineComputed, Functions), Plan).
+
+function_spaces(function(_, _, In, Out, Rules)) -->
+    [In, Out],
+    foldl(rule_spaces, Rules).
+
+rule_spaces(rule(_, _, Steps)) -->
+    foldl(step_spaces, Steps).
+
+step_spaces(step(_, join(From, To, _, _, _, _, _))) -->
+    [From, To].
+
+number_space(space(Width, Number), Count-Widths, Next-Rest) :-
+    (   ( var(Number) ; Number =:= Count )
+    ->  Number = Count,
+        Next is Count + 1,
+        Widths = [Width|Rest]
+    ;   Next-Rest = Count-Widths
+    ).
