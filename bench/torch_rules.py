@@ -131,7 +131,8 @@ class Questions:
             mentions.append(names[entity])
             template = set(text.replace(f"[{entity}]", "[]").split(" "))
             words.append([vocabulary.setdefault(word, len(vocabulary)) for word in template])
-            answers.append([names[name] for name in set(joined.split("|"))])
+            near = {link % self.entities for link in links[names[entity]]}
+            answers.append(list({names[name] for name in joined.split("|")} & near))
         self.mentions, self.words = torch.tensor(mentions), Ragged.of(words)
         self.answers = Ragged.of(answers)
         self.cues = parameters_for(1, len(vocabulary), self.relations)
@@ -144,7 +145,7 @@ class Questions:
 
     def mean_loss(self, batch: Tensor, log_share: Callable[[Tensor, Tensor], Tensor]) -> Tensor:
         owners, answers = self.answers.take(batch)
-        counts = torch.bincount(owners)
+        counts = torch.bincount(owners, minlength=len(batch))
         return -(log_share(owners, answers) / counts[owners]).sum() / len(batch)
 
     def messages(self) -> Model:

@@ -86,10 +86,9 @@ def compare_training(name: str, case: Training, options: argparse.Namespace) -> 
     forms = case.forms()
 
     def trial(form: str) -> float:
-        model = forms[form]()
-        return min(train_torch(model, case, 3 * case.batch_size, 1)[0] for _ in range(3))
+        return min(train_torch(forms[form](), case, case.count, 2)[0] for _ in range(2))
 
-    form = min(forms, key=trial)
+    form = min(forms, key=trial) if len(forms) > 1 else next(iter(forms))
     settings = (
         f"optimizer(adagrad), learning_rate({case.rate}), batch_size({case.batch_size}), "
         f"epochs({case.epochs}){case.more_options}{', clip(1)' if case.clips else ''}"
@@ -152,6 +151,7 @@ def compare_scaling(options: argparse.Namespace) -> dict[str, str]:
 
 def main() -> None:
     options = parser_for(__doc__).parse_args()
+    torch.set_flush_denormal(True)
     torch.set_num_threads(options.threads)
     if is_chosen("grid query", options.cases):
         print_table([compare_query(size, depth, options) for size, depth in ((16, 10), (64, 99))])

@@ -17,6 +17,9 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   target_compile_options(tprism_engine PRIVATE -Wno-maybe-uninitialized -Wno-uninitialized -Wno-ignored-attributes)
 endif()
 
+# The compiler's own vectors for a short sparse row are gathers, which are slower than none.
+set_source_files_properties(cpu/lane_products.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-vectorize)
+
 if(NOT TPRISM_PORTABLE)
   foreach(flag -march=native -mprefer-vector-width=512)
     string(MAKE_C_IDENTIFIER "HAS${flag}" supported)

@@ -59,7 +59,7 @@ void Symbols::put(Id id, term_t term) const {
   if (kind_of(code) == kAtom) return must(PL_put_atom(term, code >> 2));
   if (kind_of(code) == kInteger)
     return must(PL_put_int64(term, static_cast<std::int64_t>(code) >> 2));
-  must(PL_put_term(term, others_.term(static_cast<int>(code >> 2))));
+  others_.put(static_cast<int>(code >> 2), term);
 }
 
 std::optional<Index> Symbols::small_integer(Id id) const {

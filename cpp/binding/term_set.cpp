@@ -109,6 +109,23 @@ term_t TermSet::term(int number) const {
   return result;
 }
 
+/// A compound of atoms and integers is built in one call, which is several times faster.
+void TermSet::put(int number, term_t term) const {
+  const Span<const Word> words = set_[number];
+  const auto is_simple = [](Word word) { return tag_of(word) == kAtom || tag_of(word) == kInteger; };
+  if (words.size() < 3 || !std::all_of(words.begin() + 2, words.end(), is_simple)) {
+    return must(PL_put_term(term, this->term(number)));
+  }
+  const term_t parts = new_terms(words.size() - 2);
+  for (Index k = 2; k < words.size(); ++k) {
+    must(tag_of(words[k]) == kAtom
+             ? PL_put_atom(parts + k - 2, value_of(words[k]))
+             : PL_put_int64(parts + k - 2, static_cast<std::int64_t>(words[k]) >> kTagBits));
+  }
+  must(PL_cons_functor_v(term, value_of(words[1]), parts));
+  PL_reset_term_refs(parts);
+}
+
 bool TermSet::unify(int number, term_t term) const {
   const Span<const Word> words = set_[number];
   std::vector<term_t> waiting{term};

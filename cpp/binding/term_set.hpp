@@ -31,6 +31,7 @@ class TermSet {
   int find(term_t term, Index context = 0);
   /// With fresh variables.
   term_t term(int number) const;
+  void put(int number, term_t term) const;
   bool unify(int number, term_t term) const;
   Index size() const { return set_.size(); }
 

@@ -101,8 +101,10 @@ TPRISM_PREDICATE(facts_create, 4) {
 }
 
 TPRISM_PREDICATE(facts_use_parameters, 3) {
-  Handle<StoredFacts>::get(arguments[0])
-      ->use_parameters(get_table(arguments[1]), get_integers(arguments[2]));
+  const TablePtr& table = get_table(arguments[1]);
+  const Backend& host = cpu_backend(Precision::Double);
+  if (&table->device() != &host) *table = table->copy_to(host);
+  Handle<StoredFacts>::get(arguments[0])->use_parameters(table, get_integers(arguments[2]));
   return true;
 }
 

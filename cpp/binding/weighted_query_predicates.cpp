@@ -37,19 +37,27 @@ weighted::Function& get_function(const RuleQueries& rules, term_t term) {
 term_t make_answers(const RuleQueries& rules, const weighted::Space& space,
                     RuleBatch::Answers answers, bool lowest_first) {
   static const functor_t kPair = PL_new_functor(PL_new_atom("-"), 2);
-  std::vector<std::pair<double, int>> order;
-  order.reserve(answers.columns.size());
-  for (Index k = 0; k < answers.columns.size(); ++k) {
-    order.emplace_back(answers.weights[k], answers.columns[k]);
+  struct Answer {
+    double weight;
+    Id first;
+    int column;
+  };
+  const double sign = lowest_first ? 1 : -1;
+  std::vector<Answer> order(answers.columns.size());
+  for (Index k = 0; k < length(order); ++k) {
+    const int column = answers.columns[k];
+    order[k] = {sign * answers.weights[k], space.width() > 0 ? *space[column] : 0, column};
   }
-  std::sort(order.begin(), order.end(), [&](const auto& a, const auto& b) {
-    if (a.first != b.first) return (a.first < b.first) == lowest_first;
-    return std::lexicographical_compare(space[a.second], space[a.second + 1], space[b.second],
-                                        space[b.second + 1]);
+  std::sort(order.begin(), order.end(), [&](const Answer& a, const Answer& b) {
+    if (a.weight != b.weight) return a.weight < b.weight;
+    if (a.first != b.first) return a.first < b.first;
+    return std::lexicographical_compare(space[a.column], space[a.column + 1], space[b.column],
+                                        space[b.column + 1]);
   });
+  const term_t weight = new_term();
   return make_list(length(order), [&](Index k) {
-    const term_t pair = make_tuple(*rules.symbols, space, order[k].second);
-    must(PL_cons_functor(pair, kPair, pair, make_float(order[k].first)));
+    const term_t pair = make_tuple(*rules.symbols, space, order[k].column);
+    must(PL_put_float(weight, sign * order[k].weight) && PL_cons_functor(pair, kPair, pair, weight));
     return pair;
   });
 }

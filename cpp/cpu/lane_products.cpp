@@ -44,7 +44,7 @@ EIGEN_ALWAYS_INLINE void for_tiles(Index stride, const Use& use) {
 template <class Body>
 void for_row_shares(const SparseRows& matrix, Index stride, const Body& body) {
   const Index entries = matrix.starts[matrix.count];
-  const Index work = (entries + matrix.count) * std::max<Index>(1, stride / kLanesPerOperation);
+  const Index work = (entries + matrix.count) * (stride + 1) / kLanesPerOperation / 2;
   in_parallel(threads_for(work), [&](Worker worker) {
     const auto row_at = [&](Index entry) -> Index {
       return std::lower_bound(matrix.starts, matrix.starts + matrix.count, entry) - matrix.starts;
@@ -55,9 +55,33 @@ void for_row_shares(const SparseRows& matrix, Index stride, const Body& body) {
   });
 }
 
+/// Two sums, so that a row's additions do not all wait for each other.
+template <class Ring, bool Uniform>
+void multiply_one_lane(const SparseRows matrix, Range rows, const double* in, double* out) {
+  Index entry = matrix.starts[rows.begin];
+  const auto add = [&](double sum, Index at) {
+    const double value = in[matrix.columns[at]];
+    return Ring::plus(sum, Uniform ? value : Ring::times(matrix.weights[at], value));
+  };
+  const double shared = Uniform ? matrix.weights[0] : Ring::kOne;
+  for (Index row = rows.begin; row < rows.end; ++row) {
+    double even = Ring::kZero;
+    double odd = Ring::kZero;
+    const Index end = matrix.starts[row + 1];
+    for (; entry + 4 <= end; entry += 4) {
+      even = add(add(even, entry), entry + 2);
+      odd = add(add(odd, entry + 1), entry + 3);
+    }
+    for (; entry < end; ++entry) even = add(even, entry);
+    out[row] = Ring::times(shared, Ring::plus(even, odd));
+  }
+}
+
 template <class Ring>
 void multiply_rows(const SparseRows matrix, Range rows, const double* in, double* out,
                    Index stride) {
+  if (stride == 1 && matrix.is_uniform) return multiply_one_lane<Ring, true>(matrix, rows, in, out);
+  if (stride == 1) return multiply_one_lane<Ring, false>(matrix, rows, in, out);
   for_tiles(stride, [&](auto number, auto registers, Index lane) {
     using Number = decltype(number);
     for (Index row = rows.begin; row < rows.end; ++row) {
@@ -141,6 +165,7 @@ void add_lanes(Semiring semiring, Span<const double* const> terms, double* out, 
       if (terms[0] != out) std::copy(terms[0] + first, terms[0] + end, out + first);
       in_semiring(semiring, [&](auto ring) {
         for (const double* term : Span<const double* const>{terms.begin() + 1, terms.size() - 1}) {
+#pragma omp simd
           for (Index k = first; k < end; ++k) out[k] = ring.plus(out[k], term[k]);
         }
       });

@@ -12,6 +12,8 @@ struct SparseRows {
   const Index* starts;
   const int* columns;
   const double* weights;
+  /// All the weights are the same, as they are for plain facts.
+  bool is_uniform;
 };
 
 /// out = matrix * in.

@@ -13,12 +13,12 @@ class Gradients {
   /// Those of the program that has just run. They stay in the executor's memory.
   void add(Executor& executor, const Program& program);
   void add(const Table& table, const std::vector<double>& slopes);
+  /// Its dense part may be added to.
+  void add(GradientCall call);
   /// Empty, for a table that had none.
   GradientCall of(const Table& table) const;
 
  private:
-  void add(GradientCall call);
-
   std::unordered_map<const Table*, GradientCall> calls_;
   std::vector<Buffer> uploaded_;
 };

@@ -99,7 +99,8 @@ void RuleBatch::backward(const Optimizer& optimizer, Gradients& gradients) {
   tape_.reverse();
   for (const auto& relation : plan_->relations) {
     if (!relation->facts()->varies) continue;
-    gradients.add(*relation->parameters(), relation->take_gradient(optimizer.l1, optimizer.l2));
+    gradients.add(
+        {relation->parameters().get(), relation->take_gradient(optimizer.l1, optimizer.l2), {}});
   }
   if (uses_.empty()) return;
   const auto give = [&](Index number, Span<double> slopes) {

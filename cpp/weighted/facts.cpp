@@ -3,6 +3,8 @@
 #include <cmath>
 #include <utility>
 
+#include "executor/backend.hpp"
+
 namespace tprism::weighted {
 namespace {
 
@@ -10,6 +12,22 @@ namespace {
 double softplus(double x) {
   constexpr double kLowest = -700;
   return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(std::max(x, kLowest))));
+}
+
+/// Calls `use(k)` where `test(k)`. A step changes few weights, so the test goes a line at a time.
+template <class Test, class Use>
+void for_some(Index count, const Test& test, const Use& use) {
+  constexpr Index kLine = 16;
+  for (Index first = 0; first < count; first += kLine) {
+    Index passes = first + kLine > count ? 1 : 0;
+    if (passes == 0) {
+#pragma omp simd reduction(| : passes)
+      for (Index k = 0; k < kLine; ++k) passes |= static_cast<Index>(test(first + k));
+    }
+    for (Index k = first; passes != 0 && k < std::min(count, first + kLine); ++k) {
+      if (test(k)) use(k);
+    }
+  }
 }
 
 }  // namespace
@@ -37,11 +55,14 @@ StoredFacts::StoredFacts(int arity, CountedVector<Id> tuples, CountedVector<doub
   facts_->weights.resize(written_.size());
 }
 
-void StoredFacts::use_parameters(TablePtr table, std::vector<Index> rows) {
+void StoredFacts::use_parameters(TablePtr table, const std::vector<Index>& rows) {
   if (rows.size() != written_.size()) throw Error(Fault::Mismatch, "each fact needs a row");
+  fact_of_.assign(table->size(), -1);
+  for (int fact = 0; fact < length(rows); ++fact) {
+    if (rows[fact] >= 0) fact_of_.at(rows[fact]) = fact;
+  }
+  row_of_.assign(rows.begin(), rows.end());
   parameters_ = std::move(table);
-  rows_ = std::move(rows);
-  needed_rows_ = rows_.empty() ? 0 : 1 + *std::max_element(rows_.begin(), rows_.end());
   unit_ = -1;
 }
 
@@ -76,35 +97,53 @@ const std::vector<Index>& StoredFacts::distinct() {
 }
 
 void StoredFacts::refresh(Semiring semiring) {
-  std::vector<double> now;
-  if (parameters_) now = parameters_->read(0, std::max(parameters_->size(), needed_rows_));
-  facts_->varies = parameters_ && parameters_->has_trainable_rows();
-  facts_->gradient.clear();
-  const double unit = one_of(semiring);
-  if (unit == unit_ && now == last_parameters_) return;
-  const bool follows = unit == unit_ && now.size() == last_parameters_.size();
-  for (Index fact = 0; fact < length(written_); ++fact) {
-    const bool is_learned = parameters_ && rows_[fact] >= 0;
-    if (follows && (!is_learned || now[rows_[fact]] == last_parameters_[rows_[fact]])) continue;
-    facts_->weights[fact] = is_learned                   ? softplus(now[rows_[fact]])
-                            : std::isnan(written_[fact]) ? unit
-                                                         : written_[fact];
+  if (const double unit = one_of(semiring); unit != unit_) {
+    std::replace_copy_if(
+        written_.begin(), written_.end(), facts_->weights.begin(),
+        [](double weight) { return std::isnan(weight); }, unit);
+    seen_.assign(fact_of_.size(), std::nan(""));
+    ++facts_->version;
+    unit_ = unit;
   }
-  ++facts_->version;
-  unit_ = unit;
-  last_parameters_ = std::move(now);
+  // An error may have come between a backward pass and take_gradient().
+  if (!is_clean_) facts_->gradient.clear();
+  is_clean_ = false;
+  if (parameters_) follow_parameters();
 }
 
-std::vector<double> StoredFacts::take_gradient(double l1, double l2) {
-  std::vector<double> slopes(parameters_->size());
-  facts_->gradient.resize(written_.size());
-  for (Index fact = 0; fact < length(rows_); ++fact) {
-    const double weight = facts_->weights[fact];
-    const double slope = facts_->gradient[fact] + l1 + 2 * l2 * weight;
-    if (rows_[fact] >= 0 && slope != 0) slopes[rows_[fact]] -= slope * std::expm1(-weight);
+void StoredFacts::follow_parameters() {
+  if (&parameters_->device() != &cpu_backend(Precision::Double) ||
+      parameters_->size() != length(fact_of_)) {
+    throw Error(Fault::Busy, "learned weights were replaced while they were in use");
   }
-  facts_->gradient.clear();
-  return slopes;
+  facts_->varies = parameters_->has_trainable_rows();
+  const auto* const now = static_cast<const double*>(parameters_->at(0));
+  const double* const seen = seen_.data();
+  bool changed = false;
+  for_some(
+      length(seen_), [=](Index row) { return now[row] != seen[row]; },
+      [&](Index row) {
+        if (fact_of_[row] >= 0) facts_->weights[fact_of_[row]] = softplus(now[row]);
+        seen_[row] = now[row];
+        changed = true;
+      });
+  facts_->version += static_cast<Index>(changed);
+}
+
+double* StoredFacts::take_gradient(double l1, double l2) {
+  slopes_.assign(fact_of_.size(), 0);
+  facts_->gradient.resize(written_.size());
+  double* const found = facts_->gradient.data();
+  const bool has_penalty = l1 != 0 || l2 != 0;
+  for_some(
+      length(written_), [=](Index fact) { return has_penalty || found[fact] != 0; },
+      [&](Index fact) {
+        const double weight = facts_->weights[fact];
+        const double slope = std::exchange(found[fact], 0) + l1 + 2 * l2 * weight;
+        if (row_of_[fact] >= 0) slopes_[row_of_[fact]] = -slope * std::expm1(-weight);
+      });
+  is_clean_ = true;
+  return slopes_.data();
 }
 
 }  // namespace tprism::weighted

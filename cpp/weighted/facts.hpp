@@ -52,24 +52,30 @@ class StoredFacts {
   /// Null unless some weights have been made parameters.
   const TablePtr& parameters() const { return parameters_; }
 
-  /// From now on fact k weighs the softplus of row `rows[k]`, unless that is negative.
-  void use_parameters(TablePtr table, std::vector<Index> rows);
+  /// From now on fact k weighs the softplus of row `rows[k]`, unless that is negative. The
+  /// table is one of doubles on the CPU.
+  void use_parameters(TablePtr table, const std::vector<Index>& rows);
   const LookupPtr& lookup(const Columns& key);
   /// For each column, one over the chance that two facts agree in it. That is its number of
   /// constants if they are all as frequent, and less where a few hubs make joins large.
   const std::vector<Index>& distinct();
   void refresh(Semiring semiring);
   /// Takes the weights' gradient, adds that of the penalties on them, and gives the parameters'.
-  std::vector<double> take_gradient(double l1, double l2);
+  /// It is good until the next call.
+  double* take_gradient(double l1, double l2);
 
  private:
+  void follow_parameters();
+
   FactsPtr facts_;
   CountedVector<double> written_;
   double unit_ = -1;
   TablePtr parameters_;
-  std::vector<Index> rows_;
-  Index needed_rows_ = 0;
-  std::vector<double> last_parameters_;
+  /// By row: the parameters that the weights were made from, and their gradient.
+  CountedVector<double> seen_, slopes_;
+  /// -1 for none.
+  CountedVector<int> fact_of_, row_of_;
+  bool is_clean_ = false;
   std::vector<Index> distinct_;
   std::map<Columns, LookupPtr> lookups_;
 };

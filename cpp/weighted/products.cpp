@@ -15,6 +15,12 @@ double sampled_fill(const Message& message, double zero) {
   return static_cast<double>(found) / kSamples;
 }
 
+Index used_width(const Message& message, double zero) {
+  Index end = message.size();
+  while (end > 0 && message.block.get()[end - 1] == zero) --end;
+  return (end + message.stride() - 1) / message.stride();
+}
+
 double* gradient_of(Facts* facts) {
   if (facts == nullptr || !facts->varies) return nullptr;
   facts->gradient.resize(facts->weights.size());
@@ -34,8 +40,9 @@ bool Tape::suits_dense(const Message& in, const Transition& transition) const {
   const auto entries = static_cast<double>(transition.entry_count());
   const auto ends = static_cast<double>(transition.source_count() + transition.target_count());
   const double dense_cost = (entries + 2 * ends) * (1 + static_cast<double>(in.stride()) / 8);
-  double work = 0;
-  for (const int column : in.columns) work += static_cast<double>(transition.row(column).size());
+  Index reached = 0;
+  for (const int column : in.columns) reached += transition.row(column).size();
+  auto work = static_cast<double>(reached);
   if (in.is_dense()) {
     work = kEdge * sampled_fill(in, zero()) * entries * static_cast<double>(in.lanes);
   }
@@ -96,8 +103,11 @@ MessagePtr Tape::dense_product(const MessagePtr& in, const TransitionPtr& transi
       transition->by_target(weights_of(*transition), one_of(mode_.semiring));
   MessagePtr out = blank(in->lanes, transition->target_count());
   poll();
-  cpu::multiply_lanes(mode_.semiring, matrix.rows(), in->block.get(), out->block.get(),
-                      in->stride());
+  // Columns are numbered as messages reach them, so one that is still spreading ends early.
+  cpu::SparseRows rows = matrix.rows();
+  rows.count = transition->targets_below(used_width(*in, zero()));
+  cpu::multiply_lanes(mode_.semiring, rows, in->block.get(), out->block.get(), in->stride());
+  std::fill(out->block.get() + rows.count * out->stride(), out->block.get() + out->size(), zero());
   record(*out, varies(*in, *transition),
          [this, in, transition, out] { reverse_dense_product(*in, *transition, *out); });
   return out;

@@ -10,46 +10,53 @@ namespace tprism::weighted {
 template <class Fill>
 MessagePtr Tape::collect(Index lanes, Index width, const Fill& fill) {
   if (length(places_) < width) places_.resize(width, -1);
+  if (length(lane_columns_) < width) {
+    lane_columns_.resize(places_.size());
+    lane_values_.resize(places_.size());
+  }
   auto out = std::make_shared<Message>();
   out->lanes = lanes;
   out->starts.reserve(lanes + 1);
   out->starts.push_back(0);
-  CountedVector<int>& columns = out->columns;
-  CountedVector<double>& values = out->values;
-  Index* const places = places_.data();
+  int* const places = places_.data();
+  int* const columns = lane_columns_.data();
+  double* const values = lane_values_.data();
   in_semiring(mode_.semiring, [&](auto ring) {
     for (Index lane = 0; lane < lanes; ++lane) {
-      poll_now_and_then();
+      int count = 0;
       fill(ring, lane, [&](int column, double value) {
-        if (places[column] >= 0) {
-          values[places[column]] = ring.plus(values[places[column]], value);
+        if (const int place = places[column]; place >= 0) {
+          values[place] = ring.plus(values[place], value);
         } else if (value != ring.kZero) {
-          places[column] = length(values);
-          columns.push_back(column);
-          values.push_back(value);
+          places[column] = count;
+          columns[count] = column;
+          values[count++] = value;
         }
       });
-      for (Index k = out->starts.back(); k < length(columns); ++k) places[columns[k]] = -1;
-      out->starts.push_back(length(columns));
+      for (int k = 0; k < count; ++k) places[columns[k]] = -1;
+      if (count > 1000) poll();
+      out->columns.insert(out->columns.end(), columns, columns + count);
+      out->values.insert(out->values.end(), values, values + count);
+      out->starts.push_back(length(out->columns));
     }
   });
-  return values.empty() ? nullptr : out;
+  return out->values.empty() ? nullptr : out;
 }
 
 /// Calls `use(lane, slope)`, where `slope(column)` is the sparse message's gradient in that lane.
 template <class Use>
 void Tape::with_places(const Message& message, Index width, const Use& use) {
   if (length(places_) < width) places_.resize(width, -1);
-  Index* const places = places_.data();
+  int* const places = places_.data();
   for (Index lane = 0; lane < message.lanes; ++lane) {
-    poll_now_and_then();
-    const Index first = message.starts[lane];
-    const Index end = message.starts[lane + 1];
-    if (first == end) continue;
-    for (Index k = first; k < end; ++k) places[message.columns[k]] = k;
-    use(lane,
-        [&](int column) { return places[column] < 0 ? 0 : message.gradient[places[column]]; });
-    for (Index k = first; k < end; ++k) places[message.columns[k]] = -1;
+    const int* const columns = message.columns.data() + message.starts[lane];
+    const double* const slopes = message.gradient.data() + message.starts[lane];
+    const Index count = message.starts[lane + 1] - message.starts[lane];
+    if (count == 0) continue;
+    if (count > 1000) poll();
+    for (int k = 0; k < count; ++k) places[columns[k]] = k;
+    use(lane, [=](int column) { return places[column] < 0 ? 0 : slopes[places[column]]; });
+    for (int k = 0; k < count; ++k) places[columns[k]] = -1;
   }
 }
 

@@ -9,8 +9,6 @@ namespace tprism::weighted {
 void Tape::start(Mode mode) {
   mode_ = mode;
   backward_.clear();
-  // An error may have left a lane half done.
-  std::fill(places_.begin(), places_.end(), -1);
 }
 
 void Tape::record(Message& out, bool varies, std::function<void()> backward) {

@@ -61,7 +61,9 @@ class Tape {
   Mode mode_;
   BlockPool pool_;
   /// For each column, its place in the lane at hand; -1 between uses.
-  CountedVector<Index> places_;
+  CountedVector<int> places_;
+  CountedVector<int> lane_columns_;
+  CountedVector<double> lane_values_;
   CountedVector<double> entry_gradient_;
   std::vector<std::function<void()>> backward_;
 };

@@ -1,5 +1,6 @@
 #include "weighted/transition.hpp"
 
+#include <cmath>
 #include <numeric>
 #include <optional>
 
@@ -38,7 +39,7 @@ void Transition::build_row(int column, Joiner& joiner, TupleIndex* missing) {
   ++built_;
 }
 
-void Transition::compress(Compressed& form, bool by_target) const {
+void Transition::compress(Compressed& form, bool by_target) {
   Compressed made;
   made.starts.assign((by_target ? target_count() : source_count()) + 2, 0);
   const auto for_entries = [&](const auto& use) {
@@ -59,6 +60,14 @@ void Transition::compress(Compressed& form, bool by_target) const {
     made.facts[place] = fact;
   });
   made.starts.pop_back();
+  if (by_target) {
+    target_bounds_.assign(rows_.size() + 1, 0);
+    for_entries([&](int target, int source, int /*fact*/) {
+      target_bounds_[source + 1] = std::max(target_bounds_[source + 1], target + 1);
+    });
+    std::partial_sum(target_bounds_.begin(), target_bounds_.end(), target_bounds_.begin(),
+                     [](int a, int b) { return std::max(a, b); });
+  }
   form = std::move(made);
 }
 
@@ -71,6 +80,9 @@ const Transition::Compressed& Transition::current(Compressed& form, bool by_targ
   for (Index k = 0; k < form.starts.back(); ++k) {
     form.weights[k] = weights != nullptr ? weights->weights[form.facts[k]] : unit;
   }
+  const auto end = form.weights.begin() + form.starts.back();
+  form.is_uniform = std::adjacent_find(form.weights.begin(), end, std::not_equal_to<>()) == end &&
+                    std::isfinite(form.weights[0]);
   form.version = version;
   form.unit = unit;
   return form;

@@ -24,9 +24,10 @@ class Transition {
     CountedVector<double> weights;
     Index version = -1;
     double unit = -1;
+    bool is_uniform = false;
 
     cpu::SparseRows rows() const {
-      return {length(starts) - 1, starts.data(), others.data(), weights.data()};
+      return {length(starts) - 1, starts.data(), others.data(), weights.data(), is_uniform};
     }
   };
 
@@ -49,6 +50,10 @@ class Transition {
   /// `weights` is null where every entry weighs `unit`.
   const Compressed& by_source(const Facts* weights, double unit);
   const Compressed& by_target(const Facts* weights, double unit);
+  /// A bound on the targets of the first `sources` rows. It needs by_target().
+  Index targets_below(Index sources) const {
+    return target_bounds_[std::min(sources, length(target_bounds_) - 1)];
+  }
 
  private:
   struct Row {
@@ -57,7 +62,7 @@ class Transition {
   };
 
   void build_row(int column, Joiner& joiner, TupleIndex* missing);
-  void compress(Compressed& form, bool by_target) const;
+  void compress(Compressed& form, bool by_target);
   const Compressed& current(Compressed& form, bool by_target, const Facts* weights, double unit);
 
   const Join& join_;
@@ -65,6 +70,7 @@ class Transition {
   CountedVector<Row> rows_;
   Index built_ = 0;
   CountedVector<Entry> entries_;
+  CountedVector<int> target_bounds_;
   Compressed by_source_, by_target_;
 };
 

@@ -67,7 +67,8 @@ read_definition(Predicate, Trains, Places, Definition) :-
     ;   predicate_property(Head, foreign)
     ->  raise(domain_error(weighted_rule, Indicator), not_a_literal, Places)
     ;   Trains == false,
-        plain_facts(Predicate, Facts)
+        \+ weight_family(Predicate, _),
+        only_facts(Predicate, Facts)
     ->  Definition = clauses(Facts, [], none)
     ;   predicate_rules(Predicate, Rules),
         (   Rules == computed
@@ -76,15 +77,21 @@ read_definition(Predicate, Trains, Places, Definition) :-
         )
     ).
 
-% Most predicates are ground facts with no weights, which Prolog goes through far faster.
-plain_facts(Predicate, Facts) :-
-    \+ has_weights(Predicate),
-    \+ weight_family(Predicate, _),
+% Most predicates are ground facts, which go to the engine with no list between.
+only_facts(Predicate, Facts) :-
     \+ has_rules(Predicate),
     predicate_head(Predicate, Module:Fact),
     weighted_symbols(Symbols),
-    catch(facts_create(Symbols, Fact-unit, Module:Fact, Facts), error(instantiation_error, _),
-          fail).
+    (   has_weights(Predicate)
+    ->  member(Reader, [noted_fact, weighted_fact]),
+        Goal = call(tprism_weights:Reader, Predicate, Fact, Weight)
+    ;   Goal-Weight = (Module:Fact)-unit
+    ),
+    catch(facts_create(Symbols, Fact-Weight, system:Goal, Facts), error(instantiation_error, _),
+          fail),
+    facts_size(Facts, Count, _),
+    (   Reader == noted_fact -> predicate_property(Module:Fact, number_of_clauses(Count)) ; true ),
+    !.
 
 read_clauses(Predicate, Trains, Rules, clauses(Facts, Rules, RuleWeights)) :-
     weighted_symbols(Symbols),
@@ -108,7 +115,7 @@ read_clauses(Predicate, Trains, Rules, clauses(Facts, Rules, RuleWeights)) :-
     ).
 
 clause_weights(Predicate, Rules, FactPairs, RulePairs) :-
-    findall(Fact-Weight, weighted_fact(Predicate, Fact, Weight), FactPairs),
+    findall(Fact-Weight, ( weighted_fact(Predicate, Fact, Weight), ground(Fact) ), FactPairs),
     findall(Clause-Weight, member(rule(Clause, Weight, _, _), Rules), RulePairs).
 
 %!  present_weights(+Predicate, +Semiring, -Pairs) is det.

@@ -6,6 +6,7 @@
             has_weights/1,
             weights_generation/1,
             weighted_fact/3,
+            noted_fact/3,
             weighted_rule/5,
             checked_weight/3,
             op(700, xfx, ::),
@@ -32,8 +33,7 @@ weight has the weight `unit`.
 :- multifile written/6.
 :- dynamic
     written/6,                          % Hash of the fact, Name, Module, Fact, File:Line, Weight
-    asserted/2,                         % Reference, Weight
-    has_asserted/1,                     % Predicate
+    asserted/5,                         % Reference, Name, Module, Fact, Weight
     mirrored/2,                         % Reference of a W::Clause, that of the plain clause
     followed/1,                         % Module
     trainable_predicate/1.
@@ -113,9 +113,8 @@ assert_weighted(Outer, Weight, Clause, Reference) :-
     plain_clause(Outer, Weight, Clause, Kind, Module:Plain),
     assertz(Module:Plain, Reference),
     (   Kind == fact
-    ->  functor(Plain, Name, Arity),
-        assertz(asserted(Reference, Weight)),
-        (   has_asserted(Module:Name/Arity) -> true ; assertz(has_asserted(Module:Name/Arity)) )
+    ->  functor(Plain, Name, _),
+        assertz(asserted(Reference, Name, Module, Plain, Weight))
     ;   true
     ).
 
@@ -148,7 +147,7 @@ mirror(Module, Action, Reference) :-
         assertz(mirrored(Reference, Plain))
     ;   Action == retract,
         retract(mirrored(Reference, Plain))
-    ->  retractall(asserted(Plain, _)),
+    ->  retractall(asserted(Plain, _, _, _, _)),
         (   clause_property(Plain, erased) -> true ; erase(Plain) )
     ;   true
     ).
@@ -159,7 +158,7 @@ mirror(Module, Action, Reference) :-
 
 has_weights(Module:Name/Arity) :-
     functor(Fact, Name, Arity),
-    (   has_asserted(Module:Name/Arity) ; written(_, Name, Module, Fact, _, _) ),
+    (   asserted(_, Name, Module, Fact, _) ; written(_, Name, Module, Fact, _, _) ),
     !.
 
 %!  weights_generation(-Generation) is det.
@@ -171,22 +170,52 @@ weights_generation(Generation) :-
 
 %!  weighted_fact(+Predicate, ?Fact, -Weight) is nondet.
 %
-%   The ground facts, in order.
+%   The clauses with no body, in order.
 
 weighted_fact(Predicate, Fact, Weight) :-
     predicate_head(Predicate, Module:Fact),
     (   has_weights(Predicate)
-    ->  forall(( asserted(Gone, _), clause_property(Gone, erased) ), retractall(asserted(Gone, _))),
+    ->  forget_erased,
         clause(Module:Fact, true, Reference),
-        ground(Fact),
         fact_weight(Module, Fact, Reference, Weight)
     ;   clause(Module:Fact, true),
-        ground(Fact),
         Weight = unit
     ).
 
+%!  noted_fact(+Predicate, ?Fact, -Weight) is nondet.
+%
+%   Some of those of weighted_fact/3, and most often all. They cost no lookup each.
+
+noted_fact(Predicate, Fact, Weight) :-
+    Predicate = Module:Name/_,
+    predicate_head(Predicate, Module:Fact),
+    (   predicate_property(Module:Fact, dynamic)
+    ->  \+ current_transaction(_),
+        forget_erased,
+        asserted(Reference, Name, Module, Fact, Weight),
+        Weight \== default,
+        \+ clause_property(Reference, erased)
+    ;   written(_, Name, Module, Fact, File:Line, Written),
+        checked_weight(Written, [line(File, Line)], Weight)
+    ).
+
+% Only once the notes have doubled, so that each costs a constant.
+forget_erased :-
+    predicate_property(asserted(_, _, _, _, _), number_of_clauses(Count)),
+    flag(tprism_asserted_weights, Before, Before),
+    (   Count > 2 * Before
+    ->  (   Before > 0
+        ->  forall(( asserted(Gone, _, _, _, _), clause_property(Gone, erased) ),
+                   retractall(asserted(Gone, _, _, _, _)))
+        ;   true
+        ),
+        predicate_property(asserted(_, _, _, _, _), number_of_clauses(Left)),
+        flag(tprism_asserted_weights, _, max(Left, 100))
+    ;   true
+    ).
+
 fact_weight(Module, Fact, Reference, Weight) :-
-    (   asserted(Reference, Found)
+    (   asserted(Reference, _, _, _, Found)
     ->  (   Found == default
         ->  \+ ( clause(Module:Fact, true, Other), Other \== Reference ),
             Weight = unit
@@ -194,6 +223,7 @@ fact_weight(Module, Fact, Reference, Weight) :-
         )
     ;   clause_place(Reference, Place),
         term_hash(Fact, Hash),
+        nonvar(Hash),
         findall(Written, written(Hash, _, Module, Fact, Place, Written), [First|Others]),
         own_weight([First|Others], Module:Fact, Reference, Place, Written)
     ->  Place = File:Line,
