@@ -3,6 +3,7 @@ project(tprism LANGUAGES CXX)
 
 option(TPRISM_PORTABLE "Build for any processor of this architecture" "$ENV{TPRISM_PORTABLE}")
 option(TPRISM_USE_DNNL "Use oneDNN for matrix products where it is installed" ON)
+option(TPRISM_NO_CUDA "Leave the CUDA module out even where there is a toolkit" OFF)
 option(TPRISM_TESTS "Build and register the tests" OFF)
 option(TPRISM_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -17,9 +18,20 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
-add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${TPRISM_WERROR}>:-Werror>)
+set(warnings -Wall -Wextra -Wshadow $<$<BOOL:${TPRISM_WERROR}>:-Werror>)
+add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
 
+include(cmake/swipl.cmake)
 add_subdirectory(cpp)
+
+include(cmake/find_cuda.cmake)
+if(TPRISM_HAS_CUDA)
+  enable_language(CUDA)
+  add_subdirectory(cuda)
+else()
+  # A module from an earlier build would not fit this engine.
+  install(CODE "file(REMOVE \"${TPRISM_LIBRARY_FOLDER}/tprism_cuda.so\")")
+endif()
 
 enable_testing()
 if(TPRISM_TESTS)

@@ -39,4 +39,8 @@ if(TPRISM_USE_DNNL AND DNNL_INCLUDE_DIR AND DNNL_LIBRARY)
   target_link_libraries(tprism_engine PRIVATE ${DNNL_LIBRARY})
 endif()
 
+# Apart from the engine, so that the tests can link a stand-in for the GPU.
+add_library(tprism_loader OBJECT loader/open_accelerator.cpp)
+target_link_libraries(tprism_loader PUBLIC tprism_engine ${CMAKE_DL_LIBS})
+
 add_subdirectory(binding)

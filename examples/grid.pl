@@ -72,7 +72,7 @@ learn_grid(Size, Options, Accuracy) :-
     make_grid(Size),
     grid_examples(Size, Training, Test),
     merge_options(Options,
-                  [optimizer(adagrad), learning_rate(0.3), clip(1), batch_size(32), epochs(30)],
+                  [optimizer(adagrad), learning_rate(0.1), clip(1), batch_size(32), epochs(100)],
                   Settings),
     learn(Training, Settings),
     option(max_depth(Depth), Options, 10),

@@ -38,5 +38,6 @@ formula_holds/1 for first-order formulas, and proof_weight/3 for weighted rules.
 :- reexport(tprism/files/save).
 :- reexport(tprism/files/example_files).
 :- reexport(tprism/files/tensorlog).
+:- reexport(tprism/pictures/picture).
 :- reexport(tprism/plan).
 :- reexport(tprism/settings, [tprism_statistics/1]).

@@ -25,6 +25,7 @@ term_t formal_of(Fault fault) {
     case Fault::Busy:
       return make_compound("permission_error",
                            {make_atom("access"), make_atom("engine"), make_atom("tprism")});
+    case Fault::Device: return make_atom("system_error");
     case Fault::Memory: break;
   }
   return make_compound("resource_error", {make_atom("memory")});

@@ -25,6 +25,10 @@ class Graph {
   Equations& equations() { return search_.equations(); }
   void resolve(const std::vector<int>& roots, bool check_extents);
   Model& model();
+  /// Where it runs, once it has been resolved.
+  const Backend& backend() const { return backend_ != nullptr ? *backend_ : host_backend(); }
+  /// It runs beside another graph, so its own size must not choose its device.
+  void share_tables() { shares_tables_ = true; }
   void set_feed(std::shared_ptr<Feed> feed) { feed_ = std::move(feed); }
   void set_rules(RuleQueries rules) { rules_ = std::move(rules); }
   bool has_rules() const { return rules_.model != nullptr; }
@@ -53,6 +57,8 @@ class Graph {
   std::unique_ptr<Model> model_;
   std::shared_ptr<Feed> feed_;
   RuleQueries rules_;
+  const Backend* backend_ = nullptr;
+  bool shares_tables_ = false;
 };
 
 /// Lets Prolog free a large graph at once, without waiting for garbage collection.

@@ -62,6 +62,20 @@ TPRISM_PREDICATE(graph_resolve, 3) {
   return true;
 }
 
+TPRISM_PREDICATE(graph_share_tables, 1) {
+  get_graph(arguments[0]).share_tables();
+  return true;
+}
+
+TPRISM_PREDICATE(graph_device, 2) {
+  return PL_unify_atom_chars(arguments[1], get_graph(arguments[0]).backend().name());
+}
+
+TPRISM_PREDICATE(graph_adopt_table, 2) {
+  get_table(arguments[1])->move_to(get_graph(arguments[0]).backend());
+  return true;
+}
+
 TPRISM_PREDICATE(graph_signature, 4) {
   Graph& graph = get_graph(arguments[0]);
   const int node = graph.get_node(arguments[1]);

@@ -12,6 +12,12 @@ namespace tprism::binding {
 template <class T>
 inline constexpr const char* kHandleName = nullptr;
 
+/// What a blob prints after its name and before its address.
+template <class T>
+std::string summary_of(const T& /*object*/) {
+  return "";
+}
+
 /// A shared object as a blob, which atom garbage collection releases.
 template <class T>
 class Handle {
@@ -51,7 +57,9 @@ class Handle {
         return 1;
       };
       made.write = [](IOSTREAM* out, atom_t self, int /*flags*/) -> int {
-        return Sfprintf(out, "<%s>(%p)", kHandleName<T>, owner_of(self)->get()) >= 0;
+        const T* const object = owner_of(self)->get();
+        return Sfprintf(out, "<%s>(%s%p)", kHandleName<T>, summary_of(*object).c_str(), object) >=
+               0;
       };
       return made;
     }();

@@ -102,12 +102,12 @@ std::function<void(Index, double)> get_reporter(term_t closure) {
 }
 
 /// A list of Table-Name.
-bool unify_listing(term_t text, const Program& program, term_t names) {
+bool unify_listing(term_t text, term_t graph, const Program& program, term_t names) {
   TableNames known;
   for_each_element(names, [&](term_t pair) {
     known[get_table(argument(pair, 1)).get()] = get_text(argument(pair, 2));
   });
-  return PL_unify(text, make_string(list_program(program, current_backend(), known)));
+  return PL_unify(text, make_string(list_program(program, get_graph(graph).backend(), known)));
 }
 
 }  // namespace
@@ -173,7 +173,7 @@ TPRISM_PREDICATE(graph_rank, 3) {
 
 TPRISM_PREDICATE(graph_value_plan, 4) {
   Graph& graph = get_graph(arguments[0]);
-  return unify_listing(arguments[3],
+  return unify_listing(arguments[3], arguments[0],
                        graph.model().value_program(graph.get_valued_nodes(arguments[1])),
                        arguments[2]);
 }
@@ -184,7 +184,7 @@ TPRISM_PREDICATE(graph_training_plan, 6) {
           .model()
           .training_program(*Handle<Examples>::get(arguments[1]), get_objective(arguments[2]),
                             get_integer(arguments[3]));
-  return unify_listing(arguments[5], program, arguments[4]);
+  return unify_listing(arguments[5], arguments[0], program, arguments[4]);
 }
 
 }  // namespace tprism::binding

@@ -18,6 +18,12 @@ struct Matrix {
 template <>
 inline constexpr const char* kHandleName<Matrix> = "tprism_matrix";
 
+template <>
+inline std::string summary_of(const Matrix& matrix) {
+  const auto lock = matrix.symbols->lock();
+  return std::to_string(matrix.store->current()->size()) + " facts, ";
+}
+
 inline Matrix& get_matrix(term_t term) { return *Handle<Matrix>::get(term); }
 
 }  // namespace tprism::binding

@@ -52,7 +52,8 @@ Method get_method(term_t term) {
   Method method{get_choice<Method::Kind>(term, "method",
                                          {{"iteration", Method::Kind::Iteration},
                                           {"closure", Method::Kind::Closure},
-                                          {"inverse", Method::Kind::Inverse}}),
+                                          {"inverse", Method::Kind::Inverse},
+                                          {"squaring", Method::Kind::Squaring}}),
                 {},
                 {}};
   if (method.kind != Method::Kind::Iteration) method.base = get_matrix(argument(term, 1)).store;

@@ -2,19 +2,23 @@
 
 #include "binding/errors.hpp"
 #include "binding/terms.hpp"
-#include "executor/backend.hpp"
+#include "executor/devices.hpp"
 #include "support/memory.hpp"
 
 namespace tprism::binding {
 
-TPRISM_PREDICATE(engine_configure, 3) {
+TPRISM_PREDICATE(engine_configure, 4) {
+  const auto device = get_choice<DeviceChoice>(
+      arguments[3], "device",
+      {{"auto", DeviceChoice::Auto}, {"cpu", DeviceChoice::Cpu}, {"cuda", DeviceChoice::Cuda}});
   const auto precision = get_choice<Precision>(
       arguments[2], "precision", {{"single", Precision::Single}, {"double", Precision::Double}});
   // More threads than processors only slow the kernels, and OpenMP aborts if it cannot start one.
   constexpr Index kMostThreadsPerProcessor = 4;
   const Index threads =
       std::min(get_integer(arguments[0]), kMostThreadsPerProcessor * omp_get_num_procs());
-  settings() = {static_cast<int>(threads), get_integer(arguments[1]), precision, check_interrupt};
+  settings() = {static_cast<int>(threads), get_integer(arguments[1]), precision, device,
+                check_interrupt};
   // Libraries must not start threads of their own: the kernels share out the work.
   omp_set_num_threads(1);
   return true;
@@ -25,9 +29,21 @@ TPRISM_PREDICATE(engine_resources, 2) {
          PL_unify_int64(arguments[1], physical_memory());
 }
 
+TPRISM_PREDICATE(engine_lacks_gpu, 1) {
+  std::string why;
+  return find_accelerator(&why) == nullptr && PL_unify(arguments[0], make_string(why));
+}
+
+TPRISM_PREDICATE(engine_transfers, 2) {
+  const Accelerator* gpu = accelerator_for(true);
+  const Transfers counts = gpu != nullptr ? gpu->transfers() : Transfers{};
+  return PL_unify_int64(arguments[0], counts.bytes_up) &&
+         PL_unify_int64(arguments[1], counts.bytes_down);
+}
+
 TPRISM_PREDICATE(engine_statistics, 3) {
   const MemoryUse use = memory_use();
-  return PL_unify_atom_chars(arguments[0], current_backend().name()) &&
+  return PL_unify_atom_chars(arguments[0], accelerator_for(true) != nullptr ? "cuda" : "cpu") &&
          PL_unify_int64(arguments[1], use.held) && PL_unify_int64(arguments[2], use.peak);
 }
 

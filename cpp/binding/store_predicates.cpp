@@ -143,4 +143,31 @@ TPRISM_PREDICATE(store_formats, 2) {
   return PL_unify(arguments[1], make_integers(rows));
 }
 
+TPRISM_PREDICATE(store_cells, 4) {
+  const Matrix& matrix = get_matrix(arguments[0]);
+  const auto lock = matrix.symbols->lock();
+  std::vector<Id> constants;
+  for_each_element(arguments[1],
+                   [&](term_t one) { constants.push_back(matrix.symbols->insert(one)); });
+  const Index side = std::min<Index>(length(constants), get_below(arguments[2], 1 << 12));
+  CountedVector<Index> band(matrix.symbols->size());
+  for (Index k = 0; k < length(constants); ++k) band[constants[k]] = k * side / length(constants);
+  std::vector<Index> counts(side * side);
+  const Relation& relation = *matrix.store->current();
+  relation.for_each_row([&](const Id* prefix, const Row& row) {
+    poll();
+    const Index first = relation.arity() > 1 ? band[*prefix] * side : 0;
+    row.for_each([&](Id id) { ++counts.at(first + band[id]); });
+  });
+  std::vector<Index> cells;
+  for (Index k = 0; k < length(counts); ++k) {
+    if (counts[k] > 0) cells.push_back(k);
+  }
+  return PL_unify(arguments[3], make_list(length(cells), [&](Index k) {
+                    const term_t cell = make_compound(
+                        "/", {make_integer(cells[k] / side), make_integer(cells[k] % side)});
+                    return make_compound("-", {cell, make_integer(counts[cells[k]])});
+                  }));
+}
+
 }  // namespace tprism::binding

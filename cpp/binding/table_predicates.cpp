@@ -33,7 +33,7 @@ Initializer get_initializer(term_t term) {
 }  // namespace
 
 TPRISM_PREDICATE(table_create, 3) {
-  Table table(current_backend(), get_shape(arguments[0]), get_count(arguments[1]));
+  Table table(host_backend(), get_shape(arguments[0]), get_count(arguments[1]));
   return PL_unify(arguments[2], make_table(std::move(table)));
 }
 
@@ -60,7 +60,7 @@ TPRISM_PREDICATE(table_swap, 2) {
 
 TPRISM_PREDICATE(table_adopt_precision, 1) {
   Table& table = *get_table(arguments[0]);
-  if (&table.device() != &current_backend()) table = table.copy_to(current_backend());
+  if (table.device().precision() != settings().precision) table.move_to(host_backend());
   return true;
 }
 

@@ -102,8 +102,7 @@ TPRISM_PREDICATE(facts_create, 4) {
 
 TPRISM_PREDICATE(facts_use_parameters, 3) {
   const TablePtr& table = get_table(arguments[1]);
-  const Backend& host = cpu_backend(Precision::Double);
-  if (&table->device() != &host) *table = table->copy_to(host);
+  table->move_to(cpu_backend(Precision::Double));
   Handle<StoredFacts>::get(arguments[0])->use_parameters(table, get_integers(arguments[2]));
   return true;
 }

@@ -57,7 +57,8 @@ term_t make_answers(const RuleQueries& rules, const weighted::Space& space,
   const term_t weight = new_term();
   return make_list(length(order), [&](Index k) {
     const term_t pair = make_tuple(*rules.symbols, space, order[k].column);
-    must(PL_put_float(weight, sign * order[k].weight) && PL_cons_functor(pair, kPair, pair, weight));
+    must(PL_put_float(weight, sign * order[k].weight) &&
+         PL_cons_functor(pair, kPair, pair, weight));
     return pair;
   });
 }
@@ -186,7 +187,7 @@ TPRISM_PREDICATE(graph_feed_leaves, 3) {
     });
   });
   const auto feed = std::make_shared<RuleFeed>(
-      rules.model, std::make_shared<Table>(current_backend(), Shape{std::max<Index>(size, 1)}, 1));
+      rules.model, std::make_shared<Table>(host_backend(), Shape{std::max<Index>(size, 1)}, 1));
   feed->table()->set_trainable(0, true);
   Index offset = 0;
   for (const Wanted& one : leaves) {

@@ -64,7 +64,7 @@ class CpuBackend final : public Backend {
 
 }  // namespace
 
-const Backend& current_backend() { return cpu_backend(settings().precision); }
+const Backend& host_backend() { return cpu_backend(settings().precision); }
 
 const Backend& cpu_backend(Precision precision) {
   // Never destroyed: Prolog may release a tensor after the static destructors have run.

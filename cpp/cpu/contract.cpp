@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 
 #include "cpu/arrays.hpp"
 #include "cpu/gemm.hpp"
@@ -125,6 +126,12 @@ bool is_too_long(const ContractCall& call, bool is_matrix_product) {
 }
 
 }  // namespace
+
+std::string kernel_name(const ContractCall& call) {
+  constexpr std::array<const char*, 7> kNames = {"gemm", "dot",      "sum",    "axpy",
+                                                 "fill", "multiply", "strided"};
+  return kNames[static_cast<int>(arrange_loops(call).kernel)];
+}
 
 template <class T>
 void contract(const ContractCall& call) {

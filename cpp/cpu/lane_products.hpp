@@ -1,20 +1,11 @@
 #pragma once
 
 #include "equations/semiring.hpp"
-#include "support/index.hpp"
+#include "executor/sparse_rows.hpp"
 
 /// A sparse matrix applied to many vectors at once. An array holds `stride` lanes side by side for
 /// each position, and `stride` is 1 or a multiple of 8.
 namespace tprism::cpu {
-
-struct SparseRows {
-  Index count;
-  const Index* starts;
-  const int* columns;
-  const double* weights;
-  /// All the weights are the same, as they are for plain facts.
-  bool is_uniform;
-};
 
 /// out = matrix * in.
 void multiply_lanes(Semiring semiring, const SparseRows& matrix, const double* in, double* out,

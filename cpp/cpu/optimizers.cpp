@@ -5,6 +5,7 @@
 #include "cpu/arrays.hpp"
 #include "cpu/gradient_pieces.hpp"
 #include "cpu/kernels.hpp"
+#include "executor/update_constants.hpp"
 
 #ifdef __SSE__
 #include <xmmintrin.h>
@@ -115,28 +116,24 @@ template <class T>
 void adagrad(const GradientCall& gradient, const UpdateRule& rule,
              const std::vector<void*>& moments) {
   const auto rate = static_cast<T>(rule.learning_rate);
+  const auto epsilon = static_cast<T>(UpdateConstants(rule).epsilon);
   update_entries<T, 1>(gradient, rule, moments, [=](auto slope, auto* squares) {
     *squares = packets::pmadd(slope, slope, *squares);
-    return normalized(slope, *squares, rate, static_cast<T>(1e-10));
+    return normalized(slope, *squares, rate, epsilon);
   });
 }
 
 template <class T>
 void adam(const GradientCall& gradient, const UpdateRule& rule, const std::vector<void*>& moments) {
-  constexpr double kMeanDecay = 0.9;
-  constexpr double kSquareDecay = 0.999;
-  constexpr double kEpsilon = 1e-8;
-  const auto step = static_cast<double>(rule.step);
-  const double root = std::sqrt(1 - std::pow(kSquareDecay, step));
-  const auto rate = static_cast<T>(rule.learning_rate * root / (1 - std::pow(kMeanDecay, step)));
-  const auto epsilon = static_cast<T>(kEpsilon * root);
+  const auto rate = static_cast<T>(UpdateConstants(rule).rate);
+  const auto epsilon = static_cast<T>(UpdateConstants(rule).epsilon);
   update_entries<T, 2>(gradient, rule, moments, [=](auto slope, auto* averages) {
     const auto move = [](auto& average, auto latest, double decay) {
       average =
           packets::padd(average, times(static_cast<T>(1 - decay), packets::psub(latest, average)));
     };
-    move(averages[0], slope, kMeanDecay);
-    move(averages[1], packets::pmul(slope, slope), kSquareDecay);
+    move(averages[0], slope, UpdateConstants::kMeanDecay);
+    move(averages[1], packets::pmul(slope, slope), UpdateConstants::kSquareDecay);
     return normalized(averages[0], averages[1], rate, epsilon);
   });
 }

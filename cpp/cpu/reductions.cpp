@@ -8,30 +8,24 @@
 namespace tprism::cpu {
 namespace {
 
-/// How many of the other entries lie above a score, with ties counting half.
 template <class T>
-double entries_above(Span<const T> scores, Span<const Index> excluded, T score) {
+Index halves_above(Span<const T> scores, Span<const Index> excluded, T score) {
   const auto halves = [score](T other) {
     return static_cast<Index>(other > score) + static_cast<Index>(other >= score);
   };
   Index count = 0;
   for (const T other : scores) count += halves(other);
   for (const Index position : excluded) count -= halves(scores[position]);
-  return static_cast<double>(count) / 2;
+  return count;
 }
 
 template <class T>
 Ranking rank_row(Span<const T> scores, Span<const Index> targets, Span<const Index> excluded) {
-  Ranking ranking{HUGE_VAL, 0, ConstArray<T>(scores.begin(), scores.size()).isNaN().any()};
-  double wrong = 0;
-  for (const Index target : targets) {
-    const double above = entries_above(scores, excluded, scores[target]);
-    ranking.rank = std::min(ranking.rank, 1 + above);
-    wrong += above;
-  }
-  const Index pairs = targets.size() * (scores.size() - excluded.size());
-  ranking.area = pairs == 0 ? std::nan("") : 1 - wrong / static_cast<double>(pairs);
-  return ranking;
+  std::vector<Index> halves;
+  for (const Index target : targets)
+    halves.push_back(halves_above(scores, excluded, scores[target]));
+  return ranking_from({halves.data(), length(halves)}, scores.size() - excluded.size(),
+                      ConstArray<T>(scores.begin(), scores.size()).isNaN().any());
 }
 
 }  // namespace

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "cpu/nest.hpp"
+#include "executor/nest.hpp"
 #include "support/parallel.hpp"
 
 namespace tprism::cpu {

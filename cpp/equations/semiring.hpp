@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <limits>
 
 namespace tprism {
@@ -18,14 +17,14 @@ struct SumProduct {
 struct MaxProduct {
   static constexpr double kZero = 0;
   static constexpr double kOne = 1;
-  static constexpr double plus(double a, double b) { return std::max(a, b); }
+  static constexpr double plus(double a, double b) { return a < b ? b : a; }
   static constexpr double times(double a, double b) { return a * b; }
 };
 
 struct MinPlus {
   static constexpr double kZero = std::numeric_limits<double>::infinity();
   static constexpr double kOne = 0;
-  static constexpr double plus(double a, double b) { return std::min(a, b); }
+  static constexpr double plus(double a, double b) { return b < a ? b : a; }
   static constexpr double times(double a, double b) { return a + b; }
 };
 

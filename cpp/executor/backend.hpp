@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -78,6 +80,19 @@ struct Ranking {
   bool has_nan = false;
 };
 
+/// `halves` holds, for each target, twice the number of the `others` above it, a tie counting half.
+inline Ranking ranking_from(Span<const Index> halves, Index others, bool has_nan) {
+  Ranking ranking{HUGE_VAL, 0, has_nan};
+  double wrong = 0;
+  for (const Index count : halves) {
+    ranking.rank = std::min(ranking.rank, 1 + static_cast<double>(count) / 2);
+    wrong += static_cast<double>(count) / 2;
+  }
+  const Index pairs = halves.size() * others;
+  ranking.area = pairs == 0 ? std::nan("") : 1 - wrong / static_cast<double>(pairs);
+  return ranking;
+}
+
 /// The kernels of one device at one precision.
 class Backend : public Device {
  public:
@@ -101,8 +116,8 @@ class Backend : public Device {
                       const std::vector<void*>& moments) const = 0;
 };
 
-/// The back end that the calling thread's settings choose.
-const Backend& current_backend();
+/// The CPU at the calling thread's precision. Tables start there, and move when a graph needs them.
+const Backend& host_backend();
 const Backend& cpu_backend(Precision precision);
 
 /// Every device is a back end.

@@ -63,7 +63,7 @@ void Executor::lay_out() {
   for (const Value& value : program_->values) {
     const bool temporary = value.table == nullptr;
     if (!temporary && &value.table->device() != &backend_) {
-      throw Error(Fault::Busy, "a tensor changed its precision while it was in use");
+      throw Error(Fault::Busy, "a tensor changed its precision or device while it was in use");
     }
     addresses_.push_back(temporary ? arena_.at(used) : value.table->at(0));
     fresh_.push_back(temporary);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "relations/bit_matrices.hpp"
 #include "relations/join.hpp"
 
 namespace tprism {
@@ -187,6 +188,7 @@ RelationPtr solve(Query query) {
     return std::make_shared<Relation>(
         rearrange(*only.relation, columns_for(output, only.variables)));
   }
+  if (RelationPtr product = product_on_gpu(query)) return product;
   auto [joined, variables] = Pipeline(std::move(query)).run(false);
   if (variables == output) return std::make_shared<Relation>(std::move(joined.relation));
   return std::make_shared<Relation>(rearrange(joined.relation, columns_for(output, variables)));

@@ -1,5 +1,6 @@
 #include "relations/stratum.hpp"
 
+#include "relations/bit_matrices.hpp"
 #include "relations/closure.hpp"
 #include "relations/inverse.hpp"
 #include "support/error.hpp"
@@ -105,6 +106,11 @@ void Stratum::compute(Index universe) {
   if (method_.kind == Method::Kind::Closure) {
     return heads_[0]->reset(std::make_shared<Relation>(linear_closure(
         *method_.base->current(), *method_.steps->current(), method_.carried, universe)));
+  }
+  if (method_.kind == Method::Kind::Squaring) {
+    if (RelationPtr paths = closure_on_gpu(*method_.base->current())) {
+      return heads_[0]->reset(std::move(paths));
+    }
   }
   Relations news;
   for (const Rule& rule : rules_) gather(news[rule.head.get()], solve(rule.query(universe)));

@@ -27,9 +27,10 @@ struct Rule {
 };
 
 /// How a stratum is solved from nothing. Closure and Inverse say that its one relation is the
-/// linear_closure, or the paths_by_inverse, of earlier ones.
+/// linear_closure, or the paths_by_inverse, of earlier ones. Squaring says that it is the closure
+/// of `base`, which a GPU can take whole.
 struct Method {
-  enum class Kind { Iteration, Closure, Inverse };
+  enum class Kind { Iteration, Closure, Inverse, Squaring };
   Kind kind = Kind::Iteration;
   StorePtr base, steps;
   int carried = 0;

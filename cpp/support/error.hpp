@@ -9,7 +9,7 @@
 
 namespace tprism {
 
-enum class Fault { Mismatch, Unbound, NotFinite, NoConvergence, Memory, Limit, File, Busy };
+enum class Fault { Mismatch, Unbound, NotFinite, NoConvergence, Memory, Limit, File, Busy, Device };
 
 /// Where a fault lies. The front end turns these numbers back into goals and source lines.
 struct Site {

@@ -17,7 +17,9 @@ namespace {
 std::atomic<Index> held{0};
 std::atomic<Index> peak{0};
 
-void take(Index bytes) {
+}  // namespace
+
+void take_bytes(Index bytes) {
   const Index total = held += bytes;
   if (total > settings().memory_limit) {
     held -= bytes;
@@ -31,14 +33,14 @@ void take(Index bytes) {
   }
 }
 
-}  // namespace
+void give_bytes(Index bytes) { held -= bytes; }
 
 MemoryUse memory_use() { return {held, peak}; }
 
 Index physical_memory() { return Index{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGESIZE); }
 
 void* allocate_counted(Index bytes) {
-  take(bytes);
+  take_bytes(bytes);
   void* data = std::malloc(bytes);
   if (data != nullptr) return data;
   held -= bytes;
@@ -50,7 +52,7 @@ void release_counted(void* data, Index bytes) noexcept {
   held -= bytes;
 }
 
-Reservation::Reservation(Index bytes) : bytes_(bytes) { take(bytes); }
+Reservation::Reservation(Index bytes) : bytes_(bytes) { take_bytes(bytes); }
 
 Reservation::Reservation(Reservation&& other) noexcept : bytes_(std::exchange(other.bytes_, 0)) {}
 

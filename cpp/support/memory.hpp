@@ -16,6 +16,10 @@ MemoryUse memory_use();
 
 Index physical_memory();
 
+/// Prefer a Reservation, which pairs them.
+void take_bytes(Index bytes);
+void give_bytes(Index bytes);
+
 /// Counts bytes against the memory limit for as long as it lives.
 class Reservation {
  public:

@@ -14,11 +14,13 @@ class Random {
   Random(std::uint64_t seed, std::uint64_t stream) : Random(at(seed, stream)) {}
 
   /// One number of a sequence, without those before it.
-  static std::uint64_t at(std::uint64_t seed, std::uint64_t position) {
+  static constexpr std::uint64_t at(std::uint64_t seed, std::uint64_t position) {
     return scramble(seed + (position + 1) * kIncrement);
   }
 
-  static double to_unit(std::uint64_t bits) { return static_cast<double>(bits >> 11) * 0x1p-53; }
+  static constexpr double to_unit(std::uint64_t bits) {
+    return static_cast<double>(bits >> 11) * 0x1p-53;
+  }
 
   std::uint64_t next() { return scramble(state_ += kIncrement); }
 
@@ -57,7 +59,7 @@ class Random {
  private:
   static constexpr std::uint64_t kIncrement = 0x9e3779b97f4a7c15;
 
-  static std::uint64_t scramble(std::uint64_t bits) {
+  static constexpr std::uint64_t scramble(std::uint64_t bits) {
     bits = (bits ^ (bits >> 30)) * 0xbf58476d1ce4e5b9;
     bits = (bits ^ (bits >> 27)) * 0x94d049bb133111eb;
     return bits ^ (bits >> 31);

@@ -8,10 +8,13 @@ namespace tprism {
 
 enum class Precision { Single, Double };
 
+enum class DeviceChoice { Auto, Cpu, Cuda };
+
 struct Settings {
   int threads = 1;
   Index memory_limit = std::numeric_limits<Index>::max();
   Precision precision = Precision::Single;
+  DeviceChoice device = DeviceChoice::Cpu;
   /// Throws when the user wants the work to stop.
   void (*check_interrupt)() = nullptr;
 };

@@ -26,6 +26,7 @@ class Table {
   /// One flag for each row.
   const std::vector<std::uint8_t>& trainable() const { return trainable_; }
   bool has_trainable_rows() const { return trainable_count_ > 0; }
+  bool is_all_trainable() const { return trainable_count_ == rows(); }
   void set_trainable(Index row, bool trainable);
 
   void reserve(Index rows);
@@ -38,6 +39,9 @@ class Table {
   /// Overwrites rows from `first` on with all the elements of `source`, whatever its shape.
   void assign(Index first, const Table& source);
   Table copy_to(const Device& device) const;
+  void move_to(const Device& device) {
+    if (&device != &this->device()) *this = copy_to(device);
+  }
 
  private:
   void check_range(Index offset, Index count) const;

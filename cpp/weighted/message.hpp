@@ -1,26 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
-#include <vector>
 
-#include "equations/semiring.hpp"
-#include "tensor/buffer.hpp"
+#include "weighted/block.hpp"
 
 namespace tprism::weighted {
-
-/// Doubles that go back to their pool when the last holder lets go.
-using Block = std::shared_ptr<double>;
-
-/// Fresh pages cost more than a product on them, so dense messages use the same ones again.
-class BlockPool {
- public:
-  /// Uninitialised. The pool must outlive it.
-  Block take(Index count);
-
- private:
-  std::vector<std::unique_ptr<Buffer>> free_;
-  Index made_ = 0;
-};
 
 /// A weight for each column of a space, in each lane. A lane is one query of a batch.
 struct Message {
@@ -36,10 +21,11 @@ struct Message {
 
   /// Dense: `width` columns, each of `stride()` numbers. Later columns are zero.
   Index width = 0;
-  Block block;
-  Block block_gradient;
+  BlockPtr block;
+  BlockPtr block_gradient;
 
   bool is_dense() const { return block != nullptr; }
+  const Accelerator* gpu() const { return is_dense() ? block->place() : nullptr; }
   /// Lanes fill whole vector registers.
   Index stride() const { return lanes == 1 ? 1 : (lanes + 7) / 8 * 8; }
   Index size() const { return is_dense() ? width * stride() : length(values); }
@@ -56,7 +42,7 @@ void for_active_columns(const Message& message, double zero, const Skips& skips,
   }
   for (int column = 0; column < message.width; ++column) {
     if (skips(column)) continue;
-    const double* first = message.block.get() + column * message.stride();
+    const double* first = message.block->read() + column * message.stride();
     if (std::any_of(first, first + message.lanes, [zero](double x) { return x != zero; })) {
       use(column);
     }

@@ -1,3 +1,5 @@
+#include "cpu/lane_products.hpp"
+#include "executor/devices.hpp"
 #include "weighted/sparse_lanes.hpp"
 
 namespace tprism::weighted {
@@ -6,18 +8,20 @@ namespace {
 /// The share of a dense message's entries that are not zero, from a few of them.
 double sampled_fill(const Message& message, double zero) {
   constexpr Index kSamples = 128;
+  const double* const numbers = message.block->read();
   Index found = 0;
   for (Index k = 0; k < kSamples; ++k) {
     const Index lane = k * 37 % message.lanes;
     const Index column = (2 * k + 1) * message.width / (2 * kSamples);
-    found += static_cast<Index>(message.block.get()[column * message.stride() + lane] != zero);
+    found += static_cast<Index>(numbers[column * message.stride() + lane] != zero);
   }
   return static_cast<double>(found) / kSamples;
 }
 
 Index used_width(const Message& message, double zero) {
+  const double* const numbers = message.block->read();
   Index end = message.size();
-  while (end > 0 && message.block.get()[end - 1] == zero) --end;
+  while (end > 0 && numbers[end - 1] == zero) --end;
   return (end + message.stride() - 1) / message.stride();
 }
 
@@ -37,6 +41,11 @@ bool varies(const Message& in, const Transition& transition) {
 bool Tape::suits_dense(const Message& in, const Transition& transition) const {
   constexpr double kSparseEntry = 6;
   constexpr double kEdge = 4;
+  constexpr Index kLargestForcedToGpu = 1 << 24;
+  const Index widest = std::max(transition.source_count(), transition.target_count());
+  if (widest * in.stride() <= kLargestForcedToGpu && accelerator_for(false) != nullptr) return true;
+  // Looking at its fill would bring it back to the host.
+  if (in.gpu() != nullptr && widest <= 8 * in.width) return true;
   const auto entries = static_cast<double>(transition.entry_count());
   const auto ends = static_cast<double>(transition.source_count() + transition.target_count());
   const double dense_cost = (entries + 2 * ends) * (1 + static_cast<double>(in.stride()) / 8);
@@ -99,40 +108,78 @@ void Tape::reverse_sparse_product(Message& in, const Transition& transition, con
 }
 
 MessagePtr Tape::dense_product(const MessagePtr& in, const TransitionPtr& transition) {
-  const Transition::Compressed& matrix =
+  constexpr Index kLargeProduct = 1 << 21;
+  Transition::Compressed& matrix =
       transition->by_target(weights_of(*transition), one_of(mode_.semiring));
   MessagePtr out = blank(in->lanes, transition->target_count());
+  const Index stride = in->stride();
   poll();
-  // Columns are numbered as messages reach them, so one that is still spreading ends early.
-  cpu::SparseRows rows = matrix.rows();
-  rows.count = transition->targets_below(used_width(*in, zero()));
-  cpu::multiply_lanes(mode_.semiring, rows, in->block.get(), out->block.get(), in->stride());
-  std::fill(out->block.get() + rows.count * out->stride(), out->block.get() + out->size(), zero());
-  record(*out, varies(*in, *transition),
-         [this, in, transition, out] { reverse_dense_product(*in, *transition, *out); });
+  if (const Accelerator* gpu = accelerator_for(
+          in->gpu() != nullptr || transition->entry_count() * stride >= kLargeProduct)) {
+    matrix.on(*gpu).multiply(mode_.semiring, in->block->read(gpu), in->width,
+                             out->block->overwrite(gpu), stride, false);
+  } else {
+    // Columns are numbered as messages reach them, so one that is still spreading ends early.
+    SparseRows rows = matrix.rows();
+    rows.count = transition->targets_below(used_width(*in, zero()));
+    double* const numbers = out->block->overwrite();
+    cpu::multiply_lanes(mode_.semiring, rows, in->block->read(), numbers, stride);
+    std::fill(numbers + rows.count * stride, numbers + out->size(), zero());
+  }
+  record(*out, varies(*in, *transition), [this, in, transition, out] {
+    if (!out->block_gradient) return;
+    poll();
+    // The spaces and the matrix may have grown since, in places where the input is zero.
+    widen(*in, transition->source_count());
+    widen(*out, transition->target_count());
+    out->gpu() != nullptr ? reverse_on_gpu(*in, transition, *out)
+                          : reverse_dense_product(*in, transition, *out);
+    out->block_gradient = nullptr;
+  });
   return out;
 }
 
-void Tape::reverse_dense_product(Message& in, Transition& transition, Message& out) {
-  if (!out.block_gradient) return;
-  poll();
-  // The spaces and the matrix may have grown since, in places where the input is zero.
-  widen(in, transition.source_count());
-  widen(out, transition.target_count());
-  const Transition::Compressed& matrix = transition.by_source(transition.facts(), 1);
-  double* const weight_slopes = gradient_of(transition.facts());
+void Tape::reverse_dense_product(Message& in, const TransitionPtr& transition, Message& out) {
+  const Transition::Compressed& matrix = transition->by_source(transition->facts(), 1);
+  double* const weight_slopes = gradient_of(transition->facts());
   if (weight_slopes != nullptr) entry_gradient_.resize(matrix.starts.back());
   const bool is_shared = in.block_gradient.use_count() != 1;
-  const Block addend = in.block_gradient;
-  if (in.varies && is_shared) in.block_gradient = pool_.take(in.size());
+  const BlockPtr before = in.block_gradient;
+  const double* const addend = before ? before->read() : nullptr;
+  if (in.varies && is_shared) in.block_gradient = new_block(in.size());
   cpu::reverse_lanes(matrix.rows(),
-                     {in.block.get(), out.block_gradient.get(), in.block_gradient.get(),
-                      addend.get(), weight_slopes != nullptr ? entry_gradient_.data() : nullptr},
+                     {in.block->read(), out.block_gradient->read(),
+                      in.varies ? in.block_gradient->overwrite() : nullptr, addend,
+                      weight_slopes != nullptr ? entry_gradient_.data() : nullptr},
                      in.stride());
   for (Index k = 0; weight_slopes != nullptr && k < matrix.starts.back(); ++k) {
     weight_slopes[matrix.facts[k]] += entry_gradient_[k];
   }
-  out.block_gradient = nullptr;
+}
+
+void Tape::reverse_on_gpu(Message& in, const TransitionPtr& transition, Message& out) {
+  const Accelerator* const gpu = out.gpu();
+  Transition::Compressed& matrix = transition->by_source(transition->facts(), 1);
+  const double* const slopes = out.block_gradient->read(gpu);
+  if (in.varies) {
+    matrix.on(*gpu).multiply(Semiring::SumProduct, slopes, out.width, own_gradient(in, gpu),
+                             in.stride(), true);
+  }
+  if (gradient_of(transition->facts()) == nullptr) return;
+  with_slopes_[&matrix] = transition;
+  matrix.on(*gpu).add_slopes(in.block->read(gpu), slopes, in.stride());
+}
+
+/// Once for each matrix, however many levels of a recursion have used it.
+void Tape::collect_slopes() {
+  for (const auto& [matrix, transition] : with_slopes_) {
+    entry_gradient_.resize(matrix->starts.back());
+    matrix->held->take_slopes(entry_gradient_.data());
+    double* const slopes = gradient_of(transition->facts());
+    for (Index k = 0; k < matrix->starts.back(); ++k)
+      slopes[matrix->facts[k]] += entry_gradient_[k];
+  }
+  with_slopes_.clear();
 }
 
 }  // namespace tprism::weighted

@@ -1,5 +1,6 @@
 #include <array>
 
+#include "cpu/lane_products.hpp"
 #include "weighted/sparse_lanes.hpp"
 
 namespace tprism::weighted {
@@ -36,11 +37,23 @@ MessagePtr Tape::sparse_sum(const std::vector<MessagePtr>& terms) {
 
 MessagePtr Tape::dense_sum(const std::vector<MessagePtr>& terms) {
   MessagePtr out = blank(terms[0]->lanes, widest(terms));
+  const auto on_gpu = std::find_if(terms.begin(), terms.end(),
+                                   [](const MessagePtr& term) { return term->gpu() != nullptr; });
+  if (on_gpu != terms.end()) {
+    const Accelerator* const gpu = (*on_gpu)->gpu();
+    double* const sums = out->block->overwrite(gpu);
+    gpu->fill(sums, zero(), out->size());
+    for (const MessagePtr& term : terms) {
+      const MessagePtr whole = term->is_dense() ? term : scattered(*term, width_of(*term));
+      gpu->add_lanes(mode_.semiring, whole->block->read(gpu), sums, whole->size());
+    }
+    return out;
+  }
   std::vector<const double*> blocks;
   for (const MessagePtr& term : terms) {
-    if (term->is_dense()) blocks.push_back(dense(term, out->width)->block.get());
+    if (term->is_dense()) blocks.push_back(dense(term, out->width)->block->read());
   }
-  double* const numbers = out->block.get();
+  double* const numbers = out->block->overwrite();
   cpu::add_lanes(mode_.semiring, {blocks.data(), length(blocks)}, numbers, out->size());
   for (const MessagePtr& term : terms) {
     if (term->is_dense()) continue;
@@ -59,14 +72,18 @@ void Tape::pass_back(const Message& out, Message& term) {
     term.block_gradient = out.block_gradient;
     return;
   }
-  double* const slopes = own_gradient(term);
-  if (term.is_dense()) {
-    const std::array<const double*, 2> both{slopes, out.block_gradient.get()};
-    cpu::add_lanes(Semiring::SumProduct, {both.data(), 2}, slopes,
-                   std::min(term.size(), out.size()));
+  const Accelerator* const gpu = term.is_dense() ? out.block_gradient->place() : nullptr;
+  double* const slopes = own_gradient(term, gpu);
+  const Index shared = std::min(term.size(), out.size());
+  if (gpu != nullptr) {
+    gpu->add_lanes(Semiring::SumProduct, out.block_gradient->read(gpu), slopes, shared);
+  } else if (term.is_dense()) {
+    const std::array<const double*, 2> both{slopes, out.block_gradient->read()};
+    cpu::add_lanes(Semiring::SumProduct, {both.data(), 2}, slopes, shared);
   } else if (out.is_dense()) {
+    const double* const given = out.block_gradient->read();
     for_entries(term, [&](Index lane, Index k) {
-      slopes[k] += out.block_gradient.get()[term.columns[k] * out.stride() + lane];
+      slopes[k] += given[term.columns[k] * out.stride() + lane];
     });
   } else {
     with_places(out, 0, [&](Index lane, const auto& slope_at) {

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "support/parallel.hpp"
 #include "weighted/sparse_lanes.hpp"
 
 namespace tprism::weighted {
@@ -9,6 +10,8 @@ namespace tprism::weighted {
 void Tape::start(Mode mode) {
   mode_ = mode;
   backward_.clear();
+  // An error has cut a backward pass short.
+  for (const auto& [matrix, transition] : std::exchange(with_slopes_, {})) matrix->held = nullptr;
 }
 
 void Tape::record(Message& out, bool varies, std::function<void()> backward) {
@@ -21,6 +24,7 @@ void Tape::reverse() {
     poll_now_and_then();
     backward_.back()();
   }
+  collect_slopes();
 }
 
 MessagePtr Tape::units(const std::vector<int>& columns) const {
@@ -37,16 +41,16 @@ MessagePtr Tape::blank(Index lanes, Index width) {
   auto out = std::make_shared<Message>();
   out->lanes = lanes;
   out->width = width;
-  out->block = pool_.take(checked_product(width, out->stride()));
+  out->block = new_block(checked_product(width, out->stride()));
   return out;
 }
 
 void Tape::widen(Message& message, Index width) {
   if (message.width >= width) return;
   const Index size = checked_product(width, message.stride());
-  const auto widened = [&](const Block& block, double zero) {
-    Block wider = pool_.take(size);
-    std::fill(std::copy_n(block.get(), message.size(), wider.get()), wider.get() + size, zero);
+  const auto widened = [&](const BlockPtr& block, double zero) {
+    BlockPtr wider = new_block(size);
+    wider->assign(*block, message.size(), zero);
     return wider;
   };
   message.block = widened(message.block, zero());
@@ -55,18 +59,31 @@ void Tape::widen(Message& message, Index width) {
 }
 
 /// A dense gradient may be shared until someone adds to it.
-double* Tape::own_gradient(Message& message) {
+double* Tape::own_gradient(Message& message, const Accelerator* gpu) {
   if (!message.is_dense()) {
     message.gradient.resize(message.size());
     return message.gradient.data();
   }
   if (message.block_gradient.use_count() != 1) {
-    const Block before = std::exchange(message.block_gradient, pool_.take(message.size()));
-    double* const after = message.block_gradient.get();
-    before ? std::copy_n(before.get(), message.size(), after)
-           : std::fill_n(after, message.size(), 0.0);
+    const BlockPtr before = std::exchange(message.block_gradient, new_block(message.size()));
+    if (before) {
+      message.block_gradient->assign(*before, message.size(), 0);
+    } else {
+      double* const zeros = message.block_gradient->overwrite(gpu);
+      gpu != nullptr ? gpu->fill(zeros, 0, message.size()) : fill_zeros(zeros, message.size());
+    }
   }
-  return message.block_gradient.get();
+  return message.block_gradient->update(gpu);
+}
+
+MessagePtr Tape::scattered(const Message& in, Index width) {
+  MessagePtr out = blank(in.lanes, width);
+  double* const numbers = out->block->overwrite();
+  std::fill_n(numbers, out->size(), zero());
+  for_entries(in, [&, stride = out->stride()](Index lane, Index k) {
+    numbers[in.columns[k] * stride + lane] = in.values[k];
+  });
+  return out;
 }
 
 MessagePtr Tape::dense(const MessagePtr& in, Index width) {
@@ -74,11 +91,7 @@ MessagePtr Tape::dense(const MessagePtr& in, Index width) {
     widen(*in, width);
     return in;
   }
-  MessagePtr out = blank(in->lanes, width);
-  std::fill_n(out->block.get(), out->size(), zero());
-  for_entries(*in, [&](Index lane, Index k) {
-    out->block.get()[in->columns[k] * out->stride() + lane] = in->values[k];
-  });
+  MessagePtr out = scattered(*in, width);
   record(*out, in->varies, [this, in, out] { pass_back(*out, *in); });
   return out;
 }
@@ -87,7 +100,7 @@ MessagePtr Tape::sparse(const MessagePtr& in) {
   if (!in || !in->is_dense()) return in;
   auto out = std::make_shared<Message>();
   out->lanes = in->lanes;
-  const double* const numbers = in->block.get();
+  const double* const numbers = in->block->read();
   const Index stride = in->stride();
   const double nothing = zero();
   CountedVector<Index> next(in->lanes + 1);
@@ -153,6 +166,7 @@ void Tape::store(const MessagePtr& in, const TupleIndex& keys, const Space& spac
   if (!in || !in->varies) return;
   facts->varies = true;
   backward_.emplace_back([this, in, facts, first] {
+    collect_slopes();
     if (facts->gradient.empty()) return;
     double* const slopes = own_gradient(*in);
     for (Index k = 0; k < in->size(); ++k) slopes[k] += facts->gradient[first + k];

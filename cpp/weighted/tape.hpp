@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <vector>
 
 #include "weighted/transition.hpp"
@@ -39,16 +40,20 @@ class Tape {
   void reverse();
 
  private:
+  BlockPtr new_block(Index count) { return std::make_shared<Block>(pool_, count); }
+  MessagePtr scattered(const Message& in, Index width);
+  void reverse_on_gpu(Message& in, const TransitionPtr& transition, Message& out);
+  void collect_slopes();
   bool suits_dense(const Message& in, const Transition& transition) const;
   const Facts* weights_of(const Transition& transition) const;
   MessagePtr dense(const MessagePtr& in, Index width);
   MessagePtr blank(Index lanes, Index width);
   void widen(Message& message, Index width);
-  double* own_gradient(Message& message);
+  double* own_gradient(Message& message, const Accelerator* gpu = nullptr);
   MessagePtr sparse_product(const MessagePtr& in, const TransitionPtr& transition);
   MessagePtr dense_product(const MessagePtr& in, const TransitionPtr& transition);
   void reverse_sparse_product(Message& in, const Transition& transition, const Message& out);
-  void reverse_dense_product(Message& in, Transition& transition, Message& out);
+  void reverse_dense_product(Message& in, const TransitionPtr& transition, Message& out);
   MessagePtr sparse_sum(const std::vector<MessagePtr>& terms);
   MessagePtr dense_sum(const std::vector<MessagePtr>& terms);
   void pass_back(const Message& out, Message& term);
@@ -59,13 +64,15 @@ class Tape {
   void record(Message& out, bool varies, std::function<void()> backward);
 
   Mode mode_;
-  BlockPool pool_;
+  BufferPool pool_;
   /// For each column, its place in the lane at hand; -1 between uses.
   CountedVector<int> places_;
   CountedVector<int> lane_columns_;
   CountedVector<double> lane_values_;
   CountedVector<double> entry_gradient_;
   std::vector<std::function<void()>> backward_;
+  /// Those whose weights have gradients waiting on the GPU.
+  std::map<Transition::Compressed*, TransitionPtr> with_slopes_;
 };
 
 /// A sum that arrives term by term, and is added up now and then to bound its memory.

@@ -71,10 +71,14 @@ void Transition::compress(Compressed& form, bool by_target) {
   form = std::move(made);
 }
 
-const Transition::Compressed& Transition::current(Compressed& form, bool by_target,
-                                                  const Facts* weights, double unit) {
+Transition::Compressed& Transition::current(Compressed& form, bool by_target, const Facts* weights,
+                                            double unit) {
   if (form.starts.empty() || length(form.others) != entry_count()) compress(form, by_target);
-  form.starts.resize((by_target ? target_count() : source_count()) + 1, Index{form.starts.back()});
+  if (const Index ends = (by_target ? target_count() : source_count()) + 1;
+      ends > length(form.starts)) {
+    form.starts.resize(ends, Index{form.starts.back()});
+    form.held = nullptr;
+  }
   const Index version = weights != nullptr ? weights->version : -2;
   if (form.version == version && form.unit == unit) return form;
   for (Index k = 0; k < form.starts.back(); ++k) {
@@ -83,16 +87,17 @@ const Transition::Compressed& Transition::current(Compressed& form, bool by_targ
   const auto end = form.weights.begin() + form.starts.back();
   form.is_uniform = std::adjacent_find(form.weights.begin(), end, std::not_equal_to<>()) == end &&
                     std::isfinite(form.weights[0]);
+  if (form.held) form.held->set_weights(form.weights.data());
   form.version = version;
   form.unit = unit;
   return form;
 }
 
-const Transition::Compressed& Transition::by_source(const Facts* weights, double unit) {
+Transition::Compressed& Transition::by_source(const Facts* weights, double unit) {
   return current(by_source_, false, weights, unit);
 }
 
-const Transition::Compressed& Transition::by_target(const Facts* weights, double unit) {
+Transition::Compressed& Transition::by_target(const Facts* weights, double unit) {
   return current(by_target_, true, weights, unit);
 }
 

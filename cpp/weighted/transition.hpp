@@ -2,7 +2,6 @@
 
 #include <memory>
 
-#include "cpu/lane_products.hpp"
 #include "weighted/join.hpp"
 #include "weighted/message.hpp"
 
@@ -25,9 +24,15 @@ class Transition {
     Index version = -1;
     double unit = -1;
     bool is_uniform = false;
+    /// Its copy on a GPU, if it has needed one since it last grew.
+    std::unique_ptr<DeviceRows> held;
 
-    cpu::SparseRows rows() const {
+    SparseRows rows() const {
       return {length(starts) - 1, starts.data(), others.data(), weights.data(), is_uniform};
+    }
+    DeviceRows& on(const Accelerator& gpu) {
+      if (!held) held = gpu.hold(rows());
+      return *held;
     }
   };
 
@@ -48,8 +53,8 @@ class Transition {
   Facts* facts() const { return lookup_ ? lookup_->facts.get() : nullptr; }
 
   /// `weights` is null where every entry weighs `unit`.
-  const Compressed& by_source(const Facts* weights, double unit);
-  const Compressed& by_target(const Facts* weights, double unit);
+  Compressed& by_source(const Facts* weights, double unit);
+  Compressed& by_target(const Facts* weights, double unit);
   /// A bound on the targets of the first `sources` rows. It needs by_target().
   Index targets_below(Index sources) const {
     return target_bounds_[std::min(sources, length(target_bounds_) - 1)];
@@ -63,7 +68,7 @@ class Transition {
 
   void build_row(int column, Joiner& joiner, TupleIndex* missing);
   void compress(Compressed& form, bool by_target);
-  const Compressed& current(Compressed& form, bool by_target, const Facts* weights, double unit);
+  Compressed& current(Compressed& form, bool by_target, const Facts* weights, double unit);
 
   const Join& join_;
   LookupPtr lookup_;

@@ -1,5 +1,6 @@
 :- module(tprism_engine,
-          [ engine_configure/3, engine_resources/2, engine_statistics/3,
+          [ engine_configure/4, engine_resources/2, engine_statistics/3, engine_lacks_gpu/1,
+            engine_transfers/2,
             table_create/3, table_copy/2, table_zeros_like/2, table_clear/1, table_swap/2,
             table_adopt_precision/1, table_rows/2, table_layout/3, table_reserve/2,
             table_append/4, table_select/3, table_assign/3, table_set_trainable/4,
@@ -9,13 +10,13 @@
             graph_create/1, graph_release/1, graph_enter_call/4, graph_leave_call/3,
             graph_add_proof/7, graph_answers/3, graph_node_goal/3, graph_leaf_count/2,
             graph_leaf_atom/3, graph_modules/2, graph_bind_leaf/5, graph_resolve/3,
-            graph_signature/4,
+            graph_signature/4, graph_share_tables/1, graph_device/2, graph_adopt_table/2,
             graph_unbound_leaf/5, graph_values/3, graph_top/4,
             examples_create/3, graph_loss/5, graph_train_epoch/7, graph_rank/3,
             graph_value_plan/4, graph_training_plan/6,
             symbols_create/1, symbols_count/2, store_create/3, store_size/3, store_clear/1,
             store_add/3, store_replace/4, store_copy/2, store_set_domain/2, store_domain/2,
-            store_formats/2, store_batch/5, store_count/3,
+            store_formats/2, store_batch/5, store_count/3, store_cells/4,
             stratum_create/5, strata_update/1, strata_are_current/1, rule_count/3,
             strong_components/2,
             facts_create/4, facts_size/3, facts_use_parameters/3, facts_weights/3, facts_weight/5,
@@ -51,11 +52,14 @@ load_core :-
 take_solutions(Goal, Reading) :-
     (   call(Goal), take_solution(Reading) ; true ).
 
-%!  engine_configure(+Threads, +MemoryLimit, +Precision) is det.
+%!  engine_configure(+Threads, +MemoryLimit, +Precision, +Device) is det.
 %   Applies to the calling thread.
 
 %!  engine_resources(-Processors, -MemoryBytes) is det.
 %!  engine_statistics(-Device, -BytesHeld, -BytesAtPeak) is det.
+
+%!  engine_transfers(-BytesToGpu, -BytesFromGpu) is det.
+%!  engine_lacks_gpu(-Why:string) is semidet.
 
 %!  table_create(+RowShape, +Rows, -Table) is det.
 %   The rows are fixed zeros.
@@ -64,7 +68,7 @@ take_solutions(Goal, Reading) :-
 %!  table_zeros_like(+Table, -Zeros) is det.
 
 %!  table_adopt_precision(+Table) is det.
-%   Moves the table to the configured device and precision.
+%   Gives the table the configured precision.
 
 %!  table_clear(+Table) is det.
 %   Frees the rows now, without waiting for garbage collection.
@@ -137,7 +141,14 @@ take_solutions(Goal, Reading) :-
 %   for each of the leading axes. They follow their axes into results.
 
 %!  graph_resolve(+Graph, +Roots, +CheckSizes) is det.
-%   Infers the shapes of all that Roots need. The predicates below need this first.
+%   Infers the shapes of all that Roots need. The predicates below need this first. It
+%   chooses a device, and moves the leaves' tables there.
+
+%!  graph_share_tables(+Graph) is det.
+%   Graph runs beside another, so its own size must not choose its device.
+
+%!  graph_device(+Graph, -Device) is det.
+%!  graph_adopt_table(+Graph, +Table) is det.
 
 %!  graph_signature(+Graph, +Node, -Shape, -Labels) is semidet.
 %   Fails if Node needs a leaf that is not bound.
@@ -193,12 +204,16 @@ take_solutions(Goal, Reading) :-
 %!  store_count(+Store, +Tuple, -Count) is det.
 %   The tuples that have Tuple's ground arguments.
 
+%!  store_cells(+Store, +Constants, +Most, -Cells) is det.
+%   Shares Constants out in order among at most so many rows and columns. Cells holds
+%   `Row/Column-Tuples` for those that have any.
+
 %!  stratum_create(+Symbols, +HeadStores, +Rules, +Method, -Stratum) is det.
 %   A rule is `rule(HeadStore, Variables, Literals)`, and variables are numbers. A literal is
 %   `present(Variables, Store)`, `absent(Variables, Store)`, `constant([Variable], Term)`,
 %   `different([A, B])` or `test(Variables, Tuple-Goal, Outcomes)`. For a comparison, Outcomes is
 %   0 or 1 for each of less, equal and greater integers; else it is `[]`. Method is `iteration`,
-%   `closure(BaseStore, StepStore, CarriedColumn)` or `inverse(Store)`.
+%   `closure(BaseStore, StepStore, CarriedColumn)`, `inverse(Store)` or `squaring(Store)`.
 
 %!  strata_update(+Strata) is det.
 %!  strata_are_current(+Strata) is semidet.

@@ -105,8 +105,7 @@ terms([Term|Terms]) --> term(Term), [ ', ' ], terms(Terms).
 
 % Settings and options
 detail(expected(Type)) --> [ 'expected ~w'-[Type] ].
-detail(no_cuda_back_end) -->
-    [ 'this build has no CUDA back end; set tprism_device to auto or cpu' ].
+detail(no_gpu(Why)) --> [ '~w; set tprism_device to auto or cpu'-[Why] ].
 % Tensor programs
 detail(undeclared(Module)) -->
     [ 'no tensor_atom/2,3 or index_list/2 in module ~q declares it'-[Module] ].
@@ -188,6 +187,8 @@ detail(not_a_fact) --> [ 'only ground facts, with or without weights, can be loa
 detail(bad_rule(Text)) --> [ 'it is not a TensorLog rule: ~s'-[Text] ].
 detail(unknown_format) --> [ 'its extension must be tsv, csv, facts or pl, perhaps with .gz' ].
 detail(unsavable) --> [ 'such a table could not be read back; save it as .pl' ].
+detail(picture_extension) --> [ 'its extension must be svg, or for a graph dot or gv' ].
+detail(needs_graphviz) --> [ 'Graphviz turns a graph into SVG; a .dot file needs no Graphviz' ].
 detail(not_dynamic) --> [ 'facts can only be added to a new or dynamic predicate' ].
 
 loss_needs(value, 'a scalar').

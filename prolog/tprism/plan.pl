@@ -73,7 +73,7 @@ print_plan(Answers, Search) :-
     format('Equations~n~n'),
     print_first(Equations),
     nl,
-    print_kernels(Text).
+    print_kernels(Graph, Text).
 
 print_first(Equations) :-
     length(First, 20),
@@ -105,12 +105,12 @@ print_step(Options, job(Graph, Objective, kept(Examples, _), _, _, _)) :-
     batch_size(Options, BatchSize),
     table_names(Names),
     graph_training_plan(Graph, Examples, Objective, BatchSize, Names, Text),
-    print_kernels(Text).
+    print_kernels(Graph, Text).
 
 table_names(Names) :-
     findall(Table-Name, ( family(_, Name/_, _, Family), family_table(Family, Table) ), Names).
 
-print_kernels(Text) :-
-    engine_statistics(Device, _, _),
+print_kernels(Graph, Text) :-
+    graph_device(Graph, Device),
     current_prolog_flag(tprism_precision, Precision),
     format('Kernels on the ~w, in ~w precision~n~n~s', [Device, Precision, Text]).

@@ -32,9 +32,11 @@ apply_settings :-
     checked_flag(tprism_threads, positive_integer, Threads),
     checked_flag(tprism_memory_limit, positive_integer, Limit),
     checked_flag(tprism_precision, oneof([single, double]), Precision),
-    (   Device == cuda
-    ->  raise(existence_error(device, cuda), no_cuda_back_end)
-    ;   engine_configure(Threads, Limit, Precision)
+    engine_configure(Threads, Limit, Precision, Device),
+    (   Device == cuda,
+        engine_lacks_gpu(Why)
+    ->  raise(existence_error(device, cuda), no_gpu(Why))
+    ;   true
     ).
 
 %!  with_precision(+Precision, :Goal) is semidet.
@@ -64,10 +66,12 @@ flag_value(Flag, Value) :-
 
 %!  tprism_statistics(-Statistics:dict) is det.
 %
-%   Statistics has the `device` in use, the `bytes` that tensors and work space hold now, and
-%   `peak_bytes`, the most that they have held.
+%   Statistics has the `device` in use, the `bytes` that tensors and work space hold now,
+%   `peak_bytes`, the most that they have held, and the `bytes_to_gpu` and `bytes_from_gpu` so far.
 
 tprism_statistics(Statistics) :-
     apply_settings,
     engine_statistics(Device, Held, Peak),
-    dict_create(Statistics, tprism, [device-Device, bytes-Held, peak_bytes-Peak]).
+    engine_transfers(Up, Down),
+    dict_create(Statistics, tprism,
+                [device-Device, bytes-Held, peak_bytes-Peak, bytes_to_gpu-Up, bytes_from_gpu-Down]).

@@ -2,6 +2,7 @@
 
 #include <numeric>
 
+#include "devices.hpp"
 #include "executor/executor.hpp"
 #include "support/random.hpp"
 
@@ -34,7 +35,7 @@ Side random_side(Random& random, std::vector<Loop>& loops, Index Loop::*stride, 
 
 /// Small integers, so that every order of summation gives the same result.
 Table random_table(Random& random, Index size, double share_of_zeros = 0) {
-  Table table(current_backend(), {size});
+  Table table(backend(), {size});
   std::vector<double> values(size);
   for (double& value : values) {
     value = random.uniform() < share_of_zeros ? 0 : static_cast<double>(random.below(5) - 2);
@@ -72,7 +73,7 @@ void expect_as_naive(Contract contract, const Table& left, const Table& right, I
   contract.left.value = program.add_value(left.size(), &left);
   contract.right.value = program.add_value(right.size(), &right);
   std::vector<double> expected = naive(contract, left, right, size);
-  Executor executor(current_backend());
+  Executor executor(backend());
   for (int round = 0; round < 2; ++round) {
     program.instructions.emplace_back(contract);
     executor.run(program);
@@ -81,10 +82,7 @@ void expect_as_naive(Contract contract, const Table& left, const Table& right, I
   }
 }
 
-class Contraction : public testing::TestWithParam<std::tuple<Precision, int>> {
-  void SetUp() override { std::tie(settings().precision, settings().threads) = GetParam(); }
-  void TearDown() override { settings() = {}; }
-};
+using Contraction = OnEachDevice;
 
 TEST_P(Contraction, RandomLoopsAgreeWithNaiveOnes) {
   for (int seed = 0; seed < 600; ++seed) {
@@ -121,7 +119,8 @@ TEST_P(Contraction, MatrixProductsInEveryLayout) {
       contract.loops = {{m, out ? 1 : n, left ? 1 : k, 0},
                         {n, out ? m : 1, 0, right ? k : 1},
                         {k, 0, left ? m : 1, right ? 1 : n}};
-      ASSERT_EQ(current_backend().kernel_name({{}, {}, {}, 1, contract.loops}), "gemm");
+      const std::string kernel = backend().kernel_name({{}, {}, {}, 1, contract.loops});
+      ASSERT_NE(kernel.find("gemm"), std::string::npos);
       expect_as_naive(contract, random_table(random, m * k), random_table(random, k * n), m * n);
     }
   }
@@ -148,9 +147,33 @@ TEST_P(Contraction, RowsOfALargeTableReadAtRandom) {
   }
 }
 
-INSTANTIATE_TEST_SUITE_P(Cpu, Contraction,
-                         testing::Combine(testing::Values(Precision::Single, Precision::Double),
-                                          testing::Values(1, 3)));
+TEST_P(Contraction, BatchesOfMatrixProducts) {
+  constexpr Index kSide = 24;
+  constexpr Index kSize = kSide * kSide;
+  Random random(4);
+  for (const Index summed : {0, 1}) {
+    Contract contract;
+    contract.loops = {{kSide, kSide, kSide, 0},
+                      {kSide, 1, 0, 1},
+                      {kSide, 0, 1, kSide},
+                      {80, kSize, kSize, 0},
+                      {2, summed == 1 ? 0 : 81 * kSize, 0, kSize + 1}};
+    expect_as_naive(contract, random_table(random, 80 * kSize), random_table(random, 3 * kSize),
+                    162 * kSize);
+  }
+}
+
+TEST_P(Contraction, ManyLoopsThatDoNotMerge) {
+  Random random(5);
+  Contract contract;
+  for (Index k = 0, stride = 1; k < 6; ++k, stride *= 3) {
+    contract.loops.push_back({2, stride, 243 / stride, 0});
+    contract.loops.push_back({2, 0, 0, stride});
+  }
+  expect_as_naive(contract, random_table(random, 365), random_table(random, 365), 365);
+}
+
+TPRISM_ON_EACH_DEVICE(Contraction);
 
 TEST(LongContraction, IsCutIntoPiecesThatPollAndSumToTheWhole) {
   constexpr Index kTurns = 12001;
@@ -165,7 +188,7 @@ TEST(LongContraction, IsCutIntoPiecesThatPollAndSumToTheWhole) {
   const Access out{program.add_value(kTurns), {}};
   program.instructions.emplace_back(
       Contract{out, input, input, 1, {{kTurns, 1, 1, 0}, {kTurns, 0, 0, 1}}});
-  Executor executor(current_backend());
+  Executor executor(backend());
   executor.run(program);
   settings() = {};
   std::vector<double> expected = entries;

@@ -16,8 +16,17 @@
 :- use_module(library(apply)).
 :- use_module(library(gensym)).
 :- use_module(library(lists)).
+:- use_module(library(plunit)).
 
 :- meta_predicate with_flag(+, +, 0), in_double(0), raises(0, +, +), warnings(0, -).
+
+% CTest takes the status 77 for a skipped test.
+:- public run_tests_on/1.
+
+run_tests_on(Device) :-
+    set_prolog_flag(tprism_device, Device),
+    catch(tprism:tprism_statistics(_), error(existence_error(device, cuda), _), halt(77)),
+    run_tests.
 
 % Loads the text into a new module, as the file Module.pl.
 program(Text, Module) :-

@@ -109,8 +109,7 @@ test(evaluate_names_an_undeclared_tensor) :-
     raises(evaluate(M:[p-0], [f1(_)], []), domain_error(metric, f1(_)), []).
 
 test(flags, forall(member(Flag-Value-Formal,
-                          [ tprism_device-cuda-existence_error(device, cuda),
-                            tprism_device-tpu-domain_error(tprism_device, tpu),
+                          [ tprism_device-tpu-domain_error(tprism_device, tpu),
                             tprism_threads-0-domain_error(tprism_threads, 0),
                             tprism_precision-half-domain_error(tprism_precision, half),
                             tprism_memory_limit-1-resource_error(memory)

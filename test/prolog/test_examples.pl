@@ -1,19 +1,27 @@
 :- module(test_examples, []).
 
 :- use_module(library(plunit)).
+:- use_module(library(tprism)).
 :- use_module(support).
 :- use_module('../../examples/audit').
+:- use_module('../../examples/chain_rules').
+:- use_module('../../examples/citations').
 :- use_module('../../examples/closure').
 :- use_module('../../examples/complex').
 :- use_module('../../examples/digit_sum').
 :- use_module('../../examples/distmult').
 :- use_module('../../examples/distmult_pairs').
+:- use_module('../../examples/grid').
 :- use_module('../../examples/is_foreign').
+:- use_module('../../examples/labels').
 :- use_module('../../examples/markov_chain').
 :- use_module('../../examples/pcfg').
 :- use_module('../../examples/perceptron').
 :- use_module('../../examples/points_to').
+:- use_module('../../examples/questions').
 :- use_module('../../examples/same_generation').
+:- use_module('../../examples/smokers').
+:- use_module('../../examples/uncle').
 :- use_module('../../examples/wordnet').
 
 % Sixty entities in six groups. `like` joins a group's members, and `next` leads to the next group.
@@ -42,6 +50,14 @@ triples_folder(Triples, Folder) :-
              setup_call_cleanup(open(File, write, Out),
                                 forall(member(Row, Rows), format(Out, '~w\t~w\t~w~n', Row)),
                                 close(Out))
+           )).
+
+files_folder(Files, Folder) :-
+    scratch_file(data, Folder),
+    make_directory(Folder),
+    forall(member(Name-Text, Files),
+           ( directory_file_path(Folder, Name, File),
+             setup_call_cleanup(open(File, write, Out), write(Out, Text), close(Out))
            )).
 
 images('/usr/share/datasets/fashion-mnist').
@@ -126,5 +142,70 @@ test(audit) :-
     exceptions(transitive(wed), 2/2),
     exceptions(functional(has), 2/2),
     exceptions(functional(of), 0/2).
+
+test(uncle) :-
+    findall(Who-Weight, proof_weight(status(Who, tired), Weight), [eve-Eve, bob-Bob]),
+    near([Eve, Bob], [0.99 * 0.7 + 0.99 * 0.1, 0.75 * 0.7]).
+
+test(smokers) :-
+    scratch_file(cfacts, `person\ta\nperson\tb\nfriends\ta\tb\nsmokes\tb\n`, File),
+    load_smokers(File),
+    risk(a, Smoking, Cancer),
+    near([Smoking, Cancer], [0.2 + 0.3 * 1.2, 0.1 + 0.3 * 0.56]).
+
+% TensorLog's own figures, which it computes in single precision.
+test(grid_query) :-
+    make_grid(16),
+    aggregate_all(r(count, sum(W)), proof_weight(path(c(1, 1), _), W), r(144, Sum)),
+    proof_weight(path(c(1, 1), c(6, 6)), Weight),
+    near([Sum, Weight], [131.3657, 0.6010875]).
+
+test(grid_learning) :-
+    set_random(seed(1)),
+    learn_grid(8, [max_depth(5), seed(1)], Accuracy),
+    assertion(Accuracy > 0.8),
+    scratch_file(svg, File),
+    draw_grid(8, File),
+    load_xml(File, [element(svg, _, Arrows)], [space(remove)]),
+    length(Arrows, Count),
+    assertion(Count > 100).
+
+test(questions) :-
+    files_folder([ 'kb.tsv'-"f\tdirected_by\td\nf\trelease_year\t1999\ng\tdirected_by\td\n\c
+                             g\trelease_year\t2001\n",
+                   '1hop-dev.txt'-"who made [f]\td\nwhen was [f]\t1999\n",
+                   '1hop-test.txt'-"who made [g]\td\nwhen was [g]\t2001\n",
+                   '2hop-dev.txt'-"films like [f]\tg\n", '2hop-test.txt'-"films like [g]\tf\n"
+                 ], Folder),
+    forall(member(Hops, [1, 2]), answer_questions(Folder, Hops, [], 1.0)).
+
+test(citations) :-
+    findall(Line,
+            ( member(Paper-Words, [a-[the, of, x], b-[x], c-[the, of]]),
+              (   format(string(Line), 'title\t~w\t~w~ntitleinverse\t~w\t~w~n',
+                         [Paper, Paper, Paper, Paper])
+              ;   member(Word, Words),
+                  format(string(Line), 'haswordtitle\t~w\t~w~nhaswordtitleinverse\t~w\t~w~n',
+                         [Paper, Word, Word, Paper])
+              )
+            ),
+            Lines),
+    atomic_list_concat(["ktw\tthe\nktw\tof\nktw\tx\n"|Lines], Facts),
+    Example = "samebib(a,Y)\t+samebib(a,a)\t+samebib(a,b)\n",
+    files_folder(['cora.cfacts'-Facts, 'train.examples'-Example, 'test.examples'-Example], Folder),
+    match_citations(Folder, [], 0.5, 1.0).
+
+test(labels) :-
+    files_folder([ 'g.cfacts'-"friend\tn\ta\nfriend\tn\tb\nfriend\tm\tn\n\c
+                               label\ta\tx\nlabel\tb\ty\n",
+                   'g-train.exam'-"inferred_label\tn\tx\n", 'g-test.exam'-"inferred_label\tm\tx\n"
+                 ], Folder),
+    directory_file_path(Folder, g, Base),
+    propagate_labels(Base, [], 0.0, 1.0).
+
+test(chain_rules) :-
+    graph_folder(Folder),
+    predict_relation(Folder, next, test, [], [accuracy(Accuracy)|_]),
+    assertion(Accuracy > 0.9).
 
 :- end_tests(examples).

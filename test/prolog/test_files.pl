@@ -102,7 +102,39 @@ bad_array(Bytes, Parts) :-
 bad_array(Bytes, ['after 3 of 4']) :-
     gzipped([0,0,8,2, 0,0,0,2, 0,0,0,2, 1,2,3], Bytes).
 
+awkward(['=1+1', '\'=1', '-x', '@a', ' pad ', '', '#c', 'a;b', 'a,b', 'a\tb', 'say "x"',
+         'two\nlines',
+         'caf\u00e9', '007', '\'', 'sep=;']).
+
 :- begin_tests(files).
+
+test(saved_facts_load_again,
+     forall(( member(Extension-Options, [tsv-[as(e/2)], csv-[as(e/2)], 'csv.gz'-[as(e/2)], pl-[]]),
+              awkward(Atoms),
+              member(First, Atoms)
+            ))) :-
+    findall(e(A, B), ( member(A, [First, last]), member(B, [First, z]) ), Facts),
+    clauses_module(Facts, From),
+    scratch_file(Extension, File),
+    save_facts(From:e(_, _), File),
+    program("", To),
+    load_facts(To:File, Options),
+    findall(e(A, B), To:e(A, B), Facts).
+
+test(a_formula_stays_text) :-
+    scratch_file(csv, File),
+    save_facts(( member(X-Y, ['=1+1'-(-2), f(a)-0.5]), atom(a), ground(X-Y) ), File),
+    read_file_to_string(File, "\"'=1+1\",-2\nf(a),0.5\n", []).
+
+test(a_failed_save_keeps_the_old_file) :-
+    scratch_file(tsv, `old\n`, File),
+    raises(save_facts(( member(X, [a, 'b\rc']), atom(X) ), File), domain_error(_, _), ['.pl']),
+    read_file_to_string(File, "old\n", []).
+
+test(a_prolog_file_is_only_data) :-
+    scratch_file(pl, `e(a).\n:- halt.\n`, File),
+    program("", M),
+    raises(load_facts(M:File, []), type_error(fact, _), ['pl:2']).
 
 test(forms_of_one_table, forall(same_table(Extension, Bytes))) :-
     loaded(Extension, Bytes, [as(e/2)], [e('007', 'caf\u00e9'), e(nan, x)]).

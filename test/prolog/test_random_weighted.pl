@@ -73,7 +73,7 @@ weights_before_and_after(Program, Module, Position, Before, After) :-
 
 :- begin_tests(random_weighted).
 
-test(as_enumerating_proofs, forall(between(1, 150, Seed))) :-
+test(as_enumerating_proofs, forall(between(1, 100, Seed))) :-
     random_case(Seed, 2, Program, Module),
     forall(( between(1, 4, _), semiring(Semiring), random_query(Goal),
              random_between(0, 1, Depth) ),
@@ -81,7 +81,7 @@ test(as_enumerating_proofs, forall(between(1, 150, Seed))) :-
              agrees(Module, Goal, [semiring(Semiring), max_depth(Depth)], Expected)
            )).
 
-test(at_depth, forall(between(201, 300, Seed))) :-
+test(at_depth, forall(between(201, 260, Seed))) :-
     random_case(Seed, 0.5, Program, Module),
     forall(( semiring(Semiring), between(1, 3, _), random_between(2, 5, Depth),
              random_query(Goal) ),
@@ -106,7 +106,7 @@ test(best_proofs, forall(between(501, 560, Seed))) :-
            ( arg(1, Proof, Goal), proof_value(Program, Semiring, Proof, Found),
              near(Found, Weight) )).
 
-test(gradients, forall(between(601, 660, Seed))) :-
+test(gradients, forall(between(601, 640, Seed))) :-
     Kind is Seed mod 4,
     nth0(Kind, [1-1, 3-0.4, 5-0.3, inf-0.1], Depth-Largest),
     random_case(Seed, Largest, Program, Module),

@@ -18,7 +18,9 @@
 
 print_strata(Strata) :-
     findall(Name, ( member(stratum(Names, _, _), Strata), member(Name, Names) ), Defined),
-    format('Equations in the Boolean semiring, on the cpu~n'),
+    engine_statistics(Device, _, _),
+    (   Device == cpu -> Note = '' ; Note = '; large products of two matrices go to the gpu' ),
+    format('Equations in the Boolean semiring, on the cpu~w~n', [Note]),
     forall(member(Stratum, Strata), print_stratum(Defined, Stratum)).
 
 print_stratum(Defined, stratum(Names, Rules, Stores)) :-

@@ -113,6 +113,9 @@ method(Database, Locals, Names, Rules, Method) :-
     ;   Rules = [rule(inverted(_), _, [pos(Matrix, Arguments)])]
     ->  named_store(Database, Locals, Matrix, Arguments, Store),
         Method = inverse(Store)
+    ;   Rules = [rule(squared(_), _, [pos(Matrix, Arguments)]), _]
+    ->  named_store(Database, Locals, Matrix, Arguments, Store),
+        Method = squaring(Store)
     ;   Method = iteration
     ).
 

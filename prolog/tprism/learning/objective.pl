@@ -13,6 +13,7 @@
 :- use_module('../tensor/declarations').
 :- use_module('../tensor/families').
 :- use_module('../tensor/leaves').
+:- use_module('../tensor/search').
 
 %!  objective_options(-Known) is det.
 %
@@ -41,6 +42,8 @@ objective(Search, Module, Loss, Options, objective(Loss, Margin, Negatives, N3, 
         (   Owners = [Owner] -> true ; Owner = Module ),
         bias_family(Owner, Family),
         family_table(Family, Table),
+        search_graph(Search, Graph),
+        graph_adopt_table(Graph, Table),
         Biases = [Table],
         Families = [Family]
     ;   Biases = [],

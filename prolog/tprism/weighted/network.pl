@@ -36,6 +36,7 @@ with_network(Module, Purpose, Computed, Start, Rules, Families) :-
 discover(Start, Job, Families, Search) :-
     call(Start),
     search_graph(Search, Graph),
+    graph_share_tables(Graph),
     graph_resolve(Graph, [], true),
     rounds(Job, Search, [], [], Families).
 

@@ -4,7 +4,7 @@
 
 #include "executor/backend.hpp"
 
-namespace tprism::cpu {
+namespace tprism {
 
 /// The loops of a contraction, sorted into those that a kernel runs and those around it.
 struct Nest {
@@ -25,4 +25,4 @@ struct Nest {
 
 Nest arrange_loops(ContractCall call);
 
-}  // namespace tprism::cpu
+}  // namespace tprism

@@ -1,13 +1,11 @@
-#include "cpu/nest.hpp"
+#include "executor/nest.hpp"
 
 #include <algorithm>
 #include <array>
 #include <tuple>
 #include <utility>
 
-#include "cpu/kernels.hpp"
-
-namespace tprism::cpu {
+namespace tprism {
 namespace {
 
 /// A smaller product is over before a library call has begun.
@@ -148,10 +146,4 @@ Nest arrange_loops(ContractCall call) {
   return nest;
 }
 
-std::string kernel_name(const ContractCall& call) {
-  constexpr std::array<const char*, 7> kNames = {"gemm", "dot",      "sum",    "axpy",
-                                                 "fill", "multiply", "strided"};
-  return kNames[static_cast<int>(arrange_loops(call).kernel)];
-}
-
-}  // namespace tprism::cpu
+}  // namespace tprism

@@ -1,0 +1,26 @@
+:- module(bench_files,
+          [ time_loading/2
+          ]).
+
+/** <module> Both sides of files.py
+*/
+
+:- use_module(library(tprism)).
+:- use_module(library(apply), [maplist/2]).
+:- use_module(library(csv), [csv_read_file/3]).
+:- use_module(measure).
+
+:- dynamic triple/3.
+
+%!  time_loading(+Reader, +File) is det.
+
+time_loading(Reader, File) :-
+    seconds(load(Reader, File), Seconds),
+    predicate_property(triple(_, _, _), number_of_clauses(Count)),
+    report([seconds-Seconds, count-Count]).
+
+load(load_facts, File) :-
+    load_facts(File, [as(triple/3)]).
+load(csv, File) :-
+    csv_read_file(File, Rows, [separator(0'\t), convert(false), functor(triple)]),
+    maplist(assertz, Rows).

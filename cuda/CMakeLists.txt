@@ -1,0 +1,17 @@
+# A module of its own, so that the pack loads where CUDA's libraries do not.
+file(GLOB cuda_sources CONFIGURE_DEPENDS *.cu *.cpp)
+add_library(tprism_cuda MODULE ${cuda_sources}
+  ../cpp/executor/nest.cpp ../cpp/planner/offsets.cpp)
+set_target_properties(tprism_cuda PROPERTIES
+  PREFIX ""
+  CUDA_STANDARD 17
+  CUDA_VISIBILITY_PRESET hidden
+  INSTALL_RPATH_USE_LINK_PATH ON)
+target_include_directories(tprism_cuda PRIVATE ../cpp)
+target_compile_options(tprism_cuda PRIVATE
+  "$<$<COMPILE_LANGUAGE:CUDA>:--extended-lambda;--expt-relaxed-constexpr>"
+  "$<$<AND:$<COMPILE_LANGUAGE:CUDA>,$<BOOL:${TPRISM_WERROR}>>:SHELL:-Werror all-warnings>")
+target_link_libraries(tprism_cuda PRIVATE CUDA::cublas CUDA::cusparse)
+target_link_options(tprism_cuda PRIVATE -Wl,--no-undefined)
+
+install(TARGETS tprism_cuda LIBRARY DESTINATION ${TPRISM_LIBRARY_FOLDER})

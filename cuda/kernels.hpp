@@ -1,0 +1,44 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "executor/accelerator.hpp"
+
+/// The GPU's kernels, for float and double. See Backend and Accelerator for what they do.
+namespace tprism::cuda {
+
+template <class T>
+void contract(const ContractCall& call);
+std::string kernel_name(const ContractCall& call);
+
+template <class T>
+void apply(const Mapping& mapping, const T* in, T* out);
+template <class T>
+void apply_gradient(const Mapping& mapping, const T* in, const T* out, const T* out_gradient,
+                    T* in_gradient);
+template <class T>
+void loss(const LossRows& rows, const T* in, T* gradient, double* losses);
+
+template <class T>
+std::vector<Ranking> rank(const RankCall& call);
+template <class T>
+Change settle(T* state, const T* next, Index count);
+template <class T>
+double sum_of_squares(const T* data, Index count);
+
+template <class T>
+double gradient_sum_of_squares(const GradientCall& gradient);
+template <class T>
+void update(const GradientCall& gradient, const UpdateRule& rule,
+            const std::vector<void*>& moments);
+
+std::unique_ptr<DeviceRows> hold_rows(const SparseRows& matrix);
+void fill(double* out, double value, Index count);
+void add_lanes(Semiring semiring, const double* term, double* out, Index count);
+
+BitMatrix multiply_bits(const BitMatrix& left, const BitMatrix& right);
+BitMatrix close_bits(const BitMatrix& steps);
+
+}  // namespace tprism::cuda

@@ -1,0 +1,115 @@
+#include "executor/update_constants.hpp"
+#include "kernels.hpp"
+#include "row_totals.hpp"
+
+namespace tprism::cuda {
+namespace {
+
+/// A table's whole gradient, entry by entry.
+template <class T>
+struct Slopes {
+  T* values;
+  const T* from_loss;
+  /// Null if every row is.
+  const std::uint8_t* trainable;
+  Index row_size;
+  T l1, l2;
+
+  __host__ __device__ bool is_trainable(Index k) const {
+    return trainable == nullptr || trainable[k / row_size] != 0;
+  }
+
+  __host__ __device__ T operator[](Index k) const {
+    const T penalty = 2 * l2 * values[k] + (l1 != 0 ? l1 * sign(values[k]) : T{0});
+    return (from_loss != nullptr ? from_loss[k] : T{0}) + penalty;
+  }
+};
+
+/// Sums the row terms into one array, and holds what the slopes point to.
+template <class T>
+class WholeGradient {
+ public:
+  explicit WholeGradient(const GradientCall& gradient)
+      : gradient_(gradient),
+        table_(*gradient.table),
+        summed_(gradient.row_terms.empty() ? 0 : table_.size()),
+        trainable_(table_.trainable().data(), table_.is_all_trainable() ? 0 : table_.rows()) {
+    if (gradient.row_terms.empty()) return;
+    if (gradient.dense != nullptr) {
+      Session::get().copy(gradient.dense, summed_.data(), table_.size() * Index{sizeof(T)});
+    } else {
+      summed_.zero();
+    }
+    for (const RowTermsCall& terms : gradient.row_terms) {
+      contract<T>({{summed_.data(), table_.size(), terms.rows},
+                   terms.sources,
+                   terms.weights,
+                   terms.count,
+                   {{table_.row_size(), 1, 1, 0}},
+                   terms.scale});
+    }
+  }
+
+  Slopes<T> slopes() const {
+    const T* const dense = on_device(static_cast<const T*>(gradient_.dense));
+    return {on_device(static_cast<T*>(table_.at(0))),
+            summed_.size() > 0 ? summed_.data() : dense,
+            trainable_.data(),
+            table_.row_size(),
+            static_cast<T>(gradient_.l1),
+            static_cast<T>(gradient_.l2)};
+  }
+
+ private:
+  const GradientCall& gradient_;
+  const Table& table_;
+  Scratch<T> summed_;
+  Scratch<std::uint8_t> trainable_;
+};
+
+}  // namespace
+
+template <class T>
+double gradient_sum_of_squares(const GradientCall& gradient) {
+  const WholeGradient<T> whole(gradient);
+  const Slopes<T> slopes = whole.slopes();
+  const auto square = TPRISM_KERNEL(Index /*row*/, Index k)->double {
+    const double slope = slopes.is_trainable(k) ? slopes[k] : 0;
+    return slope * slope;
+  };
+  return reduce(gradient.table->size(), 0.0, square, Plus{});
+}
+
+template <class T>
+void update(const GradientCall& gradient, const UpdateRule& rule,
+            const std::vector<void*>& moments) {
+  const WholeGradient<T> whole(gradient);
+  const Slopes<T> slopes = whole.slopes();
+  const OptimizerKind kind = rule.kind;
+  const UpdateConstants constants(rule);
+  const auto scale = static_cast<T>(rule.gradient_scale);
+  const auto rate = static_cast<T>(constants.rate);
+  const auto epsilon = static_cast<T>(constants.epsilon);
+  T* const means = moments.empty() ? nullptr : on_device(static_cast<T*>(moments.front()));
+  T* const squares = moments.empty() ? nullptr : on_device(static_cast<T*>(moments.back()));
+  for_each(
+      gradient.table->size(), TPRISM_KERNEL(Index k) {
+        if (!slopes.is_trainable(k)) return;
+        T step = scale * slopes[k];
+        if (kind == OptimizerKind::Adagrad) squares[k] += step * step;
+        if (kind == OptimizerKind::Adam) {
+          squares[k] +=
+              static_cast<T>(1 - UpdateConstants::kSquareDecay) * (step * step - squares[k]);
+          step = means[k] += static_cast<T>(1 - UpdateConstants::kMeanDecay) * (step - means[k]);
+        }
+        if (kind != OptimizerKind::Sgd) step /= std::sqrt(squares[k]) + epsilon;
+        slopes.values[k] -= rate * step;
+      });
+}
+
+template double gradient_sum_of_squares<float>(const GradientCall&);
+template double gradient_sum_of_squares<double>(const GradientCall&);
+template void update<float>(const GradientCall&, const UpdateRule&, const std::vector<void*>&);
+template void update<double>(const GradientCall&, const UpdateRule&, const std::vector<void*>&);
+
+}  // namespace tprism::cuda
