@@ -134,7 +134,7 @@ def compare(name: str, case: Case, folder: Path, options: argparse.Namespace) ->
     def prolog(directive: str, timeout: float) -> dict[str, float]:
         enumerates = str("e" in case.peers).lower()
         goal = f"time_query({directive}, {files}, {case.goal}, {timeout}, {enumerates})"
-        return run_prolog("datalog.pl", goal, options.threads)
+        return run_prolog("datalog.pl", goal, options)
 
     rounds = [prolog("matrix_table", 600) for _ in range(options.rounds)]
     figures = sorted(rounds, key=lambda run: run["seconds"])[len(rounds) // 2]

@@ -9,7 +9,7 @@ def main() -> None:
     ours, peer = (
         min(
             (
-                as_run(run_prolog("files.pl", f"time_loading({reader}, '{file}')", options.threads))
+                as_run(run_prolog("files.pl", f"time_loading({reader}, '{file}')", options))
                 for _ in range(options.rounds)
             ),
             key=lambda run: run.seconds,

@@ -104,7 +104,7 @@ def compare(
         return run_prolog(
             "formulas.pl",
             f"time_check({side}, {files}, {check}, {timeout})",
-            options.threads,
+            options,
         )
 
     figures = prolog("formula", 600)
@@ -160,13 +160,11 @@ def closures(density: float, folder: Path, options: argparse.Namespace) -> dict[
     facts = {"edge": random_graph(1000, density)}
     files = write_facts(folder, facts)
     runs = {
-        method: as_run(
-            run_prolog("formulas.pl", f"time_closure({method}, {files})", options.threads)
-        )
+        method: as_run(run_prolog("formulas.pl", f"time_closure({method}, {files})", options))
         for method in ("auto", "rms", "inverse")
     }
     tabled = f"time_query(table, {files}, path(_,_), {options.timeout}, false)"
-    runs["tabling"] = as_run(run_prolog("datalog.pl", tabled, options.threads))
+    runs["tabling"] = as_run(run_prolog("datalog.pl", tabled, options))
     runs["clingo"] = run_clingo(RULES["path"], facts, "path(X,Y)", options.timeout)
     for run in runs.values():
         ratio(run, runs["auto"])

@@ -28,6 +28,9 @@ def parser_for(description: str | None) -> argparse.ArgumentParser:
     parser.add_argument("data", type=Path, help="a folder that holds kg/ and graphs/")
     parser.add_argument("--cases", nargs="+", help="only those whose names hold one of these")
     parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument(
+        "--device", choices=["cpu", "cuda"], default="cpu", help="for our side and for PyTorch"
+    )
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--timeout", type=float, default=60, help="seconds for a slow peer")
     return parser
@@ -37,11 +40,13 @@ def is_chosen(name: str, cases: list[str] | None) -> bool:
     return cases is None or any(part in name for part in cases)
 
 
-def run_prolog(file: str, goal: str, threads: int) -> dict[str, float]:
+def run_prolog(file: str, goal: str, options: argparse.Namespace) -> dict[str, float]:
     """Runs a goal that prints `name value` lines, and returns those."""
     command = ["swipl", "--table-space=16g", "--stack-limit=4g"]
     command += ["-p", f"library={BENCH.parent / 'prolog'}"]
-    command += ["-g", f"set_prolog_flag(tprism_threads, {threads})", "-g", goal, "-t", "halt"]
+    command += ["-g", f"set_prolog_flag(tprism_threads, {options.threads})"]
+    command += ["-g", f"set_prolog_flag(tprism_device, {options.device})"]
+    command += ["-g", goal, "-t", "halt"]
     child = subprocess.run([*command, str(BENCH / file)], stdout=subprocess.PIPE, text=True)
     output = child.stdout
     # One that gives up kills itself, after it has said so.

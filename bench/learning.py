@@ -1,8 +1,8 @@
 """Trains the same models with library(tprism) and with PyTorch, and prints the ratios."""
 
+import argparse
 import gzip
 import statistics
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -11,7 +11,7 @@ from pathlib import Path
 import torch
 from harness import parser_for, print_table, run_prolog
 from torch import Tensor
-from torch_models import SCORERS, DistMult, Model, perceptron
+from torch_models import SCORERS, DistMult, Model, clock, configure_torch, perceptron
 
 FASHION = Path("/usr/share/datasets/fashion-mnist")
 
@@ -86,7 +86,9 @@ def umls_case(data: Path) -> Case:
 
 def read_idx(name: str, header: int) -> Tensor:
     content = bytearray(gzip.decompress((FASHION / name).read_bytes()))
-    return torch.frombuffer(content, dtype=torch.uint8, offset=header)
+    return torch.frombuffer(content, dtype=torch.uint8, offset=header).to(
+        torch.get_default_device()
+    )
 
 
 def perceptron_case(_: Path) -> Case:
@@ -101,7 +103,7 @@ CASES = {"hinge": hinge_case, "ce": ce_case, "umls": umls_case, "perceptron": pe
 
 def train_torch(model: Model, case: Case, count: int, epochs: int) -> Timing:
     optimizer = torch.optim.Adam(model.parameters, lr=case.learning_rate, fused=True)
-    start = time.perf_counter()
+    start = clock()
     losses: list[Tensor] = []
     for _ in range(epochs):
         losses.clear()
@@ -111,7 +113,7 @@ def train_torch(model: Model, case: Case, count: int, epochs: int) -> Timing:
             torch.autograd.backward(loss)
             optimizer.step()
             losses.append(loss.detach())
-    return Timing(time.perf_counter() - start, torch.stack(losses).mean().item())
+    return Timing(clock() - start, torch.stack(losses).mean().item())
 
 
 def fastest_form(case: Case) -> str:
@@ -126,15 +128,15 @@ def bare_products() -> float:
     """Seconds for the three matrix products of one `ce` step on FB15k, and nothing else."""
     query, table = torch.rand(512, 256), torch.rand(14951, 256)
     scores, query_out, table_out = query @ table.T, query.clone(), table.clone()
-    start = time.perf_counter()
+    start = clock()
     for _ in range(50):
         torch.mm(query, table.T, out=scores)
         torch.mm(scores, table, out=query_out)
         torch.mm(scores.T, query, out=table_out)
-    return (time.perf_counter() - start) / 50
+    return (clock() - start) / 50
 
 
-def compare(name: str, case: Case, threads: int, rounds: int) -> dict[str, str]:
+def compare(name: str, case: Case, arguments: argparse.Namespace) -> dict[str, str]:
     """The two sides take turns, so that a busy machine slows both."""
     form = fastest_form(case)
     options = (
@@ -142,9 +144,9 @@ def compare(name: str, case: Case, threads: int, rounds: int) -> dict[str, str]:
         f"batch_size({case.batch_size}), epochs({case.epochs})]"
     )
     ours, theirs, bare = [], [], []
-    for _ in range(rounds):
+    for _ in range(arguments.rounds):
         ours.append(
-            run_prolog("learning.pl", f"time_learning({case.examples}, {options})", threads)
+            run_prolog("learning.pl", f"time_learning({case.examples}, {options})", arguments)
         )
         if name == "ce":
             bare.append(bare_products())
@@ -169,13 +171,10 @@ def compare(name: str, case: Case, threads: int, rounds: int) -> dict[str, str]:
 
 def main() -> None:
     arguments = parser_for(__doc__).parse_args()
-    torch.set_num_threads(arguments.threads)
-    print(f"PyTorch {torch.__version__}, {arguments.threads} threads")
+    configure_torch(arguments)
     print_table(
         [
-            compare(
-                name, CASES[name](arguments.data.resolve()), arguments.threads, arguments.rounds
-            )
+            compare(name, CASES[name](arguments.data.resolve()), arguments)
             for name in CASES
             if arguments.cases is None or name in arguments.cases
         ]

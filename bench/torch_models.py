@@ -1,5 +1,7 @@
 """The benchmarks' models in eager PyTorch, in every form that might be the fastest."""
 
+import argparse
+import time
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,6 +21,21 @@ class Model:
 
     parameters: list[Tensor]
     loss: Callable[[Tensor], Tensor]
+
+
+def configure_torch(options: argparse.Namespace) -> None:
+    torch.set_num_threads(options.threads)
+    # A default device costs a little in every call, so the CPU does without.
+    if options.device != "cpu":
+        torch.set_default_device(options.device)
+    print(f"PyTorch {torch.__version__} on {options.device}, {options.threads} threads")
+
+
+def clock() -> float:
+    """Seconds, once the GPU has done all that it was given."""
+    if torch.cuda.is_initialized():
+        torch.cuda.synchronize()
+    return time.perf_counter()
 
 
 def gathered_scores(query: Tensor, table: Tensor, picks: Tensor) -> Tensor:

@@ -12,13 +12,13 @@ import numpy
 import torch
 from harness import is_chosen, parser_for, print_table, run_prolog
 from scipy.sparse import csr_array
-from torch_models import Model
+from torch_models import Model, clock, configure_torch
 from torch_rules import GRID_STEPS, Questions, grid_edges, grid_model
 
 
 def scipy_query(size: int, depth: int) -> tuple[float, float]:
     """The median seconds of the bare loop, and the sum of the weights."""
-    sources, targets = grid_edges(size).numpy().astype(numpy.int32)
+    sources, targets = grid_edges(size).cpu().numpy().astype(numpy.int32)
     matrix = csr_array((numpy.full(len(sources), 0.2), (targets, sources)))
     times = []
     for _ in range(101):
@@ -36,7 +36,7 @@ def scipy_query(size: int, depth: int) -> tuple[float, float]:
 def compare_query(size: int, depth: int, options: argparse.Namespace) -> dict[str, str]:
     ours, theirs = [], []
     for _ in range(options.rounds):
-        ours.append(run_prolog("weighted.pl", f"time_grid_query({size}, {depth})", options.threads))
+        ours.append(run_prolog("weighted.pl", f"time_grid_query({size}, {depth})", options))
         seconds, total = scipy_query(size, depth)
         theirs.append(seconds)
         if not math.isclose(total, ours[-1]["sum"], rel_tol=1e-9):
@@ -68,9 +68,9 @@ class Training:
 def train_torch(model: Model, case: Training, count: int, epochs: int) -> tuple[float, float]:
     """The seconds, and the last epoch's loss."""
     optimizer = torch.optim.Adagrad(model.parameters, lr=case.rate, fused=True)
-    start = time.perf_counter()
+    start = clock()
     for _ in range(epochs):
-        total = 0.0
+        total = torch.zeros((), dtype=torch.double)
         for batch in torch.split(torch.randperm(count), case.batch_size):
             optimizer.zero_grad()
             loss = model.loss(batch)
@@ -78,8 +78,8 @@ def train_torch(model: Model, case: Training, count: int, epochs: int) -> tuple[
             if case.clips:
                 torch.nn.utils.clip_grad_norm_(model.parameters, 1)
             optimizer.step()
-            total += loss.item() * len(batch)
-    return time.perf_counter() - start, total / count
+            total.add_(loss.detach(), alpha=len(batch))
+    return clock() - start, total.item() / count
 
 
 def compare_training(name: str, case: Training, options: argparse.Namespace) -> dict[str, str]:
@@ -95,7 +95,7 @@ def compare_training(name: str, case: Training, options: argparse.Namespace) -> 
     )
     ours, theirs = [], []
     for _ in range(options.rounds):
-        ours.append(run_prolog("weighted.pl", f"{case.goal}, [{settings}])", options.threads))
+        ours.append(run_prolog("weighted.pl", f"{case.goal}, [{settings}])", options))
         theirs.append(train_torch(forms[form](), case, case.count, case.epochs))
     whole, epochs = (statistics.median(run[key] for run in ours) for key in ("whole", "epochs"))
     peer = statistics.median(seconds for seconds, _ in theirs)
@@ -136,7 +136,7 @@ def trainings(options: argparse.Namespace) -> dict[str, Training]:
 def compare_scaling(options: argparse.Namespace) -> dict[str, str]:
     def median_run(nodes: int) -> dict[str, float]:
         goal = f"time_scaling({nodes})"
-        runs = [run_prolog("weighted.pl", goal, options.threads) for _ in range(options.rounds)]
+        runs = [run_prolog("weighted.pl", goal, options) for _ in range(options.rounds)]
         return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
 
     small, large = median_run(20_000), median_run(200_000)
@@ -152,7 +152,7 @@ def compare_scaling(options: argparse.Namespace) -> dict[str, str]:
 def main() -> None:
     options = parser_for(__doc__).parse_args()
     torch.set_flush_denormal(True)
-    torch.set_num_threads(options.threads)
+    configure_torch(options)
     if is_chosen("grid query", options.cases):
         print_table([compare_query(size, depth, options) for size, depth in ((16, 10), (64, 99))])
     print_table(

@@ -112,7 +112,9 @@ term_t TermSet::term(int number) const {
 /// A compound of atoms and integers is built in one call, which is several times faster.
 void TermSet::put(int number, term_t term) const {
   const Span<const Word> words = set_[number];
-  const auto is_simple = [](Word word) { return tag_of(word) == kAtom || tag_of(word) == kInteger; };
+  const auto is_simple = [](Word word) {
+    return tag_of(word) == kAtom || tag_of(word) == kInteger;
+  };
   if (words.size() < 3 || !std::all_of(words.begin() + 2, words.end(), is_simple)) {
     return must(PL_put_term(term, this->term(number)));
   }

@@ -11,6 +11,7 @@
 :- use_module('../../examples/digit_sum').
 :- use_module('../../examples/distmult').
 :- use_module('../../examples/distmult_pairs').
+:- use_module('../../examples/four_languages').
 :- use_module('../../examples/grid').
 :- use_module('../../examples/is_foreign').
 :- use_module('../../examples/labels').
@@ -207,5 +208,13 @@ test(chain_rules) :-
     graph_folder(Folder),
     predict_relation(Folder, next, test, [], [accuracy(Accuracy)|_]),
     assertion(Accuracy > 0.9).
+
+% `like` is an equivalence, so its closure is all 600 pairs within the groups.
+test(four_languages) :-
+    graph_folder(Folder),
+    complete_graph(Folder, like, [derived-Derived, cycles-600, embeddings-Alone, rules-Together]),
+    aggregate_all(count, knowledge_graph:triple(train, _, like, _), Given),
+    assertion(Derived =:= 600 - Given),
+    assertion(min(Alone, Together) > 0.9).
 
 :- end_tests(examples).

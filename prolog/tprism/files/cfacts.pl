@@ -74,7 +74,7 @@ declared(trainable, Arguments, Declaration) =>
     atom_string(Name, Functor),
     number_string(Arity, Digits),
     integer(Arity),
-    Arity > 0,
+    between(1, 1024, Arity),
     Declaration = (trainable)-(Name/Arity).
 declared(Name, Types, Declaration) =>
     length(Types, Arity),
