@@ -5,7 +5,14 @@
 namespace tprism::binding {
 namespace {
 
+/// Each level of a list takes a frame of the C stack, whose overflow cannot be caught.
+void check_nesting(const Shape& shape) {
+  constexpr Index kDeepest = 1000;
+  if (length(shape) > kDeepest) throw Error(Fault::Limit, "lists may nest at most 1,000 deep");
+}
+
 void append_nested(term_t term, const Shape& shape, Index axis, std::vector<double>& entries) {
+  check_nesting(shape);
   const auto mismatch = [&](const std::string& found) {
     return Error(Fault::Mismatch, "the shape is " + to_string(shape) + ", but at depth " +
                                       std::to_string(axis + 1) + " there is " + found);
@@ -24,6 +31,7 @@ void append_nested(term_t term, const Shape& shape, Index axis, std::vector<doub
 
 term_t nested_from(const double* entries, const Shape& shape, const std::vector<Index>& strides,
                    Index axis) {
+  check_nesting(shape);
   if (axis == length(shape)) return make_float(*entries);
   return make_list(shape[axis], [&](Index k) {
     return nested_from(entries + k * strides[axis], shape, strides, axis + 1);

@@ -142,7 +142,8 @@ test(probf_gives_the_graph) :-
 test(plan_shows_equations_and_kernels) :-
     small("p :- operator(scale(0.1)), subgoal(p, [j]), tensor(m, [i,j]).  p :- tensor(a, [i]).", M),
     with_output_to(string(Text), tprism_plan(M:p)),
-    forall(member(Part, ["tensor(m,[i,j])", "fixpoint", "dense dot"]),
+    (   current_prolog_flag(tprism_device, cuda) -> Kernel = "gather" ; Kernel = "dense dot" ),
+    forall(member(Part, ["tensor(m,[i,j])", "fixpoint", Kernel]),
            sub_string(Text, _, _, _, Part)).
 
 test(precision_follows_the_flag) :-

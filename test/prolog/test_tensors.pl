@@ -121,7 +121,8 @@ test(statistics_count_tensors) :-
     program("tensor_atom(big, [1000,1000]).  p :- tensor(big, [i,i]).", M),
     tensor_value(M:p, _),
     tprism_statistics(Statistics),
-    _{device: cpu, bytes: Bytes, peak_bytes: Peak} :< Statistics,
+    current_prolog_flag(tprism_device, Device),
+    _{device: Device, bytes: Bytes, peak_bytes: Peak} :< Statistics,
     between(4000000, Peak, Bytes).
 
 :- end_tests(tensors).
