@@ -33,7 +33,7 @@ def configure_torch(options: argparse.Namespace) -> None:
 
 def clock() -> float:
     """Seconds, once the GPU has done all that it was given."""
-    if torch.cuda.is_initialized():
+    if torch.get_default_device().type == "cuda":
         torch.cuda.synchronize()
     return time.perf_counter()
 

@@ -168,8 +168,8 @@ class Questions:
         def loss(batch: Tensor) -> Tensor:
             owners, links = self.links.take(self.mentions[batch])
             weights = self.relation_weights(batch)[owners, links // self.entities]
-            pairs, places = (owners * self.entities + links % self.entities).unique(
-                return_inverse=True
+            pairs, places = torch.unique(
+                owners * self.entities + links % self.entities, return_inverse=True
             )
             rows = pairs // self.entities
             scores = weights.new_zeros(len(pairs)).index_add(0, places, weights)

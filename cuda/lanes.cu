@@ -6,7 +6,7 @@
 namespace tprism::cuda {
 namespace {
 
-struct Rows {
+struct SparseView {
   Index count;
   const Index* starts;
   const int* columns;
@@ -14,7 +14,7 @@ struct Rows {
 };
 
 template <class Ring>
-void multiply_in(Rows matrix, const double* in, double* out, Index stride, bool adds) {
+void multiply_in(SparseView matrix, const double* in, double* out, Index stride, bool adds) {
   const double zero = Ring::kZero;
   for_each(
       matrix.count * stride, TPRISM_KERNEL(Index k) {
@@ -34,8 +34,8 @@ void add_in(const double* term, double* out, Index count) {
       count, TPRISM_KERNEL(Index k) { out[k] = Ring::plus(out[k], term[k]); });
 }
 
-void add_dots(Rows matrix, const int* rows, Index entries, const double* left, const double* right,
-              Index stride, double* slopes) {
+void add_dots(SparseView matrix, const int* rows, Index entries, const double* left,
+              const double* right, Index stride, double* slopes) {
   const Scratch<double> dots(entries);
   const auto term = TPRISM_KERNEL(Index entry, Index lane)->double {
     return left[rows[entry] * stride + lane] * right[matrix.columns[entry] * stride + lane];
@@ -110,7 +110,7 @@ class HeldRows final : public DeviceRows {
   }
 
  private:
-  Rows rows() const {
+  SparseView rows() const {
     return {starts_.size() - 1, starts_.data(), columns_.data(), weights_.data()};
   }
 

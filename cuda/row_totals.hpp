@@ -10,7 +10,7 @@ namespace tprism::cuda {
 struct Larger {
   template <class T>
   __host__ __device__ T operator()(T a, T b) const {
-    return a > b || a != a ? a : b;
+    return a > b || std::isnan(a) ? a : b;
   }
 };
 

@@ -6,17 +6,17 @@ namespace tprism::binding {
 namespace {
 
 using Code = std::uint64_t;
-enum Kind : Code { kInteger, kAtom, kOther };
+enum Kind : Code { kIntegerCode, kAtomCode, kOtherCode };
 
 Code code_for(Kind kind, Code value) { return value << 2 | kind; }
 Kind kind_of(Code code) { return static_cast<Kind>(code & 3); }
 
 std::optional<Code> simple_code(term_t term) {
   constexpr std::int64_t kLargest = std::int64_t{1} << 60;
-  if (atom_t atom = 0; PL_get_atom(term, &atom)) return code_for(kAtom, atom);
+  if (atom_t atom = 0; PL_get_atom(term, &atom)) return code_for(kAtomCode, atom);
   std::int64_t value = 0;
   if (PL_is_integer(term) && PL_get_int64(term, &value) && value < kLargest && value > -kLargest) {
-    return code_for(kInteger, value);
+    return code_for(kIntegerCode, value);
   }
   return std::nullopt;
 }
@@ -25,7 +25,7 @@ std::optional<Code> simple_code(term_t term) {
 
 Symbols::~Symbols() {
   for (const Code code : codes_.keys()) {
-    if (kind_of(code) == kAtom) PL_unregister_atom(code >> 2);
+    if (kind_of(code) == kAtomCode) PL_unregister_atom(code >> 2);
   }
 }
 
@@ -33,38 +33,39 @@ Id Symbols::insert(term_t term) {
   std::optional<Code> code = simple_code(term);
   if (!code) {
     if (!PL_is_ground(term)) throw Error(Fault::Unbound, "an answer is not ground");
-    code = code_for(kOther, others_.insert(term).number);
+    code = code_for(kOtherCode, others_.insert(term).number);
   }
   const Index before = size();
   const int id = codes_.insert(*code);
-  if (id == before && kind_of(*code) == kAtom) PL_register_atom(*code >> 2);
+  if (id == before && kind_of(*code) == kAtomCode) PL_register_atom(*code >> 2);
   return id;
 }
 
 std::optional<Id> Symbols::find(term_t term) {
   const std::optional<Code> code = simple_code(term);
-  const int id = codes_.find(code ? *code : code_for(kOther, others_.find(term)));
+  const int id = codes_.find(code ? *code : code_for(kOtherCode, others_.find(term)));
   return id < 0 ? std::nullopt : std::optional<Id>(id);
 }
 
 bool Symbols::unify(Id id, term_t term) const {
   const Code code = codes_.keys()[id];
-  if (kind_of(code) == kAtom) return PL_unify_atom(term, code >> 2);
-  if (kind_of(code) == kInteger) return PL_unify_int64(term, static_cast<std::int64_t>(code) >> 2);
+  if (kind_of(code) == kAtomCode) return PL_unify_atom(term, code >> 2);
+  if (kind_of(code) == kIntegerCode)
+    return PL_unify_int64(term, static_cast<std::int64_t>(code) >> 2);
   return others_.unify(static_cast<int>(code >> 2), term);
 }
 
 void Symbols::put(Id id, term_t term) const {
   const Code code = codes_.keys()[id];
-  if (kind_of(code) == kAtom) return must(PL_put_atom(term, code >> 2));
-  if (kind_of(code) == kInteger)
+  if (kind_of(code) == kAtomCode) return must(PL_put_atom(term, code >> 2));
+  if (kind_of(code) == kIntegerCode)
     return must(PL_put_int64(term, static_cast<std::int64_t>(code) >> 2));
   others_.put(static_cast<int>(code >> 2), term);
 }
 
 std::optional<Index> Symbols::small_integer(Id id) const {
   const Code code = codes_.keys()[id];
-  if (kind_of(code) != kInteger) return std::nullopt;
+  if (kind_of(code) != kIntegerCode) return std::nullopt;
   return static_cast<std::int64_t>(code) >> 2;
 }
 

@@ -9,7 +9,7 @@ namespace tprism::cpu {
 namespace {
 
 using Wide = Packet<double>;
-constexpr Index kLanes = packets::packet_traits<double>::size;
+constexpr Index kPacketSize = packets::packet_traits<double>::size;
 /// Threads repay their start only on this many times the usual work.
 constexpr Index kLanesPerOperation = 8;
 
@@ -30,11 +30,11 @@ EIGEN_ALWAYS_INLINE void for_tiles(Index stride, const Use& use) {
   if (stride == 1) return use(0.0, std::integral_constant<int, 1>{}, 0);
   Index lane = 0;
   const auto take = [&](auto registers) {
-    for (; lane + registers * kLanes <= stride; lane += registers * kLanes) {
+    for (; lane + registers * kPacketSize <= stride; lane += registers * kPacketSize) {
       use(packets::pset1<Wide>(0.0), registers, lane);
     }
   };
-  take(std::integral_constant < int, kLanes == 8 ? 8 : 4 > {});
+  take(std::integral_constant<int, (kPacketSize == 8 ? 8 : 4)>{});
   take(std::integral_constant<int, 4>{});
   take(std::integral_constant<int, 2>{});
   take(std::integral_constant<int, 1>{});
@@ -91,11 +91,12 @@ void multiply_rows(const SparseRows matrix, Range rows, const double* in, double
         const Number weight = packets::pset1<Number>(matrix.weights[entry]);
         const double* from = in + matrix.columns[entry] * stride + lane;
         for (int k = 0; k < registers; ++k) {
-          sums[k] = add_product<Ring>(sums[k], weight, packets::ploadu<Number>(from + k * kLanes));
+          sums[k] =
+              add_product<Ring>(sums[k], weight, packets::ploadu<Number>(from + k * kPacketSize));
         }
       }
       for (int k = 0; k < registers; ++k) {
-        packets::pstoreu(out + row * stride + lane + k * kLanes, sums[k]);
+        packets::pstoreu(out + row * stride + lane + k * kPacketSize, sums[k]);
       }
     }
   });
@@ -110,9 +111,9 @@ void reverse_rows(const SparseRows matrix, Range rows, const LaneGradients array
       Number own[registers];
       const Index at = row * stride + lane;
       for (int k = 0; k < registers; ++k) {
-        own[k] = packets::ploadu<Number>(arrays.in + at + k * kLanes);
+        own[k] = packets::ploadu<Number>(arrays.in + at + k * kPacketSize);
         sums[k] = arrays.addend != nullptr
-                      ? packets::ploadu<Number>(arrays.addend + at + k * kLanes)
+                      ? packets::ploadu<Number>(arrays.addend + at + k * kPacketSize)
                       : number;
       }
       for (Index entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry) {
@@ -120,7 +121,7 @@ void reverse_rows(const SparseRows matrix, Range rows, const LaneGradients array
         const double* from = arrays.out_gradient + matrix.columns[entry] * stride + lane;
         Number dot = number;
         for (int k = 0; k < registers; ++k) {
-          const Number slope = packets::ploadu<Number>(from + k * kLanes);
+          const Number slope = packets::ploadu<Number>(from + k * kPacketSize);
           if (ToInput) sums[k] = packets::pmadd(weight, slope, sums[k]);
           if (ToWeights) dot = packets::pmadd(own[k], slope, dot);
         }
@@ -129,7 +130,7 @@ void reverse_rows(const SparseRows matrix, Range rows, const LaneGradients array
         total = (lane == 0 ? 0 : total) + packets::predux(dot);
       }
       for (int k = 0; ToInput && k < registers; ++k) {
-        packets::pstoreu(arrays.in_gradient + at + k * kLanes, sums[k]);
+        packets::pstoreu(arrays.in_gradient + at + k * kPacketSize, sums[k]);
       }
     }
   });

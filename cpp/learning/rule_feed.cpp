@@ -12,6 +12,7 @@ void RuleFeed::add_leaf(int leaf, int node, Index offset,
 void RuleFeed::fill(const std::vector<int>& leaves, std::optional<std::uint64_t> seed) {
   filled_.clear();
   std::vector<int> nodes;
+  nodes.reserve(leaves.size());
   for (const int leaf : leaves) nodes.push_back(filled_.emplace_back(&windows_.at(leaf))->node);
   RuleBatch& batch = rules_->batch();
   batch.forward(rules_->queries_of({nodes.data(), length(nodes)}), seed);

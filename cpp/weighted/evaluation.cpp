@@ -24,16 +24,16 @@ MessagePtr Evaluation::answers(int function, const std::vector<int>& inputs, Ind
                                     " overflows; lower max_depth or the weights");
 }
 
-Evaluation::Frame Evaluation::frame_for(int function, MessagePtr input, Index depth) {
+Evaluation::Frame Evaluation::frame_for(int function, const MessagePtr& input, Index depth) {
   Frame frame;
   frame.depth = depth;
   if (MessagePtr kept = sift(frame, function, input)) frame.level[function] = std::move(kept);
   return frame;
 }
 
-MessagePtr Evaluation::run(int function, MessagePtr input, Index depth, int solving) {
+MessagePtr Evaluation::run(int function, const MessagePtr& input, Index depth, int solving) {
   std::list<Frame, CountingAllocator<Frame>> stack;
-  stack.push_back(frame_for(function, std::move(input), depth));
+  stack.push_back(frame_for(function, input, depth));
   stack.back().solving = solving;
   while (true) {
     if (std::optional<Frame> callee = advance(stack.back())) {

@@ -59,8 +59,8 @@ class Evaluation {
     Totals best;
   };
 
-  MessagePtr run(int function, MessagePtr input, Index depth, int solving = -1);
-  Frame frame_for(int function, MessagePtr input, Index depth);
+  MessagePtr run(int function, const MessagePtr& input, Index depth, int solving = -1);
+  Frame frame_for(int function, const MessagePtr& input, Index depth);
   /// These return a frame that must finish first, if there is one.
   std::optional<Frame> advance(Frame& frame);
   std::optional<Frame> take_step(Frame& frame, const Step& step);

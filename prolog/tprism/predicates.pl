@@ -7,7 +7,8 @@
             reference_place/2,
             note_origin/2,
             has_own/2,
-            uses_library/1
+            uses_library/1,
+            split_by_mode/5
           ]).
 
 /** <module> Looking at the user's predicates
@@ -121,3 +122,16 @@ has_own(Module, Head) :-
 uses_library(Module) :-
     module_property(tprism, file(Library)),
     once(source_file_property(Library, load_context(Module, _, _))).
+
+%!  split_by_mode(?Arguments, +FirstColumn, +Mode, ?Given, ?Others) is det.
+%
+%   Mode lists the given columns.
+
+split_by_mode([], _, _, [], []).
+split_by_mode([Argument|Arguments], Column, Mode, Inputs, Outputs) :-
+    (   memberchk(Column, Mode)
+    ->  Inputs-Outputs = [Argument|MoreInputs]-MoreOutputs
+    ;   Inputs-Outputs = MoreInputs-[Argument|MoreOutputs]
+    ),
+    Next is Column + 1,
+    split_by_mode(Arguments, Next, Mode, MoreInputs, MoreOutputs).

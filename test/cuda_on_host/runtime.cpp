@@ -62,7 +62,9 @@ bool is_in_arena(const void* data) {
   return byte >= arena().start && byte < arena().start + kArena;
 }
 
-cudaError_t verdict(bool is_valid) { return is_valid ? cudaSuccess : cudaErrorInvalidValue; }
+cudaError_t runtime_verdict(bool is_valid) {
+  return is_valid ? cudaSuccess : cudaErrorInvalidValue;
+}
 
 }  // namespace
 
@@ -109,7 +111,7 @@ cudaError_t cudaGetDeviceCount(int* count) {
 
 cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int device) {
   *value = attribute == cudaDevAttrComputeCapabilityMajor ? 8 : 0;
-  return verdict(device == 0);
+  return runtime_verdict(device == 0);
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
@@ -118,18 +120,20 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) 
   return cudaSuccess;
 }
 
-cudaError_t cudaStreamSynchronize(cudaStream_t stream) { return verdict(stream != nullptr); }
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+  return runtime_verdict(stream != nullptr);
+}
 
 cudaError_t cudaMemPoolCreate(cudaMemPool_t* pool, const cudaMemPoolProps* properties) {
   static Pool only;
   *pool = &only;
-  return verdict(properties->allocType == cudaMemAllocationTypePinned &&
-                 properties->location.type == cudaMemLocationTypeDevice);
+  return runtime_verdict(properties->allocType == cudaMemAllocationTypePinned &&
+                         properties->location.type == cudaMemLocationTypeDevice);
 }
 
 cudaError_t cudaMemPoolSetAttribute(cudaMemPool_t pool, cudaMemPoolAttr /*attribute*/,
                                     void* value) {
-  return verdict(pool != nullptr && value != nullptr);
+  return runtime_verdict(pool != nullptr && value != nullptr);
 }
 
 /// New memory holds NaNs, so that reading it before it is written shows in the results.

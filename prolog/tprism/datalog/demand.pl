@@ -14,6 +14,7 @@ with the given columns first. A negated relation is computed whole, which keeps 
 :- use_module(library(apply), [foldl/5, include/3, maplist/2, maplist/3]).
 :- use_module(library(lists), [append/2, append/3, max_member/2, member/2, nth0/3, nth0/4,
                                reverse/2, same_length/2, subtract/3]).
+:- use_module('../predicates', [split_by_mode/5]).
 :- use_module(clauses).
 :- use_module(closures).
 :- use_module(program).
@@ -59,17 +60,8 @@ searches_from(Name, Mode, Rules, Vertex, shape(Base, Steps, Carried, Arity)) :-
 %!  given_first(+Mode, +Arguments, -Given, -Ordered) is det.
 
 given_first(Mode, Arguments, Given, Ordered) :-
-    split_given(Arguments, 0, Mode, Given, Others),
+    split_by_mode(Arguments, 0, Mode, Given, Others),
     append(Given, Others, Ordered).
-
-split_given([], _, _, [], []).
-split_given([Argument|Arguments], Column, Mode, Given0, Others0) :-
-    (   memberchk(Column, Mode)
-    ->  Given0-Others0 = [Argument|Given]-Others
-    ;   Given0-Others0 = Given-[Argument|Others]
-    ),
-    Next is Column + 1,
-    split_given(Arguments, Next, Mode, Given, Others).
 
 rewrite_calls([], _, _, _) -->
     [].

@@ -1,7 +1,6 @@
 :- module(tprism_weighted_compile,
           [ compile_queries/3,
             mode_goal/3,
-            split_by_mode/5,
             program_plan/2
           ]).
 
@@ -18,6 +17,7 @@ are the queries. While it is being built, its three lists are open.
 :- use_module(library(pairs), [pairs_keys_values/3]).
 :- use_module('../engine').
 :- use_module('../errors').
+:- use_module('../predicates', [split_by_mode/5]).
 :- use_module('../datalog/lower', [test_form/4]).
 :- use_module(bodies).
 :- use_module(parameters).
@@ -123,17 +123,6 @@ mode_goal(Name/Arity, Mode, Goal) :-
                     ( memberchk(Column, Mode) -> Sign = (+) ; Sign = (-) ) ),
             Signs),
     Goal =.. [Name|Signs].
-
-%!  split_by_mode(?Arguments, +FirstColumn, +Mode, ?Given, ?Others) is det.
-
-split_by_mode([], _, _, [], []).
-split_by_mode([Argument|Arguments], Column, Mode, Inputs, Outputs) :-
-    (   memberchk(Column, Mode)
-    ->  Inputs-Outputs = [Argument|MoreInputs]-MoreOutputs
-    ;   Inputs-Outputs = MoreInputs-[Argument|MoreOutputs]
-    ),
-    Next is Column + 1,
-    split_by_mode(Arguments, Next, Mode, MoreInputs, MoreOutputs).
 
 definition(program(_, _, Predicates)-Learns, Predicate, Places, Definition) :-
     memberchk(Predicate-Known, Predicates),
