@@ -25,7 +25,7 @@ class Run:
 
 def parser_for(description: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("data", type=Path, help="a folder that holds kg/ and graphs/")
+    parser.add_argument("data", type=Path, help="a folder that holds kg/, graphs/ and metaqa/")
     parser.add_argument("--cases", nargs="+", help="only those whose names hold one of these")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument(
