@@ -74,15 +74,12 @@ message_text(Term, Text) :-
     phrase(prolog:translate_message(Term), Lines),
     with_output_to(string(Text), print_message_lines(current_output, '', Lines)).
 
-:- thread_local listening/0, heard/1.
-:- multifile user:message_hook/3.
+:- thread_local heard/1.
 
-user:message_hook(Message, warning, _) :-
-    listening,
-    assertz(heard(Message)).
-
+% The hook goes first, since plunit has one too that fails a test for any warning.
 warnings(Goal, Texts) :-
-    setup_call_cleanup(assertz(listening), once(Goal), retractall(listening)),
+    Hook = (user:thread_message_hook(Warning, warning, _) :- assertz(support:heard(Warning))),
+    setup_call_cleanup(asserta(Hook, Reference), once(Goal), erase(Reference)),
     findall(Text, ( retract(heard(Message)), message_text(Message, Text) ), Texts).
 
 % A name in a folder that is removed at halt.
