@@ -63,8 +63,8 @@ too_much("tensor_atom(v, S) :- length(S, 63), maplist(=(1), S).
           p :- length(I, 63), maplist(=(0), I), tensor(v, I).", representation_error(_)).
 too_much("tensor_atom(v, [2]).  p :- numlist(1, 63, L), maplist(factor, L).
           factor(N) :- tensor(v, [i(N)]).", representation_error(_)).
-too_much("p :- length(L, 200000), foldl([_,X,[X]]>>true, L, 1, Deep), tensor(constant(Deep), []).",
-         representation_error(_)).
+too_much("p :- nest(200000, Deep), tensor(constant(Deep), []).
+          nest(0, 1) :- !.  nest(N, [X]) :- M is N - 1, nest(M, X).", representation_error(_)).
 
 refuse_all(Claims) :-
     forall(too_much(Text, Formal), ( program(Text, M), raises(tensor_value(M:p, _), Formal, []) )),

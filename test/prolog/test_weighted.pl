@@ -20,14 +20,8 @@ answers(Goal, Options, Answers) :-
     findall(Plain-Weight, proof_weight(Goal, Weight, Options), Answers).
 
 % The error is printed when the file loads, and raised by the query.
-:- multifile user:message_hook/3.
-:- thread_local muted/0.
-
-user:message_hook(_, error, _) :-
-    muted.
-
 quietly(Goal) :-
-    setup_call_cleanup(assertz(muted), Goal, retractall(muted)).
+    setup_call_cleanup(asserta(user:thread_message_hook(_, error, _), Hook), Goal, erase(Hook)).
 
 bad_program("\n-0.5::p(a).", domain_error(weight, -0.5), [':2']).
 bad_program("\nhigh::p(a).", type_error(number, high), [':2']).
