@@ -70,7 +70,11 @@ refuse_all(Claims) :-
     forall(too_much(Text, Formal), ( program(Text, M), raises(tensor_value(M:p, _), Formal, []) )),
     program("tensor_atom(v(_), [1000]).", M),
     forall(member(File, Claims), raises(set_tensor(M:v(_), file(File)), _, [File])),
-    get_tensor(M:v(a), _).
+    get_tensor(M:v(a), _),
+    Formula = (Formula, true),
+    raises(formula_holds(Formula), representation_error(max_nesting), ['1,000,000']),
+    Expression = transpose(Expression),
+    raises(matrix_eval(Expression, _), representation_error(max_nesting), []).
 
 claims_terabytes(Open, File) :-
     scratch_file(idx, File),

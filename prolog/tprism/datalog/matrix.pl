@@ -19,6 +19,7 @@ range, is the constants of the relations that it names and the domains of its ma
 :- use_module(library(solution_sequences), [limit/2]).
 :- use_module('../engine').
 :- use_module('../errors').
+:- use_module('../nesting').
 :- use_module('../predicates').
 :- use_module('../settings').
 :- use_module(once).
@@ -34,6 +35,7 @@ range, is the constants of the relations that it names and the domains of its ma
 %   Matrix does not follow later changes.
 
 matrix_eval(Module:Expression, Matrix) :-
+    check_nesting(matrix, Expression),
     temporary_name(Domain),
     phrase(expression(Expression, scope(Module, Domain), Name/Arity), Items),
     findall(rule(Head, Arguments, Body), member(rule(Head, Arguments, Body), Items), Rules),

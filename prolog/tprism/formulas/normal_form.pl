@@ -20,12 +20,14 @@ Quantified variables are renamed apart. Source is the user's subformula, for mes
 :- use_module(library(apply), [exclude/3, foldl/4, maplist/3, maplist/4]).
 :- use_module(library(lists), [append/2, append/3, member/2]).
 :- use_module('../errors').
+:- use_module('../nesting').
 :- use_module('../predicates').
 :- use_module('../datalog/clauses').
 
 %!  normal_form(+Module, +Formula, -Normal) is det.
 
 normal_form(Module, Formula, Normal) :-
+    check_nesting(formula, Formula),
     normal(Formula, scope(Module, [], Formula), Normal).
 
 % The scope has the renamed variables, and the nearest formula to show in an error.
