@@ -27,31 +27,27 @@
 
 % Sixty entities in six groups. `like` joins a group's members, and `next` leads to the next group.
 graph_folder(Folder) :-
-    scratch_file(graph, Folder),
-    make_directory(Folder),
-    forall(member(Split-Range, [test-between(0, 0), valid-between(1, 1), train-between(2, 10)]),
-           ( format(atom(File), '~w/~w.txt', [Folder, Split]),
-             setup_call_cleanup(open(File, write, Out), write_split(Out, Range), close(Out))
-           )).
+    findall(File-Text,
+            ( member(File-Range, [ 'test.txt'-between(0, 0), 'valid.txt'-between(1, 1),
+                                   'train.txt'-between(2, 10)
+                                 ]),
+              with_output_to(string(Text), write_split(Range))
+            ),
+            Files),
+    files_folder(Files, Folder).
 
-write_split(Out, Range) :-
+write_split(Range) :-
     forall(( between(0, 59, S), between(0, 59, O),
              member(Relation-Step, [like-0, next-1]),
              (S + Step) mod 6 =:= O mod 6,
              Share is (S * 7 + O * 3) mod 11,
              call(Range, Share)
            ),
-           format(Out, 'e~d\t~w\te~d~n', [S, Relation, O])).
+           format('e~d\t~w\te~d~n', [S, Relation, O])).
 
 triples_folder(Triples, Folder) :-
-    scratch_file(graph, Folder),
-    make_directory(Folder),
-    forall(member(Split-Rows, [train-Triples, valid-[], test-[]]),
-           ( format(atom(File), '~w/~w.txt', [Folder, Split]),
-             setup_call_cleanup(open(File, write, Out),
-                                forall(member(Row, Rows), format(Out, '~w\t~w\t~w~n', Row)),
-                                close(Out))
-           )).
+    with_output_to(string(Text), forall(member(Row, Triples), format('~w\t~w\t~w~n', Row))),
+    files_folder(['train.txt'-Text, 'valid.txt'-"", 'test.txt'-""], Folder).
 
 files_folder(Files, Folder) :-
     scratch_file(data, Folder),
