@@ -122,7 +122,8 @@ test(hinge_scores_only_its_samples) :-
              scores(S) :- operator(tanh), half(S).", M),
     with_output_to(string(Plan),
                    tprism_plan(M:[scores(1)-2, scores(3)-4], [loss(hinge), negatives(9)])),
-    once(sub_string(Plan, _, _, _, ", n=20,")),
+    (   current_prolog_flag(tprism_device, cuda) -> Step = ", n=20," ; Step = "dot, n=20," ),
+    once(sub_string(Plan, _, _, _, Step)),
     \+ sub_string(Plan, _, _, _, "5000").
 
 test(graphs_of_different_shapes_share_their_steps) :-
