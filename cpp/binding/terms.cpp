@@ -12,7 +12,6 @@ void check_nesting(const Shape& shape) {
 }
 
 void append_nested(term_t term, const Shape& shape, Index axis, std::vector<double>& entries) {
-  check_nesting(shape);
   const auto mismatch = [&](const std::string& found) {
     return Error(Fault::Mismatch, "the shape is " + to_string(shape) + ", but at depth " +
                                       std::to_string(axis + 1) + " there is " + found);
@@ -31,7 +30,6 @@ void append_nested(term_t term, const Shape& shape, Index axis, std::vector<doub
 
 term_t nested_from(const double* entries, const Shape& shape, const std::vector<Index>& strides,
                    Index axis) {
-  check_nesting(shape);
   if (axis == length(shape)) return make_float(*entries);
   return make_list(shape[axis], [&](Index k) {
     return nested_from(entries + k * strides[axis], shape, strides, axis + 1);
@@ -124,6 +122,7 @@ Shape get_shape(term_t list) {
 }
 
 std::vector<double> get_nested(term_t lists, const Shape& shape) {
+  check_nesting(shape);
   std::vector<double> entries;
   append_nested(lists, shape, 0, entries);
   return entries;
@@ -165,6 +164,7 @@ term_t make_compound(const char* name, std::initializer_list<term_t> arguments) 
 }
 
 term_t make_nested(const double* entries, const Shape& shape) {
+  check_nesting(shape);
   return nested_from(entries, shape, strides_of(shape), 0);
 }
 
