@@ -62,7 +62,6 @@ compile_functions([Key-function(Number, Name, In, Out, Rules)|Functions], Number
 
 % A way is way(Inputs, Outputs, Literals, Places).
 function_ways(query(Inputs, Outputs, Body), _, Name, Ways) :-
-    Head =.. [query, Inputs, Outputs],
     append([Inputs, Outputs], Arguments),
     Flat =.. [query|Arguments],
     (   Body = goal(Module:Goal)
@@ -75,9 +74,7 @@ function_ways(query(Inputs, Outputs, Body), _, Name, Ways) :-
         Name = "a rule",
         Places = []
     ),
-    findall(way(Given, Wanted, Own, Places),
-            ( member(Flat-Own, Found), Head = query(Given, Wanted) ),
-            Ways).
+    findall(way(Inputs, Outputs, Own, Places), member(Flat-Own, Found), Ways).
 function_ways((Module:Indicator)-Mode, Context, Name, Ways) :-
     Predicate = Module:Indicator,
     definition(Context, Predicate, [], clauses(Facts, Rules, RuleWeights)),

@@ -1,6 +1,7 @@
 :- module(tprism_order,
           [ order_literals/5,
-            live_variables/4
+            live_variables/4,
+            is_ready/2
           ]).
 
 /** <module> The order in which a message meets a rule's literals
@@ -75,6 +76,8 @@ most_tuples(Variables, Domains, Most) :-
     Rest is Variables xor First,
     most_tuples(Rest, Domains, Others),
     Most is min(Values * Others, 1.0e100).
+
+%!  is_ready(+Bound, +Check) is semidet.
 
 is_ready(Bound, check(Variables, _)) :-
     Variables /\ \Bound =:= 0.

@@ -139,11 +139,8 @@ split_arguments([Register|Registers], Column, First, Bound, Mode, Key, Others) :
     split_arguments(Registers, Next, First, Bound, MoreMode, MoreKey, MoreOthers).
 
 ready_checks(Checks, Bound, Ready, Waiting) :-
-    partition(is_covered(Bound), Checks, Covered, Waiting),
+    partition(is_ready(Bound), Checks, Covered, Waiting),
     maplist(arg(2), Covered, Ready).
-
-is_covered(Bound, check(Variables, _)) :-
-    Variables /\ \Bound =:= 0.
 
 take(fixed(Space, Registers, Kind), _, Space, Registers) :-
     ignore(Kind = passes).
