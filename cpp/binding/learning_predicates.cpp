@@ -41,7 +41,7 @@ void add_example(Graph& graph, term_t term, Examples& examples) {
   examples.targets.close();
 }
 
-/// objective(Loss, Margin, Negatives, N3, Biases), with one table or none in Biases.
+/// objective(Loss, Margin, Negatives, N3, Biases, Candidates), with one table or none in Biases.
 Objective get_objective(term_t term) {
   Objective objective{get_choice<LossKind>(argument(term, 1), "loss",
                                            {{"value", LossKind::Value},
@@ -52,7 +52,7 @@ Objective get_objective(term_t term) {
                                             {"preference_pair", LossKind::Preference},
                                             {"hinge", LossKind::Hinge}}),
                       get_number(argument(term, 2)), get_integer(argument(term, 3)),
-                      get_number(argument(term, 4)), nullptr};
+                      get_number(argument(term, 4)), nullptr, get_integer(argument(term, 6))};
   for_each_element(argument(term, 5), [&](term_t bias) { objective.bias = get_table(bias); });
   return objective;
 }

@@ -5,6 +5,8 @@
 #include <tuple>
 #include <utility>
 
+#include "planner/loops.hpp"
+
 namespace tprism {
 namespace {
 
@@ -26,42 +28,11 @@ void fold_batch(ContractCall& call) {
                                          call.left.offsets.step(), call.right.offsets.step()});
 }
 
-bool continues(const Loop& outer, const Loop& inner) {
-  return outer.out == inner.out * inner.extent && outer.left == inner.left * inner.extent &&
-         outer.right == inner.right * inner.extent;
-}
-
-void merge_loops(std::vector<Loop>& loops) {
-  const auto is_trivial = [](const Loop& loop) { return loop.extent == 1; };
-  loops.erase(std::remove_if(loops.begin(), loops.end(), is_trivial), loops.end());
-  std::stable_sort(loops.begin(), loops.end(), [](const Loop& a, const Loop& b) {
-    return a.out + a.left + a.right > b.out + b.left + b.right;
-  });
-  for (Index outer = 0; outer < length(loops);) {
-    const auto inner = std::find_if(loops.begin() + outer + 1, loops.end(), [&](const Loop& loop) {
-      return continues(loops[outer], loop);
-    });
-    if (inner == loops.end()) {
-      ++outer;
-    } else {
-      inner->extent *= loops[outer].extent;
-      loops.erase(loops.begin() + outer);
-    }
-  }
-}
-
 bool covers_result(const ContractCall& call) {
   if (call.out.offsets.is_listed() || call.out.offsets[0] != 0) return false;
   std::vector<Loop> loops = call.loops;
   if (call.count > 1) loops.push_back({call.count, call.out.offsets.step()});
-  std::sort(loops.begin(), loops.end(), [](const Loop& a, const Loop& b) { return a.out < b.out; });
-  Index covered = 1;
-  for (const Loop& loop : loops) {
-    if (loop.out == 0) continue;
-    if (loop.out != covered) return false;
-    covered *= loop.extent;
-  }
-  return covered == call.out.size;
+  return entries_covered(std::move(loops)) == call.out.size;
 }
 
 bool is_matrix(const Loop& a, const Loop& b, Index Loop::*stride) {

@@ -25,6 +25,8 @@ struct Objective {
   double n3 = 0;
   /// A scalar added to every score, as `bce` has it; or null.
   TablePtr bias;
+  /// How many entries a step of `ce` draws to estimate its softmax; 0 to take them all.
+  Index candidates = 0;
 };
 
 }  // namespace tprism

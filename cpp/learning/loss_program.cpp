@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <map>
+#include <optional>
 
+#include "learning/candidates.hpp"
 #include "learning/n3_penalty.hpp"
 #include "planner/gradient.hpp"
 #include "planner/row_gradients.hpp"
@@ -16,6 +18,7 @@ struct Block {
   Request request;
   LossRows loss;
   std::vector<LossProgram::Row> rows;
+  std::optional<Candidates> candidates;
 };
 
 class BlockBuilder {
@@ -42,6 +45,27 @@ class BlockBuilder {
     }
     block.loss.targets.add(targets);
     if (objective_.loss == LossKind::CrossEntropy) normalize_last(block.loss.targets);
+  }
+
+  /// Narrows the blocks that are wide enough to one number of candidates, and returns it.
+  Index draw_candidates() {
+    Index most_targets = 0;
+    for (auto& [size, block] : blocks_) {
+      if (size <= objective_.candidates) continue;
+      most_targets = std::max(most_targets, block.candidates.emplace(block.loss.targets).target_count());
+    }
+    const Index width = most_targets + objective_.candidates;
+    for (auto& [size, block] : blocks_) {
+      if (size <= width) {
+        block.candidates.reset();
+        continue;
+      }
+      block.candidates->draw(size, width, random_);
+      block.candidates->renumber(block.loss.targets);
+      block.request.samples = block.candidates->positions();
+      block.loss.width = width;
+    }
+    return width;
   }
 
   std::map<Index, Block>& blocks() { return blocks_; }
@@ -114,6 +138,7 @@ LossProgram make_loss_program(const System& system, Scheduler& scheduler, const 
                 element_count(system.signature_of(example.node).shape));
   }
   Batch wanted{{}, builder.sample_count(), {}};
+  if (training && objective.candidates > 0) wanted.sample_count = builder.draw_candidates();
   if (training) wanted.dropout_seed = random.next();
   for (auto& [size, block] : builder.blocks()) wanted.requests.push_back(std::move(block.request));
 
@@ -123,7 +148,8 @@ LossProgram make_loss_program(const System& system, Scheduler& scheduler, const 
   const ValueId bias = objective.bias ? program.add_value(1, objective.bias.get()) : kNoValue;
   auto output = outputs.begin();
   for (auto& [size, block] : builder.blocks()) {
-    const ValueId scores = bias == kNoValue ? *output : with_bias(*output, bias, program);
+    ValueId scores = bias == kNoValue ? *output : with_bias(*output, bias, program);
+    if (block.candidates) scores = block.candidates->weigh(scores, program);
     program.instructions.emplace_back(Loss{std::move(block.loss), scores});
     result.rows.insert(result.rows.end(), block.rows.begin(), block.rows.end());
     ++output;

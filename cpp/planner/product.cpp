@@ -32,6 +32,9 @@ class Lowering {
     if (sampled_index_ >= 0) extents_[sampled_index_] = batch.sample_count;
     extents_.push_back(batch.count);
     for (Index k = 0; k < length(batch.operands); ++k) views_.push_back(operand_view(k));
+    for (View& view : views_) {
+      if (view.gathered && view.access.offsets.is_shared() && has_shared_samples()) gather(view);
+    }
   }
 
   const ContractionOrder& choose_order(Interner<ContractionOrder>& known) const {
@@ -69,6 +72,26 @@ class Lowering {
                     !batch_.operands[k].presampled;
     if (view.gathered || !view.access.offsets.is_shared()) view.indices |= only(batch_index_);
     return view;
+  }
+
+  bool has_shared_samples() const {
+    const std::vector<const Index*>& samples = batch_.samples;
+    return batch_.count > 1 &&
+           std::count(samples.begin(), samples.end(), samples[0]) == batch_.count;
+  }
+
+  /// Copies the sampled part of an operand once, for a matrix product with all the members.
+  void gather(View& view) {
+    view.indices &= ~only(batch_index_);
+    const View part = temporary(view.indices, view, one());
+    std::vector<Index> starts(batch_.samples[0], batch_.samples[0] + batch_.sample_count);
+    for (Index& start : starts) start = view.access.offsets[0] + start * view.strides[sampled_index_];
+    Contract copy = contraction(part, view, one(), 1, sampled_index_);
+    copy.count = batch_.sample_count;
+    copy.out.offsets = {0, part.strides[sampled_index_]};
+    copy.left.offsets = Offsets::from(std::move(starts));
+    code_.emplace_back(std::move(copy));
+    view = part;
   }
 
   IndexSet output_indices() const {

@@ -4,34 +4,40 @@
 #include <unordered_map>
 #include <utility>
 
+#include "planner/loops.hpp"
+
 namespace tprism {
 namespace {
 
 /// A gradient with fewer entries stays in cache anyway.
 constexpr Index kSmallestTable = 1 << 16;
 
-/// Whether each member adds one term to each entry of one row.
+/// Whether each member adds to every entry of one row, and those rows are cheap to keep apart.
 bool adds_to_whole_rows(const Contract& contract, const Table& table) {
-  if (contract.loops.size() != 1 || table.rows() < 2) return false;
-  const Loop& loop = contract.loops[0];
-  // Picks give offsets within a row, but then the loop does not span it.
-  return loop.extent == table.row_size() && loop.out == 1 && loop.extent > 1;
+  // Picks give offsets within a row, but then the loops do not span it.
+  if (table.rows() < 2 || table.row_size() < 2 ||
+      entries_covered(contract.loops) != table.row_size()) {
+    return false;
+  }
+  if (contract.loops.size() == 1) return true;
+  return contract.out.offsets.is_listed() && 2 * contract.count <= table.rows();
 }
 
-RowTerms defer(Contract contract, Program& program, std::vector<Instruction>& code) {
+RowTerms defer(Contract contract, Index row_size, Program& program,
+               std::vector<Instruction>& code) {
   Loop& loop = contract.loops[0];
-  if (loop.right == 1 && loop.left == 0) {
+  if (contract.loops.size() == 1 && loop.right == 1 && loop.left == 0) {
     std::swap(contract.left, contract.right);
     std::swap(loop.left, loop.right);
   }
   // A table cannot be a factor, since it changes while the rows are summed.
-  const bool is_scaled_copy = loop.left == 1 && loop.right == 0 &&
+  const bool is_scaled_copy = contract.loops.size() == 1 && loop.left == 1 && loop.right == 0 &&
                               program.values[contract.left.value].table == nullptr &&
                               program.values[contract.right.value].table == nullptr;
   if (is_scaled_copy) {
     return {contract.out, contract.right, contract.left, contract.count, contract.scale};
   }
-  const Access products{program.add_value(contract.count * loop.extent), {0, loop.extent}};
+  const Access products{program.add_value(contract.count * row_size), {0, row_size}};
   RowTerms terms{contract.out, {}, products, contract.count, 1};
   contract.out = products;
   code.emplace_back(std::move(contract));
@@ -53,8 +59,9 @@ void defer_row_gradients(Program& program) {
     const auto found = contract == nullptr ? large.end() : large.find(contract->out.value);
     if (found != large.end()) {
       TableGradient& gradient = *found->second;
+      merge_loops(contract->loops);
       if (adds_to_whole_rows(*contract, *gradient.table)) {
-        gradient.row_terms.push_back(defer(std::move(*contract), program, code));
+        gradient.row_terms.push_back(defer(std::move(*contract), gradient.table->row_size(), program, code));
         continue;
       }
       gradient.dense = found->first;

@@ -82,12 +82,13 @@ void Scheduler::add_request(const Request& request, ValueId output, std::vector<
   const Index size = element_count(system_.signature_of(request.nodes[0]).shape);
   const Index width = sampled ? batch_->sample_count : size;
   program_->values[output].size = checked_product(length(request.nodes), width);
+  const bool sampling_pays = request.shares_samples(width) || width * kEntriesPerSample <= size;
   for (Index row = 0; row < length(request.nodes); ++row) {
     const int number = request.nodes[row];
     const Node& node = system_.node(number);
-    if (sampled ? node.samplable && width * kEntriesPerSample <= size : node.cycle < 0) {
+    if (sampled ? node.samplable && sampling_pays : node.cycle < 0) {
       slots_.push_back(
-          {number, sampled ? &request.samples[row * width] : nullptr, output, row * width});
+          {number, sampled ? request.samples_of(row, width) : nullptr, output, row * width});
     } else {
       whole_slot(number);
       fetches.push_back({&request, output, row});
@@ -272,9 +273,10 @@ void Scheduler::emit_fetches(Span<const Fetch> fetches) {
     const bool sampled = !fetch.request->samples.empty();
     const Index runs = sampled ? batch_->sample_count : 1;
     if (!sampled) copies.size = slot_size(slot);
-    for (Index run = fetch.row * runs; run < (fetch.row + 1) * runs; ++run) {
-      copies.from.push_back(slot.offset + (sampled ? fetch.request->samples[run] : 0));
-      copies.to.push_back(run * copies.size);
+    for (Index run = 0; run < runs; ++run) {
+      copies.from.push_back(slot.offset +
+                            (sampled ? fetch.request->samples_of(fetch.row, runs)[run] : 0));
+      copies.to.push_back((fetch.row * runs + run) * copies.size);
     }
   }
   for (auto& [values, copies] : by_values) {

@@ -14,8 +14,14 @@ namespace tprism {
 /// Nodes of one size whose values are wanted, as the rows of one array.
 struct Request {
   std::vector<int> nodes;
-  /// Where only some entries of each vector are wanted: `sample_count` positions for each node.
+  /// Where only some entries of each vector are wanted: `sample_count` positions for each node,
+  /// or for all of them together.
   std::vector<Index> samples;
+
+  bool shares_samples(Index count) const { return length(nodes) > 1 && length(samples) == count; }
+  const Index* samples_of(Index row, Index count) const {
+    return &samples[shares_samples(count) ? 0 : row * count];
+  }
 };
 
 struct Batch {

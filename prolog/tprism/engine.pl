@@ -163,7 +163,7 @@ take_solutions(Goal, Reading) :-
 %   Pairs holds `Node-none`, `Node-worse(Node)`, `Node-at(Positions)` or `Node-values(Lists)`.
 
 %!  graph_loss(+Graph, +Examples, +Objective, +Seed, -Loss) is det.
-%   Objective is `objective(Loss, Margin, Negatives, N3, BiasTables)`.
+%   Objective is `objective(Loss, Margin, Negatives, N3, BiasTables, Candidates)`.
 
 %!  graph_train_epoch(+Graph, +Examples, +Objective, +Optimizer, +Epoch, -Steps, -Loss) is det.
 %   Optimizer is `optimizer(Kind, Rate, L1, L2, Clip, Parameters, StepsSoFar)`, where Parameters

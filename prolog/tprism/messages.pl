@@ -147,6 +147,7 @@ detail(cannot_rank(Shape)) -->
     [ 'its value has shape ~w; ranking needs a vector with a target, a pair of scalars, or a \c
        scalar that is true or false'-[Shape] ].
 detail(needs_validation) --> [ 'it needs validate(Examples)' ].
+detail(candidates_need_ce) --> [ 'it is for loss(ce) on a tensor program' ].
 detail(nothing_to_validate) --> [ 'none of its examples has a value' ].
 detail(no_examples) --> [ 'there are no examples to evaluate' ].
 detail(no_competitors) --> [ 'no query has both a target and another answer' ].

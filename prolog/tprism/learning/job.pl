@@ -32,7 +32,8 @@ check_learn_options(Options) :-
                   [ optimizer(oneof([sgd, adagrad, adam])), learning_rate(nonneg_number),
                     epochs(nonneg), batch_size(positive_integer), l1(nonneg_number),
                     l2(nonneg_number), n3(nonneg_number), clip(positive_number), validate(nonvar),
-                    patience(nonneg), checkpoint(ground), progress(boolean), history(any)
+                    patience(nonneg), checkpoint(ground), progress(boolean), history(any),
+                    candidates(positive_integer)
                   | Common
                   ]),
     (   option(patience(Epochs), Options),
@@ -64,6 +65,8 @@ with_job(Module, Examples, Options, Prepare, Use) :-
     (   weighted_modules(Module, Cases, Options, Owners)
     ->  (   option(n3(Weight), Options), Weight > 0
         ->  raise(domain_error(learn_option, n3(Weight)), no_n3_for_rules)
+        ;   option(candidates(Count), Options)
+        ->  raise(domain_error(learn_option, candidates(Count)), candidates_need_ce)
         ;   option(seed(Seed), Options, 0)
         ),
         with_modules([Module|Owners],

@@ -38,6 +38,8 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 %       10 and 128.
 %     - margin(+G), negatives(+N)
 %       1 and 10.
+%     - candidates(+N)
+%       Each step of `ce` estimates its softmax from the batch's targets and N other entries.
 %     - l1(+X), l2(+X), n3(+X), clip(+Norm)
 %     - max_depth(+Depth)
 %       For weighted rules, as for proof_weight/3.

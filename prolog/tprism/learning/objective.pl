@@ -10,6 +10,7 @@
 
 :- use_module(library(option), [option/3]).
 :- use_module('../engine').
+:- use_module('../errors').
 :- use_module('../tensor/declarations').
 :- use_module('../tensor/families').
 :- use_module('../tensor/leaves').
@@ -32,11 +33,12 @@ asked_loss(Module, Options, Module:Loss) :-
 %
 %   Objective is for the engine, and Families are the parameters that the loss itself has.
 
-objective(Search, Module, Loss, Options, objective(Loss, Margin, Negatives, N3, Biases),
-          Families) :-
+objective(Search, Module, Loss, Options,
+          objective(Loss, Margin, Negatives, N3, Biases, Candidates), Families) :-
     option(margin(Margin), Options, 1),
     option(negatives(Negatives), Options, 10),
     option(n3(N3), Options, 0),
+    candidates(Loss, Options, Candidates),
     (   Loss == bce
     ->  leaf_modules(Search, Owners),
         (   Owners = [Owner] -> true ; Owner = Module ),
@@ -48,6 +50,13 @@ objective(Search, Module, Loss, Options, objective(Loss, Margin, Negatives, N3, 
         Families = [Family]
     ;   Biases = [],
         Families = []
+    ).
+
+candidates(Loss, Options, Candidates) :-
+    option(candidates(Asked), Options, 0),
+    (   ( Asked == 0 ; Loss == ce )
+    ->  Candidates is min(Asked, 1 << 60)
+    ;   raise(domain_error(learn_option, candidates(Asked)), candidates_need_ce)
     ).
 
 %!  bias_family(+Module, -Family) is det.
