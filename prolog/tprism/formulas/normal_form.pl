@@ -1,7 +1,8 @@
 :- module(tprism_normal_form,
           [ normal_form/3,
             negated/2,
-            free_variables/2
+            free_variables/2,
+            atom_of/2
           ]).
 
 /** <module> Formulas with their negations and quantifiers pushed inward
@@ -185,3 +186,18 @@ occurrences_within(Bound, Formula) -->
 unbound(Arguments, Bound) -->
     { exclude(is_among(Bound), Arguments, Free) },
     [Free].
+
+%!  atom_of(+Normal, -Atom) is nondet.
+%
+%   Atom is an `atom` or an `equal`.
+
+atom_of(Formula, Atom) :-
+    (   ( Formula = atom(_, _) ; Formula = equal(_, _) )
+    ->  Atom = Formula
+    ;   (   ( Formula = and(Parts) ; Formula = or(Parts) ) -> true
+        ;   Formula = xor(A, B, _) -> Parts = [A, B]
+        ;   ( Formula = not(Inner) ; Formula = some(_, Inner, _) ) -> Parts = [Inner]
+        ),
+        member(Part, Parts),
+        atom_of(Part, Atom)
+    ).

@@ -5,14 +5,17 @@
 /** <module> Settling a closed formula by a short search
 
 One witness or counterexample often turns up among the first few facts. Looking for it costs far
-less than reading whole relations, so it is tried first, for a fixed number of inferences.
+less than reading whole relations, so it is tried first. The searches of a relation may together
+take about as long as reading it would, and after that each is short.
 */
 
 :- use_module(library(apply), [foldl/4, maplist/3, partition/4]).
-:- use_module(library(lists), [append/3]).
+:- use_module(library(lists), [append/3, member/2, select/3, sum_list/2]).
+:- use_module('../predicates').
 :- use_module('../datalog/clauses').
 :- use_module('../datalog/database').
 :- use_module('../datalog/definitions').
+:- use_module(normal_form).
 
 %!  probe(+Normal, -Count) is semidet.
 %
@@ -21,9 +24,42 @@ less than reading whole relations, so it is tried first, for a fixed number of i
 
 probe(Normal, Count) :-
     goal(Normal, Goal, [], _),
-    call_with_inference_limit(( Goal -> Found = 1 ; Found = 0 ), 10_000, Result),
+    (   search(Goal, 1000, Count) -> true ; search_on_credit(Normal, Goal, Count) ).
+
+search(Goal, Inferences, Count) :-
+    call_with_inference_limit(( Goal -> Found = 1 ; Found = 0 ), Inferences, Result),
     Result \== inference_limit_exceeded,
     Count = Found.
+
+search_on_credit(Normal, Goal, Count) :-
+    findall(Predicate, atom_of(Normal, atom(Predicate, _)), Repeated),
+    sort(Repeated, Predicates),
+    maplist(credit, Predicates, Credits),
+    sum_list(Credits, Total),
+    Total > 1000,
+    statistics(inferences, Before),
+    (   search(Goal, Total, Found) -> true ; true ),
+    statistics(inferences, After),
+    (   var(Found) -> Left = 0 ; Left is max(0, 1 - (After - Before) / Total) ),
+    maplist(keep_credit(Left), Predicates, Credits),
+    nonvar(Found),
+    Count = Found.
+
+credit(Predicate, Inferences) :-
+    Predicate = Module:_,
+    predicate_head(Predicate, Head),
+    generation(Head, Generation),
+    (   cached(Module, credit(Predicate), Generation-Left) -> Inferences = Left
+    ;   predicate_property(Head, number_of_clauses(Clauses)) -> Inferences is Clauses // 2
+    ;   Inferences = 0
+    ).
+
+keep_credit(Share, Predicate, Credit) :-
+    Predicate = Module:_,
+    predicate_head(Predicate, Head),
+    generation(Head, Generation),
+    Left is floor(Share * Credit),
+    cache(Module, credit(Predicate), Generation-Left).
 
 % The lists hold the variables that are bound before and after the goal.
 goal(atom(Predicate, Arguments), Goal, Before, After) :-
@@ -33,8 +69,8 @@ goal(atom(Predicate, Arguments), Goal, Before, After) :-
     Definition == facts,
     Fact =.. [Name|Arguments],
     term_variables(Before-Arguments, After),
-    % A fact that is not ground is left to the engine, which reports it.
-    Goal = ( Module:Fact, ( ground(Fact) -> true ; throw(inference_limit_exceeded) ) ).
+    append(Before, Fresh, After),
+    foldl(then_ground, Fresh, Module:Fact, Goal).
 goal(equal(A, B), A == B, Bound, Bound) :-
     all_among(Bound, A-B).
 goal(not(Formula), \+ Goal, Bound, Bound) :-
@@ -46,13 +82,32 @@ goal(or(Formulas), Goal, Bound, Bound) :-
     foldl(either, Goals, fail, Goal).
 goal(and(Formulas), Goal, Before, After) :-
     partition(is_atom, Formulas, Atoms, Others),
-    append(Atoms, Others, Ordered),
+    bound_first(Atoms, Before, Sorted),
+    append(Sorted, Others, Ordered),
     conjunction(Ordered, Goal, Before, After).
 goal(some(Variables, Formula, _), \+ \+ Goal, Bound, Bound) :-
     goal(Formula, Goal, Bound, Inside),
     all_among(Inside, Variables),
     append(Variables, Bound, Allowed),
     all_among(Allowed, Inside).
+
+% A fact that is not ground is left to the engine, which reports it. atomic/1 costs no call.
+then_ground(Value, Goal, ( Goal, ( atomic(Value) -> true ; ground(Value) -> true ; Stop ) )) :-
+    Stop = throw(inference_limit_exceeded).
+
+% Tests come before the atoms that bind more, and those that share a variable before the rest.
+bound_first([], _, []).
+bound_first([First|Atoms], Bound, [Next|Sorted]) :-
+    (   select(Next, [First|Atoms], Rest), all_among(Bound, Next) -> true
+    ;   select(Next, [First|Atoms], Rest), shares_variable(Bound, Next) -> true
+    ;   Next-Rest = First-Atoms
+    ),
+    term_variables(Bound-Next, After),
+    bound_first(Rest, After, Sorted).
+
+shares_variable(Bound, atom(_, Arguments)) :-
+    member(Argument, Arguments),
+    is_among(Bound, Argument).
 
 test(Bound, Formula, Goal) :-
     goal(Formula, Goal, Bound, After),

@@ -134,17 +134,6 @@ binding(Literals, Variable, pos(Name, Arguments)) :-
 domain_rules(Normal, Domain, Rules, Rest) :-
     findall(Rule, ( atom_of(Normal, Atom), domain_rule(Atom, Domain, Rule) ), Rules, Rest).
 
-atom_of(Formula, Atom) :-
-    (   ( Formula = atom(_, _) ; Formula = equal(_, _) )
-    ->  Atom = Formula
-    ;   (   ( Formula = and(Parts) ; Formula = or(Parts) ) -> true
-        ;   Formula = xor(A, B, _) -> Parts = [A, B]
-        ;   ( Formula = not(Inner) ; Formula = some(_, Inner, _) ) -> Parts = [Inner]
-        ),
-        member(Part, Parts),
-        atom_of(Part, Atom)
-    ).
-
 domain_rule(Atom, Domain, rule(Domain, [Constant], [])) :-
     (   Atom = atom(_, Arguments) -> true ; Atom =.. [equal|Arguments] ),
     member(Constant, Arguments),
