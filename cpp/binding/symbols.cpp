@@ -8,16 +8,21 @@ namespace {
 using Code = std::uint64_t;
 enum Kind : Code { kIntegerCode, kAtomCode, kOtherCode };
 
+constexpr Code kIntegersPerSymbol = 4;
+
 Code code_for(Kind kind, Code value) { return value << 2 | kind; }
 Kind kind_of(Code code) { return static_cast<Kind>(code & 3); }
 
-std::optional<Code> simple_code(term_t term) {
+/// Each call to Prolog is a good part of what a constant costs, so the likelier type comes first.
+std::optional<Code> simple_code(term_t term, bool expects_atom = true) {
   constexpr std::int64_t kLargest = std::int64_t{1} << 60;
-  if (atom_t atom = 0; PL_get_atom(term, &atom)) return code_for(kAtomCode, atom);
+  atom_t atom = 0;
+  if (expects_atom && PL_get_atom(term, &atom)) return code_for(kAtomCode, atom);
   std::int64_t value = 0;
   if (PL_is_integer(term) && PL_get_int64(term, &value) && value < kLargest && value > -kLargest) {
     return code_for(kIntegerCode, value);
   }
+  if (!expects_atom && PL_get_atom(term, &atom)) return code_for(kAtomCode, atom);
   return std::nullopt;
 }
 
@@ -30,14 +35,21 @@ Symbols::~Symbols() {
 }
 
 Id Symbols::insert(term_t term) {
-  std::optional<Code> code = simple_code(term);
+  std::optional<Code> code = simple_code(term, had_atom_);
   if (!code) {
     if (!PL_is_ground(term)) throw Error(Fault::Unbound, "an answer is not ground");
     code = code_for(kOtherCode, others_.insert(term).number);
   }
+  had_atom_ = kind_of(*code) == kAtomCode;
+  const Code integer = kind_of(*code) == kIntegerCode ? *code >> 2 : ~Code{0};
+  if (integer < by_integer_.size() && by_integer_[integer] >= 0) return by_integer_[integer];
   const Index before = size();
   const int id = codes_.insert(*code);
   if (id == before && kind_of(*code) == kAtomCode) PL_register_atom(*code >> 2);
+  if (integer < kIntegersPerSymbol * static_cast<Code>(size())) {
+    if (integer >= by_integer_.size()) by_integer_.resize(2 * integer + 1, -1);
+    by_integer_[integer] = id;
+  }
   return id;
 }
 

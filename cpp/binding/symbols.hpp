@@ -32,6 +32,9 @@ class Symbols {
  private:
   /// An atom, a small integer or one of `others_`, told by the two low bits.
   KeyIndex<std::uint64_t> codes_;
+  /// Spares small integers the hash table; -1 where it does not know one.
+  CountedVector<int> by_integer_;
+  bool had_atom_ = true;
   TermSet others_;
   std::recursive_mutex mutex_;
 };

@@ -81,9 +81,9 @@ TPRISM_PREDICATE(table_reserve, 2) {
 
 TPRISM_PREDICATE(table_append, 4) {
   Table& table = *get_table(arguments[0]);
-  table.append(
-      initial_values(get_initializer(arguments[1]), table.row_shape(), get_integer(arguments[2])),
-      get_bool(arguments[3]));
+  const std::uint64_t seed = std::stoull(get_string(arguments[2]).substr(0, 15), nullptr, 16);
+  table.append(initial_values(get_initializer(arguments[1]), table.row_shape(), seed),
+               get_bool(arguments[3]));
   return true;
 }
 

@@ -11,7 +11,8 @@
 
 namespace tprism::cpu {
 
-/// A gradient's row terms, sorted by row.
+/// A gradient's row terms, sorted by row. A row has a *place*: its number, or where the terms are
+/// few and no other row is wanted, its position among the rows that have any.
 template <class T>
 class RowAddends {
  public:
@@ -21,12 +22,19 @@ class RowAddends {
   };
 
   /// The longest list is read where it lies, since its order is usually known already.
-  explicit RowAddends(const GradientCall& gradient) : lists_(gradient.row_terms) {
+  RowAddends(const GradientCall& gradient, bool every_row) : lists_(gradient.row_terms) {
     const Table& table = *gradient.table;
-    if (lists_.empty()) return;
+    Index total = 0;
     for (RowTermsCall& terms : lists_) {
       drop_zero_weights<T>(terms.count, terms.weights, {&terms.rows, &terms.sources.offsets});
+      total += terms.count;
     }
+    are_few_ = !every_row && total * kRowsPerTerm < table.rows();
+    if (are_few_) {
+      sort_few(table);
+      return;
+    }
+    if (lists_.empty()) return;
     longest_ = &*std::max_element(lists_.begin(), lists_.end(),
                                   [](const auto& a, const auto& b) { return a.count < b.count; });
     longest_by_row_ = longest_->rows.by_row(longest_->count, table.row_size(), table.rows());
@@ -41,18 +49,45 @@ class RowAddends {
         [&](Index k) { return others[k].second; });
   }
 
+  bool are_few() const { return are_few_; }
+  /// By place, if they are few.
+  const std::vector<Index>& rows() const { return rows_; }
+
   bool has_any(Index row) const {
     return longest_ != nullptr && !((*longest_by_row_)[row].empty() && others_[row].empty());
   }
 
   template <class Use>
-  void for_each(Index row, const Use& use) const {
-    if (longest_ == nullptr) return;
-    for (const int member : (*longest_by_row_)[row]) use(addend(*longest_, member));
-    for (const Addend& other : others_[row]) use(other);
+  void for_each(Index place, const Use& use) const {
+    if (longest_ != nullptr) {
+      for (const int member : (*longest_by_row_)[place]) use(addend(*longest_, member));
+    }
+    if (place >= others_.size()) return;
+    for (const Addend& other : others_[place]) use(other);
   }
 
  private:
+  static constexpr Index kRowsPerTerm = 4;
+
+  void sort_few(const Table& table) {
+    const double per_entry = 1 / static_cast<double>(table.row_size());
+    std::vector<std::pair<Index, Addend>> all;
+    for (const RowTermsCall& terms : lists_) {
+      for (Index k = 0; k < terms.count; ++k) {
+        all.emplace_back(Offsets::divide(terms.rows[k], per_entry), addend(terms, k));
+      }
+    }
+    for (const int number :
+         order_by_key(length(all), table.rows(), [&](Index k) { return all[k].first; })) {
+      if (rows_.empty() || rows_.back() != all[number].first) {
+        rows_.push_back(all[number].first);
+        others_.close();
+      }
+      others_.items.push_back(all[number].second);
+      ++others_.starts.back();
+    }
+  }
+
   static Addend addend(const RowTermsCall& terms, Index k) {
     return {static_cast<const T*>(terms.sources.data) + terms.sources.offsets[k],
             static_cast<T>(terms.scale) *
@@ -63,21 +98,31 @@ class RowAddends {
   const RowTermsCall* longest_ = nullptr;
   std::shared_ptr<const Lists<int>> longest_by_row_;
   Lists<Addend> others_;
+  bool are_few_ = false;
+  std::vector<Index> rows_;
 };
 
 /// A table's gradient, summed in pieces that fit the first-level cache.
 template <class T>
 class GradientPieces {
  public:
-  explicit GradientPieces(const GradientCall& gradient)
+  /// Rows with no gradient are passed over unless `every_row` is set.
+  GradientPieces(const GradientCall& gradient, bool every_row)
       : table_(*gradient.table),
         dense_(static_cast<const T*>(gradient.dense)),
-        addends_(gradient) {}
+        every_row_(every_row || dense_ != nullptr),
+        addends_(gradient, every_row_) {}
+
+  /// How many entries for_each() goes over.
+  Index work() const {
+    return addends_.are_few() ? length(addends_.rows()) * table_.row_size() : table_.size();
+  }
 
   /// Calls `use(offset, count, gradient)` on the worker's share of the trainable rows, without
-  /// penalties. Rows with no gradient are passed over unless `every_row` is set.
+  /// penalties.
   template <class Use>
-  void for_each(Worker worker, bool every_row, const Use& use) const {
+  void for_each(Worker worker, const Use& use) const {
+    if (addends_.are_few()) return for_few(worker, use);
     const Index row_size = table_.row_size();
     const Range lines = worker.share((table_.size() + kLine - 1) / kLine);
     const Range share{lines.begin * kLine, std::min(lines.end * kLine, table_.size())};
@@ -89,9 +134,9 @@ class GradientPieces {
       while (!has_addends && end < last && trainable[end] == trainable[row] &&
              !addends_.has_any(end))
         ++end;
-      if (trainable[row] != 0 && (every_row || dense_ != nullptr || has_addends)) {
+      if (trainable[row] != 0 && (every_row_ || has_addends)) {
         for_run({std::max(row * row_size, share.begin), std::min(end * row_size, share.end)}, row,
-                use);
+                row, use);
       }
       row = end;
     }
@@ -102,13 +147,23 @@ class GradientPieces {
   static constexpr Index kPiece = 512;
 
   template <class Use>
-  void for_run(Range run, Index row, const Use& use) const {
+  void for_few(Worker worker, const Use& use) const {
+    const Range share = worker.share(length(addends_.rows()));
+    for (Index place = share.begin; place < share.end; ++place) {
+      const Index row = addends_.rows()[place];
+      if (table_.trainable()[row] == 0) continue;
+      for_run({row * table_.row_size(), (row + 1) * table_.row_size()}, row, place, use);
+    }
+  }
+
+  template <class Use>
+  void for_run(Range run, Index row, Index place, const Use& use) const {
     alignas(64) static constexpr std::array<T, kPiece> kZeros{};
     alignas(64) std::array<T, kPiece> sum;
     for (Index offset = run.begin; offset < run.end; offset += kPiece) {
       const Index count = std::min(kPiece, run.end - offset);
       const T* so_far = dense_ != nullptr ? dense_ + offset : kZeros.data();
-      addends_.for_each(row, [&](const auto& addend) {
+      addends_.for_each(place, [&](const auto& addend) {
         const T weight = addend.weight;
         if (weight == 0) return;
         const T* source = addend.source + (offset - row * table_.row_size());
@@ -122,6 +177,7 @@ class GradientPieces {
 
   const Table& table_;
   const T* dense_;
+  bool every_row_;
   RowAddends<T> addends_;
 };
 

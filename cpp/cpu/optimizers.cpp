@@ -88,10 +88,10 @@ void update_entries(const GradientCall& gradient, const UpdateRule& rule,
   for (std::size_t k = 0; k < Moments; ++k) moments[k] = static_cast<T*>(arrays.at(k));
   T* const values = static_cast<T*>(gradient.table->at(0));
   const Penalized<T> whole(gradient, rule.gradient_scale);
-  const GradientPieces<T> pieces(gradient);
-  in_parallel(threads_for(gradient.table->size() * 2), [&](Worker worker) {
+  const GradientPieces<T> pieces(gradient, every_row);
+  in_parallel(threads_for(pieces.work() * 2), [&](Worker worker) {
     [[maybe_unused]] const FlushSubnormals flush;
-    pieces.for_each(worker, every_row, [&](Index offset, Index count, const T* piece) {
+    pieces.for_each(worker, [&](Index offset, Index count, const T* piece) {
       // Local copies stay in registers across the stores.
       const auto [own_whole, own_step, own_values, own_moments] =
           std::tuple(whole, step, values, moments);
@@ -144,11 +144,11 @@ template <class T>
 double gradient_sum_of_squares(const GradientCall& gradient) {
   const Penalized<T> whole(gradient, 1);
   const T* values = static_cast<const T*>(gradient.table->at(0));
-  const GradientPieces<T> pieces(gradient);
-  std::vector<double> sums(threads_for(gradient.table->size()));
+  const GradientPieces<T> pieces(gradient, has_penalty(gradient));
+  std::vector<double> sums(threads_for(pieces.work()));
   in_parallel(static_cast<int>(sums.size()), [&](Worker worker) {
     double total = 0;
-    pieces.for_each(worker, has_penalty(gradient), [&](Index offset, Index count, const T* piece) {
+    pieces.for_each(worker, [&](Index offset, Index count, const T* piece) {
       const ConstArray<T> own(values + offset, count);
       const auto slopes = ConstArray<T>(piece, count) + whole.twice_l2 * own +
                           whole.l1 * ((own > 0).template cast<T>() - (own < 0).template cast<T>());

@@ -37,17 +37,17 @@ class Offsets {
   /// A product, its gradient and the optimiser all want the same order, so the last one is kept.
   std::shared_ptr<const Lists<int>> by_row(Index count, Index row_size, Index rows) const;
 
+  /// Exact for any size that memory holds, and far cheaper than an integer division.
+  static Index divide(Index number, double reciprocal) {
+    return static_cast<Index>((static_cast<double>(number) + 0.5) * reciprocal);
+  }
+
  private:
   struct Listing {
     std::vector<Index> offsets;
     std::vector<Index> grouped_for;
     std::shared_ptr<const Lists<int>> grouped;
   };
-
-  /// Exact for any size that memory holds, and far cheaper than an integer division.
-  static Index divide(Index number, double reciprocal) {
-    return static_cast<Index>((static_cast<double>(number) + 0.5) * reciprocal);
-  }
 
   Index base_ = 0;
   Index step_ = 0;

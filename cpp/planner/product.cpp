@@ -85,7 +85,8 @@ class Lowering {
     view.indices &= ~only(batch_index_);
     const View part = temporary(view.indices, view, one());
     std::vector<Index> starts(batch_.samples[0], batch_.samples[0] + batch_.sample_count);
-    for (Index& start : starts) start = view.access.offsets[0] + start * view.strides[sampled_index_];
+    for (Index& start : starts)
+      start = view.access.offsets[0] + start * view.strides[sampled_index_];
     Contract copy = contraction(part, view, one(), 1, sampled_index_);
     copy.count = batch_.sample_count;
     copy.out.offsets = {0, part.strides[sampled_index_]};

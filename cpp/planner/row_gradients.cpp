@@ -61,7 +61,8 @@ void defer_row_gradients(Program& program) {
       TableGradient& gradient = *found->second;
       merge_loops(contract->loops);
       if (adds_to_whole_rows(*contract, *gradient.table)) {
-        gradient.row_terms.push_back(defer(std::move(*contract), gradient.table->row_size(), program, code));
+        gradient.row_terms.push_back(
+            defer(std::move(*contract), gradient.table->row_size(), program, code));
         continue;
       }
       gradient.dense = found->first;

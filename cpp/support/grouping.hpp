@@ -48,4 +48,19 @@ Lists<int> group_by(Index count, Index groups, GroupOf group_of) {
                      [](Index number) { return static_cast<int>(number); });
 }
 
+/// The numbers below `count`, stably sorted by keys below `bound`. It takes a byte at a time, so
+/// its cost does not grow with the keys that are not used.
+template <class KeyOf>
+std::vector<int> order_by_key(Index count, Index bound, KeyOf key_of) {
+  std::vector<int> order(count);
+  std::iota(order.begin(), order.end(), 0);
+  for (int shift = 0; bound >> shift > 0; shift += 8) {
+    order = group_items(
+                count, 256, [&](Index k) { return key_of(order[k]) >> shift & 255; },
+                [&](Index k) { return order[k]; })
+                .items;
+  }
+  return order;
+}
+
 }  // namespace tprism

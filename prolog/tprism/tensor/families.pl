@@ -182,10 +182,7 @@ position_for(Family, Atom, Row) :-
 % The first value depends on the seed and the atom alone, not on the order of use.
 append_row(Table, Atom, spec(_, Initializer, Trainable), Seed) :-
     variant_sha1(Seed-Atom, Hash),
-    sub_atom(Hash, 0, 15, _, Digits),
-    atom_concat('0x', Digits, Hexadecimal),
-    atom_number(Hexadecimal, RowSeed),
-    table_append(Table, Initializer, RowSeed, Trainable).
+    table_append(Table, Initializer, Hash, Trainable).
 
 grow(Family, Count, Spec, Seed) :-
     family_table(Family, Table),
