@@ -1,4 +1,5 @@
 #include <bitset>
+#include <deque>
 #include <utility>
 
 #include "kernels.hpp"
@@ -94,10 +95,15 @@ void add_by_counts(Bits left, Bits right, Bits out) {
 
 /// out |= left * right. The words' cost grows with the left's ones, and that of the counts does
 /// not.
-void add_product(Bits left, Index left_ones, Bits right, Bits out) {
+void add_product(Bits left, Bits right, Bits out) {
   constexpr Index kEntriesPerOne = 8;
-  const bool is_dense = left_ones * kEntriesPerOne >= left.rows * left.columns;
+  const bool is_dense = count_ones(left) * kEntriesPerOne >= left.rows * left.columns;
   is_dense ? add_by_counts(left, right, out) : add_by_words(left, right, out);
+}
+
+void add_matrix(Bits term, Bits out) {
+  for_each(
+      out.rows * out.words, TPRISM_KERNEL(Index k) { out.data[k] |= term.data[k]; });
 }
 
 Bits view(const BitMatrix& shape, const Scratch<Word>& words) {
@@ -112,24 +118,33 @@ BitMatrix multiply_bits(const BitMatrix& left, const BitMatrix& right) {
   const Scratch<Word> held_right(right.bits);
   Scratch<Word> held_result(result.rows * result.words());
   held_result.zero();
-  const Bits first = view(left, held_left);
-  add_product(first, count_ones(first), view(right, held_right), view(result, held_result));
+  add_product(view(left, held_left), view(right, held_right), view(result, held_result));
   result.bits = held_result.download();
   return result;
 }
 
-BitMatrix close_bits(const BitMatrix& steps) {
-  const Scratch<Word> held_paths(steps.bits);
-  const Scratch<Word> held_before(held_paths.size());
-  const Bits paths = view(steps, held_paths);
-  const Bits before = view(steps, held_before);
-  for (Index ones = count_ones(paths), last = -1; ones != last;) {
-    Session::get().engine().poll();
-    Session::get().copy(paths.data, before.data, held_paths.size() * Index{sizeof(Word)});
-    add_product(before, ones, before, paths);
-    last = std::exchange(ones, count_ones(paths));
+void solve_bits(std::vector<BitMatrix>& matrices, Index unknowns,
+                const std::vector<BitRule>& rules) {
+  std::deque<Scratch<Word>> held;
+  for (const BitMatrix& matrix : matrices) held.emplace_back(matrix.bits);
+  // Partial products take turns in these two.
+  for (int spare = 0; spare < 2; ++spare) held.emplace_back(held[0].size());
+  const auto at = [&](Index number) { return view(matrices[0], held[number]); };
+  for (Index ones = 0, before = -1; ones != before;) {
+    for (const BitRule& rule : rules) {
+      Session::get().engine().poll();
+      Index product = rule.factors[0];
+      for (Index k = 1; k < length(rule.factors); ++k) {
+        const Index next = length(matrices) + k % 2;
+        held[next].zero();
+        add_product(at(std::exchange(product, next)), at(rule.factors[k]), at(next));
+      }
+      add_matrix(at(product), at(rule.head));
+    }
+    before = std::exchange(ones, 0);
+    for (Index k = 0; k < unknowns; ++k) ones += count_ones(at(k));
   }
-  return {steps.rows, steps.columns, held_paths.download()};
+  for (Index k = 0; k < unknowns; ++k) held[k].download(matrices[k].bits.data());
 }
 
 }  // namespace tprism::cuda

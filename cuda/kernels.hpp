@@ -35,10 +35,17 @@ void update(const GradientCall& gradient, const UpdateRule& rule,
             const std::vector<void*>& moments);
 
 std::unique_ptr<DeviceRows> hold_rows(const SparseRows& matrix);
+std::unique_ptr<DeviceWeights> hold_weights(Span<const double> weights, const int* rows,
+                                            Index parameters);
 void fill(double* out, double value, Index count);
+void scatter(const std::vector<Target>& entries, double* out);
+std::vector<int> active_columns(const std::vector<int>& columns, const double* in, Index lanes,
+                                Index stride, double zero);
+std::vector<LaneResult> lane_losses(const LaneLoss& loss, const double* in, double* gradient);
 void add_lanes(Semiring semiring, const double* term, double* out, Index count);
 
 BitMatrix multiply_bits(const BitMatrix& left, const BitMatrix& right);
-BitMatrix close_bits(const BitMatrix& steps);
+void solve_bits(std::vector<BitMatrix>& matrices, Index unknowns,
+                const std::vector<BitRule>& rules);
 
 }  // namespace tprism::cuda

@@ -1,4 +1,6 @@
 #include <limits>
+#include <numeric>
+#include <optional>
 
 #include "kernels.hpp"
 #include "launch.hpp"
@@ -75,6 +77,47 @@ auto dense_descriptor(const double* data, Index rows, Index stride) {
   return owning(made, cusparseDestroyDnMat);
 }
 
+/// A matrix's entries, with those of each fact together.
+class EntriesByFact {
+ public:
+  EntriesByFact(const int* facts, Index count)
+      : facts_(facts, count), order_(sorted(facts, count)) {}
+
+  void gather(const double* by_fact, double* by_entry) const {
+    const int* const facts = facts_.data();
+    for_each(
+        facts_.size(), TPRISM_KERNEL(Index entry) { by_entry[entry] = by_fact[facts[entry]]; });
+  }
+
+  /// The first entry of each fact adds them all, so no two threads write to one place.
+  void add_up(const double* by_entry, double* by_fact) const {
+    const int* const facts = facts_.data();
+    const Index* const order = order_.data();
+    const Index count = order_.size();
+    for_each(
+        count, TPRISM_KERNEL(Index first) {
+          const int fact = facts[order[first]];
+          if (first > 0 && facts[order[first - 1]] == fact) return;
+          double sum = 0;
+          for (Index k = first; k < count && facts[order[k]] == fact; ++k)
+            sum += by_entry[order[k]];
+          by_fact[fact] += sum;
+        });
+  }
+
+ private:
+  static std::vector<Index> sorted(const int* facts, Index count) {
+    std::vector<Index> order(count);
+    std::iota(order.begin(), order.end(), 0);
+    std::stable_sort(order.begin(), order.end(),
+                     [=](Index a, Index b) { return facts[a] < facts[b]; });
+    return order;
+  }
+
+  Scratch<int> facts_;
+  Scratch<Index> order_;
+};
+
 class HeldRows final : public DeviceRows {
  public:
   explicit HeldRows(const SparseRows& matrix)
@@ -109,7 +152,20 @@ class HeldRows final : public DeviceRows {
     slopes_.zero();
   }
 
+  void gather_weights(const DeviceWeights& source, const int* facts) override {
+    by_fact(facts).gather(source.weights(), weights_.data());
+  }
+
+  void pass_slopes(const DeviceWeights& source, const int* facts) override {
+    by_fact(facts).add_up(slopes_.data(), source.gradient());
+    slopes_.zero();
+  }
+
  private:
+  const EntriesByFact& by_fact(const int* facts) {
+    return by_fact_ ? *by_fact_ : by_fact_.emplace(facts, weights_.size());
+  }
+
   SparseView rows() const {
     return {starts_.size() - 1, starts_.data(), columns_.data(), weights_.data()};
   }
@@ -142,6 +198,7 @@ class HeldRows final : public DeviceRows {
   Scratch<Index> starts_;
   Scratch<int> library_starts_, rows_, columns_;
   Scratch<double> weights_, slopes_;
+  std::optional<EntriesByFact> by_fact_;
 };
 
 }  // namespace
@@ -153,6 +210,30 @@ std::unique_ptr<DeviceRows> hold_rows(const SparseRows& matrix) {
 void fill(double* out, double value, Index count) {
   for_each(
       count, TPRISM_KERNEL(Index k) { out[k] = value; });
+}
+
+void scatter(const std::vector<Target>& entries, double* out) {
+  const Scratch<Target> held(entries);
+  const Target* const items = held.data();
+  for_each(
+      held.size(), TPRISM_KERNEL(Index k) { out[items[k].position] = items[k].value; });
+}
+
+std::vector<int> active_columns(const std::vector<int>& columns, const double* in, Index lanes,
+                                Index stride, double zero) {
+  const Scratch<int> held(columns);
+  int* const asked = held.data();
+  const auto keep_if_active = TPRISM_KERNEL(Index /*row*/, Index k)->Index {
+    for (Index lane = 0; lane < lanes; ++lane) {
+      if (in[asked[k] * stride + lane] != zero) return 1;
+    }
+    asked[k] = -1;
+    return 0;
+  };
+  if (cuda::reduce(held.size(), Index{0}, keep_if_active, Plus{}) == 0) return {};
+  std::vector<int> active = held.download();
+  active.erase(std::remove(active.begin(), active.end(), -1), active.end());
+  return active;
 }
 
 void add_lanes(Semiring semiring, const double* term, double* out, Index count) {

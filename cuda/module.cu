@@ -78,13 +78,31 @@ class Gpu final : public Accelerator {
   void fill(double* out, double value, Index count) const override {
     cuda::fill(on_device(out), value, count);
   }
+  std::unique_ptr<DeviceWeights> hold_weights(Span<const double> weights, const int* rows,
+                                              Index parameters) const override {
+    return cuda::hold_weights(weights, rows, parameters);
+  }
+  void scatter(const std::vector<Target>& entries, double* out) const override {
+    cuda::scatter(entries, on_device(out));
+  }
+  std::vector<int> active_columns(const std::vector<int>& columns, const double* in, Index lanes,
+                                  Index stride, double zero) const override {
+    return cuda::active_columns(columns, on_device(in), lanes, stride, zero);
+  }
+  std::vector<LaneResult> lane_losses(const LaneLoss& loss, const double* in,
+                                      double* gradient) const override {
+    return cuda::lane_losses(loss, on_device(in), on_device(gradient));
+  }
   void add_lanes(Semiring semiring, const double* term, double* out, Index count) const override {
     cuda::add_lanes(semiring, on_device(term), on_device(out), count);
   }
   BitMatrix multiply_bits(const BitMatrix& left, const BitMatrix& right) const override {
     return cuda::multiply_bits(left, right);
   }
-  BitMatrix close_bits(const BitMatrix& steps) const override { return cuda::close_bits(steps); }
+  void solve_bits(std::vector<BitMatrix>& matrices, Index unknowns,
+                  const std::vector<BitRule>& rules) const override {
+    cuda::solve_bits(matrices, unknowns, rules);
+  }
 
  private:
   CudaBackend<float> single_;

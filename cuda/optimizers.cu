@@ -10,13 +10,18 @@ template <class T>
 struct Slopes {
   T* values;
   const T* from_loss;
-  /// Null if every row is.
-  const std::uint8_t* trainable;
-  Index row_size;
+  /// The entries at which fixed rows begin and end, in turn.
+  const Index* bounds;
+  Index bound_count;
   T l1, l2;
 
   __host__ __device__ bool is_trainable(Index k) const {
-    return trainable == nullptr || trainable[k / row_size] != 0;
+    Index passed = 0;
+    for (Index end = bound_count; passed < end;) {
+      const Index middle = (passed + end) / 2;
+      bounds[middle] <= k ? passed = middle + 1 : end = middle;
+    }
+    return passed % 2 == 0;
   }
 
   __host__ __device__ T operator[](Index k) const {
@@ -24,6 +29,15 @@ struct Slopes {
     return (from_loss != nullptr ? from_loss[k] : T{0}) + penalty;
   }
 };
+
+std::vector<Index> fixed_bounds(const Table& table) {
+  std::vector<Index> bounds;
+  for (Index row = 0; !table.is_all_trainable() && row < table.rows(); ++row) {
+    const bool was_trainable = bounds.size() % 2 == 0;
+    if ((table.trainable()[row] != 0) != was_trainable) bounds.push_back(row * table.row_size());
+  }
+  return bounds;
+}
 
 /// Sums the row terms into one array, and holds what the slopes point to.
 template <class T>
@@ -33,7 +47,7 @@ class WholeGradient {
       : gradient_(gradient),
         table_(*gradient.table),
         summed_(gradient.row_terms.empty() ? 0 : table_.size()),
-        trainable_(table_.trainable().data(), table_.is_all_trainable() ? 0 : table_.rows()) {
+        bounds_(fixed_bounds(table_)) {
     if (gradient.row_terms.empty()) return;
     if (gradient.dense != nullptr) {
       Session::get().copy(gradient.dense, summed_.data(), table_.size() * Index{sizeof(T)});
@@ -54,8 +68,8 @@ class WholeGradient {
     const T* const dense = on_device(static_cast<const T*>(gradient_.dense));
     return {on_device(static_cast<T*>(table_.at(0))),
             summed_.size() > 0 ? summed_.data() : dense,
-            trainable_.data(),
-            table_.row_size(),
+            bounds_.data(),
+            bounds_.size(),
             static_cast<T>(gradient_.l1),
             static_cast<T>(gradient_.l2)};
   }
@@ -64,7 +78,7 @@ class WholeGradient {
   const GradientCall& gradient_;
   const Table& table_;
   Scratch<T> summed_;
-  Scratch<std::uint8_t> trainable_;
+  Scratch<Index> bounds_;
 };
 
 }  // namespace

@@ -51,8 +51,11 @@ Objective get_objective(term_t term) {
                                             {"mse", LossKind::SquaredError},
                                             {"preference_pair", LossKind::Preference},
                                             {"hinge", LossKind::Hinge}}),
-                      get_number(argument(term, 2)), get_integer(argument(term, 3)),
-                      get_number(argument(term, 4)), nullptr, get_integer(argument(term, 6))};
+                      get_number(argument(term, 2)),
+                      get_integer(argument(term, 3)),
+                      get_number(argument(term, 4)),
+                      nullptr,
+                      get_integer(argument(term, 6))};
   for_each_element(argument(term, 5), [&](term_t bias) { objective.bias = get_table(bias); });
   return objective;
 }
@@ -63,7 +66,7 @@ Parameter get_parameter(term_t term) {
   for_each_element(argument(term, 2), [&](term_t element) {
     const Table& moment = *parameter.moments.emplace_back(get_table(element));
     if (moment.size() != parameter.table->size() ||
-        &moment.device() != &parameter.table->device()) {
+        moment.device().precision() != parameter.table->device().precision()) {
       throw Error(Fault::Busy, "a parameter changed its size or precision during the run");
     }
   });

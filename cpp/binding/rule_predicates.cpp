@@ -56,7 +56,9 @@ Method get_method(term_t term) {
                                           {"squaring", Method::Kind::Squaring}}),
                 {},
                 {}};
-  if (method.kind != Method::Kind::Iteration) method.base = get_matrix(argument(term, 1)).store;
+  if (method.kind == Method::Kind::Closure || method.kind == Method::Kind::Inverse) {
+    method.base = get_matrix(argument(term, 1)).store;
+  }
   if (method.kind == Method::Kind::Closure) {
     method.steps = get_matrix(argument(term, 2)).store;
     method.carried = get_below(argument(term, 3), method.base->arity());

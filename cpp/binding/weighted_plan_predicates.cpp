@@ -24,6 +24,7 @@ class PlanReader {
     function.out = space(argument(term, 4));
     for_each_element(argument(term, 5), [&](term_t rule) {
       weighted::Rule& added = function.rules.emplace_back();
+      added.has_calls = get_bool(argument(rule, 4));
       weighted::Join start;
       for_each_element(argument(rule, 1),
                        [&](term_t value) { start.constants.push_back(symbols_.insert(value)); });

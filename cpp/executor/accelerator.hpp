@@ -20,6 +20,48 @@ struct BitMatrix {
   Index words() const { return (columns + 63) / 64; }
 };
 
+/// head |= the product of the factors. Each is a position in a list of matrices.
+struct BitRule {
+  int head = 0;
+  std::vector<int> factors;
+};
+
+/// The weights of a predicate's facts, where an accelerator holds their parameters.
+class DeviceWeights {
+ public:
+  virtual ~DeviceWeights() = default;
+  /// By fact.
+  virtual const double* weights() const = 0;
+  virtual double* gradient() const = 0;
+  /// Makes the weights from the parameters, and starts the gradient again from zero.
+  virtual void follow(const double* parameters) = 0;
+  /// The gradient and that of the penalties on the weights, by parameter.
+  virtual double* parameter_slopes(double l1, double l2) = 0;
+};
+
+/// A loss for each lane of a dense message, over its entries that are not 0.
+struct LaneLoss {
+  /// Any but Value and Preference.
+  LossKind kind = LossKind::CrossEntropy;
+  Index width = 0;
+  Index stride = 1;
+  /// Each lane's share of the objective.
+  double share = 1;
+  double margin = 1;
+  double bias = 0;
+  Index negatives = 1;
+  std::uint64_t seed = 0;
+  /// For each lane, in order of position. Their values are 1.
+  Lists<Target> targets;
+};
+
+struct LaneResult {
+  double loss;
+  double bias_slope;
+  /// Whether all the lane's entries are.
+  bool is_finite;
+};
+
 /// A sparse matrix that an accelerator holds.
 class DeviceRows {
  public:
@@ -32,6 +74,10 @@ class DeviceRows {
   virtual void add_slopes(const double* left, const double* right, Index stride) = 0;
   /// Copies the slopes to the host, and starts them again from zero.
   virtual void take_slopes(double* slopes) = 0;
+  /// As set_weights() and take_slopes(), without leaving the device. `facts` is in host memory, and
+  /// has the same fact for each entry in every call.
+  virtual void gather_weights(const DeviceWeights& source, const int* facts) = 0;
+  virtual void pass_slopes(const DeviceWeights& source, const int* facts) = 0;
 };
 
 /// What has crossed between the host and the device.
@@ -49,11 +95,23 @@ class Accelerator {
   virtual Transfers transfers() const = 0;
   /// From host memory.
   virtual std::unique_ptr<DeviceRows> hold(const SparseRows& matrix) const = 0;
+  /// From host memory. Fact k has parameter `rows[k]`, or keeps its weight if that is negative.
+  virtual std::unique_ptr<DeviceWeights> hold_weights(Span<const double> weights, const int* rows,
+                                                      Index parameters) const = 0;
   virtual void fill(double* out, double value, Index count) const = 0;
+  /// Writes the host's values at distinct positions.
+  virtual void scatter(const std::vector<Target>& entries, double* out) const = 0;
+  /// Those of the columns in which some lane is not `zero`.
+  virtual std::vector<int> active_columns(const std::vector<int>& columns, const double* in,
+                                          Index lanes, Index stride, double zero) const = 0;
+  /// Adds to `gradient`.
+  virtual std::vector<LaneResult> lane_losses(const LaneLoss& loss, const double* in,
+                                              double* gradient) const = 0;
   virtual void add_lanes(Semiring semiring, const double* term, double* out, Index count) const = 0;
   virtual BitMatrix multiply_bits(const BitMatrix& left, const BitMatrix& right) const = 0;
-  /// The transitive closure, by repeated squaring.
-  virtual BitMatrix close_bits(const BitMatrix& steps) const = 0;
+  /// Adds to the first `unknowns` of some square matrices until the rules add nothing.
+  virtual void solve_bits(std::vector<BitMatrix>& matrices, Index unknowns,
+                          const std::vector<BitRule>& rules) const = 0;
 };
 
 /// What the module needs of the engine, which it does not link to.

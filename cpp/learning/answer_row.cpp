@@ -99,6 +99,18 @@ double AnswerLoss::of_samples(double share, double* slopes) {
   return sum / count;
 }
 
+std::vector<LaneResult> AnswerLoss::of_held(const RuleBatch::Held& held, Lists<Target> targets,
+                                            double share, double* slopes) {
+  const weighted::Message& message = *held.message;
+  const Accelerator* const gpu = message.gpu();
+  const LaneLoss loss{objective_.loss,   message.width, message.stride(),     share,
+                      objective_.margin, bias_,         objective_.negatives, random_.next(),
+                      std::move(targets)};
+  std::vector<LaneResult> results = gpu->lane_losses(loss, message.block->read(gpu), slopes);
+  for (const LaneResult& result : results) bias_slope_ += result.bias_slope;
+  return results;
+}
+
 double AnswerLoss::of_pair(double better, double worse, double share, double* better_slope,
                            double* worse_slope) {
   const double loss = apply({better, worse}, share);

@@ -36,6 +36,9 @@ class AnswerLoss {
   /// weigh 0 for `bce` and `mse`, and are left out of the other losses.
   double of_answers(RuleBatch::Answers answers, Span<const Target> targets, bool is_scalar,
                     double share, double* slopes);
+  /// As of_answers(), on the GPU and for each query that it holds.
+  std::vector<LaneResult> of_held(const RuleBatch::Held& held, Lists<Target> targets, double share,
+                                  double* slopes);
   double of_pair(double better, double worse, double share, double* better_slope,
                  double* worse_slope);
   double bias_slope() const { return bias_slope_; }

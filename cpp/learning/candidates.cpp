@@ -57,8 +57,12 @@ ValueId Candidates::weigh(ValueId scores, Program& program) const {
     shifted = program.add_value(size);
     program.instructions.emplace_back(add_runs({shifted, {}}, {scores, {}}, 1, size));
   }
-  program.instructions.emplace_back(Contract{
-      {shifted, {0, width}}, {}, {}, size / width, {{target_count_, 1, 0, 0}}, -std::log(stands_for_)});
+  program.instructions.emplace_back(Contract{{shifted, {0, width}},
+                                             {},
+                                             {},
+                                             size / width,
+                                             {{target_count_, 1, 0, 0}},
+                                             -std::log(stands_for_)});
   return shifted;
 }
 

@@ -52,7 +52,8 @@ class BlockBuilder {
     Index most_targets = 0;
     for (auto& [size, block] : blocks_) {
       if (size <= objective_.candidates) continue;
-      most_targets = std::max(most_targets, block.candidates.emplace(block.loss.targets).target_count());
+      most_targets =
+          std::max(most_targets, block.candidates.emplace(block.loss.targets).target_count());
     }
     const Index width = most_targets + objective_.candidates;
     for (auto& [size, block] : blocks_) {

@@ -72,6 +72,10 @@ double safe_scale(const Optimizer& optimizer, const std::vector<GradientCall>& g
 
 void Optimizer::step(const Gradients& found) {
   const std::vector<GradientCall> gradients = with_penalties(*this, found);
+  // Learned weights go to the GPU once their products do.
+  for (const Parameter& parameter : parameters) {
+    for (const TablePtr& moment : parameter.moments) moment->move_to(parameter.table->device());
+  }
   const UpdateRule rule{kind, learning_rate, steps + 1, safe_scale(*this, gradients)};
   for (Index k = 0; k < length(parameters); ++k) {
     std::vector<void*> moments;

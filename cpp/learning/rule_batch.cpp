@@ -24,8 +24,11 @@ double checked_weight(double weight, const weighted::Computed& predicate) {
 
 }  // namespace
 
-void RuleBatch::evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode) {
+void RuleBatch::evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode,
+                         bool may_stay_on_gpu) {
   lanes_.assign(queries.size(), {});
+  held_.clear();
+  mode.stays_on_host = depth_ == weighted::kNoLimit;
   tape_.start(mode);
   std::map<int, std::vector<Index>> by_function;
   for (Index k = 0; k < length(queries); ++k) by_function[queries[k].function].push_back(k);
@@ -35,23 +38,28 @@ void RuleBatch::evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::
   for (const auto& [function, members] : by_function) {
     std::vector<int> inputs;
     for (const Index member : members) inputs.push_back(queries[member].input);
-    const weighted::MessagePtr found = evaluation.answers(function, inputs, depth);
+    const bool is_ground = plan_->functions[function].out->width() == 0;
+    const weighted::MessagePtr found =
+        evaluation.answers(function, inputs, depth, may_stay_on_gpu && !is_ground);
+    if (found && found->is_dense()) held_.push_back({found, members});
     for (Index lane = 0; lane < length(members); ++lane) lanes_[members[lane]] = {found, lane};
   }
 }
 
 void RuleBatch::survey(const std::vector<RuleQuery>& queries) {
-  evaluate(queries, {Semiring::MaxProduct, false, true});
+  evaluate(queries, {Semiring::MaxProduct, false, true}, false);
 }
 
-void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed) {
-  for (const auto& relation : plan_->relations) relation->refresh(semiring_);
+void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
+                        bool may_stay_on_gpu) {
+  const weighted::WeightUse use{seed.has_value(), depth_ != weighted::kNoLimit};
+  for (const auto& relation : plan_->relations) relation->refresh(semiring_, use);
   if (!plan_->computed.empty()) {
     for (weighted::Computed& predicate : plan_->computed) predicate.reached.clear();
     survey(queries);
     compute_weights(seed);
   }
-  evaluate(queries, {semiring_, seed.has_value(), false});
+  evaluate(queries, {semiring_, seed.has_value(), false}, may_stay_on_gpu);
 }
 
 void RuleBatch::compute_weights(std::optional<std::uint64_t> seed) {
@@ -98,9 +106,8 @@ double* RuleBatch::slopes(Index query) {
 void RuleBatch::backward(const Optimizer& optimizer, Gradients& gradients) {
   tape_.reverse();
   for (const auto& relation : plan_->relations) {
-    if (!relation->facts()->varies) continue;
-    gradients.add(
-        {relation->parameters().get(), relation->take_gradient(optimizer.l1, optimizer.l2), {}});
+    if (relation->facts()->varies)
+      gradients.add(relation->take_gradient(optimizer.l1, optimizer.l2));
   }
   if (uses_.empty()) return;
   const auto give = [&](Index number, Span<double> slopes) {

@@ -24,6 +24,12 @@ class RuleBatch {
     Span<const double> weights;
   };
 
+  /// The answers of some queries that are not ground, as the lanes of a message on a GPU.
+  struct Held {
+    weighted::MessagePtr message;
+    std::vector<Index> queries;
+  };
+
   RuleBatch(std::shared_ptr<weighted::Plan> plan, Semiring semiring, Index depth)
       : plan_(std::move(plan)), semiring_(semiring), depth_(depth) {}
 
@@ -34,7 +40,13 @@ class RuleBatch {
   /// Finds which computed facts the queries need, and which keys have not been searched.
   void survey(const std::vector<RuleQuery>& queries);
   /// With a seed for dropout, backward() may follow.
-  void forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed);
+  void forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
+               bool may_stay_on_gpu = false);
+  const std::vector<Held>& held() const { return held_; }
+  double* slopes(const Held& held) {
+    return tape_.own_gradient(*held.message, held.message->gpu());
+  }
+  /// Of a query that is not held.
   Answers answers(Index query) const;
   /// One for each answer, to be added to.
   double* slopes(Index query);
@@ -52,7 +64,8 @@ class RuleBatch {
     Index fact;
   };
 
-  void evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode);
+  void evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode,
+                bool may_stay_on_gpu);
   void compute_weights(std::optional<std::uint64_t> seed);
 
   std::shared_ptr<weighted::Plan> plan_;
@@ -61,6 +74,7 @@ class RuleBatch {
   std::shared_ptr<Model> network_;
   weighted::Tape tape_;
   std::vector<Lane> lanes_;
+  std::vector<Held> held_;
   /// For each node of the network that the batch needs.
   std::vector<std::vector<Use>> uses_;
 };

@@ -1,7 +1,5 @@
 #include "learning/rule_model.hpp"
 
-#include "learning/answer_row.hpp"
-
 namespace tprism {
 namespace {
 
@@ -80,6 +78,29 @@ std::vector<Ranking> RuleModel::rank(const RankQueries& queries) {
   return rankings;
 }
 
+/// There are no pairs here, so each example is one query.
+std::vector<std::optional<double>> RuleModel::held_losses(const Examples& examples,
+                                                          Span<const int> batch,
+                                                          const std::vector<RuleQuery>& queries,
+                                                          AnswerLoss& losses) {
+  std::vector<std::optional<double>> found(queries.size());
+  bool is_finite = true;
+  for (const RuleBatch::Held& held : batch_.held()) {
+    Lists<Target> targets;
+    for (const Index query : held.queries) targets.add(examples.targets[batch[query]]);
+    const std::vector<LaneResult> results = losses.of_held(
+        held, std::move(targets), 1 / static_cast<double>(batch.size()), batch_.slopes(held));
+    for (Index lane = 0; lane < length(results); ++lane) {
+      found[held.queries[lane]] = results[lane].loss;
+      is_finite = is_finite && results[lane].is_finite;
+    }
+  }
+  if (is_finite) return found;
+  // The host's own check names the predicate.
+  batch_.forward(queries, std::nullopt);
+  throw Error(Fault::NotFinite, "the weight of an answer overflows");
+}
+
 double RuleModel::run_batch(const Examples& examples, Span<const int> batch,
                             const Objective& objective, Random& random, Optimizer* optimizer) {
   const bool trains = optimizer != nullptr;
@@ -89,15 +110,23 @@ double RuleModel::run_batch(const Examples& examples, Span<const int> batch,
     queries.push_back(queries_[example.node]);
     if (example.worse >= 0) queries.push_back(queries_[example.worse]);
   }
-  batch_.forward(queries, trains ? std::optional(random.next()) : std::nullopt);
+  const bool has_lane_loss =
+      objective.loss != LossKind::Preference && objective.loss != LossKind::Value;
+  batch_.forward(queries, trains ? std::optional(random.next()) : std::nullopt, has_lane_loss);
   const auto slopes = [&](Index query) {
     return trains && !batch_.answers(query).columns.empty() ? batch_.slopes(query) : nullptr;
   };
   const double share = 1 / static_cast<double>(batch.size());
   AnswerLoss losses(objective, random);
+  const std::vector<std::optional<double>> held = held_losses(examples, batch, queries, losses);
   double sum = 0;
   Index query = 0;
   for (const int number : batch) {
+    if (held[query]) {
+      check_loss(*held[query], number);
+      sum += *held[query++];
+      continue;
+    }
     const Example& example = examples.items[number];
     const bool is_scalar = shape_of(example.node).empty();
     const RuleBatch::Answers answers = batch_.answers(query);

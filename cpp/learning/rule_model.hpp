@@ -1,5 +1,6 @@
 #pragma once
 
+#include "learning/answer_row.hpp"
 #include "learning/rule_batch.hpp"
 
 namespace tprism {
@@ -32,6 +33,9 @@ class RuleModel final : public Scorer {
 
   double run_batch(const Examples& examples, Span<const int> batch, const Objective& objective,
                    Random& random, Optimizer* optimizer) override;
+  std::vector<std::optional<double>> held_losses(const Examples& examples, Span<const int> batch,
+                                                 const std::vector<RuleQuery>& queries,
+                                                 AnswerLoss& losses);
   Index easy_batch_size(const Examples& /*examples*/) const override { return kLanes; }
 
   RuleBatch batch_;

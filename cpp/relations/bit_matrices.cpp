@@ -6,15 +6,26 @@
 namespace tprism {
 namespace {
 
-/// A matrix of this many constants takes 128 MB as bits.
-constexpr Index kMostConstants = 1 << 15;
 /// Fewer operations on words take the CPU some milliseconds.
 constexpr double kLargeWork = 1e7;
 
-/// Only the constants that occur take a row or a column.
-using Axis = KeyIndex<Id>;
+/// The factor with `first` as its first column, if it is a matrix over these two variables.
+const Relation* oriented(const Factor& factor, int first, int second) {
+  if (factor.negated || !(factor.variables == Variables{first, second} ||
+                          factor.variables == Variables{second, first})) {
+    return nullptr;
+  }
+  return &factor.relation->arranged(columns_in_order(factor.variables, {first, second}));
+}
 
-void gather_constants(const Relation& matrix, Axis& rows, Axis& columns) {
+bool fits(std::initializer_list<const BitAxis*> axes) {
+  return std::all_of(axes.begin(), axes.end(),
+                     [](const BitAxis* axis) { return axis->size() <= kLongestBitAxis; });
+}
+
+}  // namespace
+
+void gather_constants(const Relation& matrix, BitAxis& rows, BitAxis& columns) {
   RowSum all;
   matrix.for_each_row([&](const Id* from, const Row& row) {
     rows.insert(*from);
@@ -23,7 +34,7 @@ void gather_constants(const Relation& matrix, Axis& rows, Axis& columns) {
   all.take().for_each([&](Id id) { columns.insert(id); });
 }
 
-BitMatrix packed(const Relation& matrix, const Axis& rows, const Axis& columns) {
+BitMatrix packed(const Relation& matrix, const BitAxis& rows, const BitAxis& columns) {
   BitMatrix result{rows.size(), columns.size(), {}};
   result.bits.resize(result.rows * result.words());
   matrix.for_each_row([&](const Id* from, const Row& row) {
@@ -37,7 +48,7 @@ BitMatrix packed(const Relation& matrix, const Axis& rows, const Axis& columns) 
   return result;
 }
 
-RelationPtr unpacked(const BitMatrix& matrix, const Axis& rows, const Axis& columns) {
+RelationPtr unpacked(const BitMatrix& matrix, const BitAxis& rows, const BitAxis& columns) {
   auto result = std::make_shared<Relation>(2);
   RowSum sum;
   for (Index row = 0; row < matrix.rows; ++row) {
@@ -49,28 +60,13 @@ RelationPtr unpacked(const BitMatrix& matrix, const Axis& rows, const Axis& colu
   return result;
 }
 
-/// The factor with `first` as its first column, if it is a matrix over these two variables.
-const Relation* oriented(const Factor& factor, int first, int second) {
-  if (factor.negated || !(factor.variables == Variables{first, second} ||
-                          factor.variables == Variables{second, first})) {
-    return nullptr;
-  }
-  return &factor.relation->arranged(columns_in_order(factor.variables, {first, second}));
+Reservation room_for_bits(Index matrices, Index rows, Index columns) {
+  return Reservation(matrices * rows * (columns / 8 + 8));
 }
-
-bool fits(std::initializer_list<const Axis*> axes) {
-  return std::all_of(axes.begin(), axes.end(),
-                     [](const Axis* axis) { return axis->size() <= kMostConstants; });
-}
-
-Reservation room_for(Index rows, Index columns) {
-  return Reservation(3 * rows * (columns / 8 + 8));
-}
-
-}  // namespace
 
 RelationPtr product_on_gpu(const Query& query) {
   const Variables& output = query.output;
+  if (query.is_round) return nullptr;
   if (query.factors.size() != 2 || !query.conditions.empty() || output.size() != 2) return nullptr;
   const int left_one = has(query.factors[0].variables, output[0]) ? 0 : 1;
   const Factor& first = query.factors[left_one];
@@ -89,27 +85,16 @@ RelationPtr product_on_gpu(const Query& query) {
   const Relation* left = gpu != nullptr ? oriented(first, output[0], summed) : nullptr;
   const Relation* right = left != nullptr ? oriented(second, summed, output[1]) : nullptr;
   if (right == nullptr) return nullptr;
-  Axis rows;
-  Axis inner;
-  Axis columns;
+  BitAxis rows;
+  BitAxis inner;
+  BitAxis columns;
   gather_constants(*left, rows, inner);
   gather_constants(*right, inner, columns);
   if (!fits({&rows, &inner, &columns})) return nullptr;
   const Reservation room =
-      room_for(std::max(rows.size(), inner.size()), std::max(inner.size(), columns.size()));
+      room_for_bits(3, std::max(rows.size(), inner.size()), std::max(inner.size(), columns.size()));
   return unpacked(gpu->multiply_bits(packed(*left, rows, inner), packed(*right, inner, columns)),
                   rows, columns);
-}
-
-RelationPtr closure_on_gpu(const Relation& steps) {
-  constexpr Index kManyRows = 1024;
-  const Accelerator* gpu = accelerator_for(steps.row_count() >= kManyRows);
-  if (gpu == nullptr || steps.empty()) return nullptr;
-  Axis vertices;
-  gather_constants(steps, vertices, vertices);
-  if (!fits({&vertices})) return nullptr;
-  const Reservation room = room_for(vertices.size(), vertices.size());
-  return unpacked(gpu->close_bits(packed(steps, vertices, vertices)), vertices, vertices);
 }
 
 }  // namespace tprism

@@ -1,13 +1,22 @@
 #pragma once
 
+#include "executor/accelerator.hpp"
 #include "relations/query.hpp"
 
-/// Dense Boolean work on a GPU. Each function returns null where the work stays on the CPU.
+/// Binary relations as the dense matrices that a GPU takes.
 namespace tprism {
 
-/// For a query that is one product of two matrices.
-RelationPtr product_on_gpu(const Query& query);
+/// Only the constants that occur take a row or a column.
+using BitAxis = KeyIndex<Id>;
+/// A matrix of this many constants takes 128 MB as bits.
+constexpr Index kLongestBitAxis = 1 << 15;
 
-RelationPtr closure_on_gpu(const Relation& steps);
+void gather_constants(const Relation& matrix, BitAxis& rows, BitAxis& columns);
+Reservation room_for_bits(Index matrices, Index rows, Index columns);
+BitMatrix packed(const Relation& matrix, const BitAxis& rows, const BitAxis& columns);
+RelationPtr unpacked(const BitMatrix& matrix, const BitAxis& rows, const BitAxis& columns);
+
+/// For a query that is one product of two matrices. Null where the work stays on the CPU.
+RelationPtr product_on_gpu(const Query& query);
 
 }  // namespace tprism

@@ -33,6 +33,8 @@ struct Query {
   Variables output;
   /// The number of constants.
   Index universe = 1;
+  /// A round of a fixpoint on the CPU does not send its products to a GPU and back.
+  bool is_round = false;
 };
 
 inline bool has(const Variables& variables, int variable) {

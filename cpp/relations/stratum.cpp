@@ -1,6 +1,7 @@
 #include "relations/stratum.hpp"
 
-#include "relations/bit_matrices.hpp"
+#include "executor/devices.hpp"
+#include "relations/bit_fixpoint.hpp"
 #include "relations/closure.hpp"
 #include "relations/inverse.hpp"
 #include "support/error.hpp"
@@ -107,11 +108,6 @@ void Stratum::compute(Index universe) {
     return heads_[0]->reset(std::make_shared<Relation>(linear_closure(
         *method_.base->current(), *method_.steps->current(), method_.carried, universe)));
   }
-  if (method_.kind == Method::Kind::Squaring) {
-    if (RelationPtr paths = closure_on_gpu(*method_.base->current())) {
-      return heads_[0]->reset(std::move(paths));
-    }
-  }
   Relations news;
   for (const Rule& rule : rules_) gather(news[rule.head.get()], solve(rule.query(universe)));
   for (const StorePtr& head : heads_) {
@@ -120,12 +116,27 @@ void Stratum::compute(Index universe) {
   propagate(std::move(news), universe, false);
 }
 
+/// A GPU's rounds cost the same whatever is new, so they suit dense results and few rounds.
+bool Stratum::suits_gpu() const {
+  constexpr Index kManyRows = 1024;
+  return std::any_of(heads_.begin(), heads_.end(), [&](const StorePtr& head) {
+    const Index rows = head->current()->row_count();
+    return rows >= kManyRows &&
+           (method_.kind == Method::Kind::Squaring || head->current()->size() / rows >= rows / 64);
+  });
+}
+
 /// Semi-naive iteration: each round derives only what uses something new from the round before.
 /// If the stores must remember the additions, they get them as one change, however many rounds.
 void Stratum::propagate(Relations news, Index universe, bool remembers) {
   Relations total;
+  bool may_move = !remembers;
   while (!news.empty()) {
     poll();
+    if (const Accelerator* gpu = may_move ? accelerator_for(suits_gpu()) : nullptr) {
+      if (fixpoint_on_gpu(*gpu, heads_, rules_)) return;
+      may_move = false;
+    }
     ++rounds_;
     Relations derived;
     derive_from(news, universe, derived);
@@ -150,6 +161,7 @@ void Stratum::derive_from(const Relations& news, Index universe, Relations& deri
       const auto found = news.find(rule.body[k].store.get());
       if (found == news.end()) continue;
       Query query = rule.query(universe);
+      query.is_round = true;
       for (Factor& factor : query.factors) factor.uses = rounds_;
       query.factors[k] = {found->second, rule.body[k].variables};
       gather(derived[rule.head.get()], solve(std::move(query)));

@@ -27,8 +27,8 @@ struct Rule {
 };
 
 /// How a stratum is solved from nothing. Closure and Inverse say that its one relation is the
-/// linear_closure, or the paths_by_inverse, of earlier ones. Squaring says that it is the closure
-/// of `base`, which a GPU can take whole.
+/// linear_closure, or the paths_by_inverse, of earlier ones. Squaring is an iteration that
+/// is known to take few rounds.
 struct Method {
   enum class Kind { Iteration, Closure, Inverse, Squaring };
   Kind kind = Kind::Iteration;
@@ -52,6 +52,7 @@ class Stratum {
 
   bool is_head(const Store* store) const;
   std::optional<Relations> additions() const;
+  bool suits_gpu() const;
   void compute(Index universe);
   void propagate(Relations news, Index universe, bool remembers);
   void derive_from(const Relations& news, Index universe, Relations& derived);

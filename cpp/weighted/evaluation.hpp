@@ -21,7 +21,9 @@ class Evaluation {
   Evaluation(Plan& plan, Tape& tape) : plan_(plan), tape_(tape) {}
 
   /// The answers, as a sparse message. `depth` calls may nest below the function's own rules.
-  MessagePtr answers(int function, const std::vector<int>& inputs, Index depth);
+  /// One that stays on a GPU is dense, and has not been checked for overflow.
+  MessagePtr answers(int function, const std::vector<int>& inputs, Index depth,
+                     bool may_stay_on_gpu);
 
  private:
   /// The weight so far of each lane and column.

@@ -3,36 +3,17 @@
 #include <cmath>
 #include <utility>
 
-#include "executor/backend.hpp"
+#include "support/error.hpp"
 
 namespace tprism::weighted {
-namespace {
 
-/// Never 0, so that no step of training takes a proof away.
-double softplus(double x) {
-  constexpr double kLowest = -700;
-  return std::max(x, 0.0) + std::log1p(std::exp(-std::abs(std::max(x, kLowest))));
-}
-
-/// Calls `use(k)` where `test(k)`. A step changes few weights, so the test goes a line at a time.
-template <class Test, class Use>
-void for_some(Index count, const Test& test, const Use& use) {
-  constexpr Index kLine = 16;
-  for (Index first = 0; first < count; first += kLine) {
-    Index passes = first + kLine > count ? 1 : 0;
-    if (passes == 0) {
-#pragma omp simd reduction(| : passes)
-      for (Index k = 0; k < kLine; ++k) passes |= static_cast<Index>(test(first + k));
-    }
-    for (Index k = first; passes != 0 && k < std::min(count, first + kLine); ++k) {
-      if (test(k)) use(k);
-    }
+const double* Facts::host_weights() {
+  if (held && host_version != version) {
+    holder->backend(Precision::Double).download(held->weights(), weights.data(), length(weights));
+    host_version = version;
   }
+  return weights.data();
 }
-
-}  // namespace
-
-double parameter_for(double weight) { return weight + std::log(-std::expm1(-weight)); }
 
 void Lookup::close_key(const Id* key) {
   for (Index fact = length(matches.items); fact < length(facts->weights); ++fact) {
@@ -57,12 +38,7 @@ StoredFacts::StoredFacts(int arity, CountedVector<Id> tuples, CountedVector<doub
 
 void StoredFacts::use_parameters(TablePtr table, const std::vector<Index>& rows) {
   if (rows.size() != written_.size()) throw Error(Fault::Mismatch, "each fact needs a row");
-  fact_of_.assign(table->size(), -1);
-  for (int fact = 0; fact < length(rows); ++fact) {
-    if (rows[fact] >= 0) fact_of_.at(rows[fact]) = fact;
-  }
-  row_of_.assign(rows.begin(), rows.end());
-  parameters_ = std::move(table);
+  learned_.emplace(std::move(table), rows);
   unit_ = -1;
 }
 
@@ -96,54 +72,28 @@ const std::vector<Index>& StoredFacts::distinct() {
   return distinct_;
 }
 
-void StoredFacts::refresh(Semiring semiring) {
+void StoredFacts::refresh(Semiring semiring, WeightUse use) {
   if (const double unit = one_of(semiring); unit != unit_) {
     std::replace_copy_if(
         written_.begin(), written_.end(), facts_->weights.begin(),
         [](double weight) { return std::isnan(weight); }, unit);
-    seen_.assign(fact_of_.size(), std::nan(""));
+    facts_->held = nullptr;
+    if (learned_) learned_->forget();
     ++facts_->version;
     unit_ = unit;
   }
   // An error may have come between a backward pass and take_gradient().
   if (!is_clean_) facts_->gradient.clear();
   is_clean_ = false;
-  if (parameters_) follow_parameters();
+  facts_->touched.clear();
+  facts_->knows_touched = true;
+  if (learned_) learned_->follow(*facts_, use);
 }
 
-void StoredFacts::follow_parameters() {
-  if (&parameters_->device() != &cpu_backend(Precision::Double) ||
-      parameters_->size() != length(fact_of_)) {
-    throw Error(Fault::Busy, "learned weights were replaced while they were in use");
-  }
-  facts_->varies = parameters_->has_trainable_rows();
-  const auto* const now = static_cast<const double*>(parameters_->at(0));
-  const double* const seen = seen_.data();
-  bool changed = false;
-  for_some(
-      length(seen_), [=](Index row) { return now[row] != seen[row]; },
-      [&](Index row) {
-        if (fact_of_[row] >= 0) facts_->weights[fact_of_[row]] = softplus(now[row]);
-        seen_[row] = now[row];
-        changed = true;
-      });
-  facts_->version += static_cast<Index>(changed);
-}
-
-double* StoredFacts::take_gradient(double l1, double l2) {
-  slopes_.assign(fact_of_.size(), 0);
-  facts_->gradient.resize(written_.size());
-  double* const found = facts_->gradient.data();
-  const bool has_penalty = l1 != 0 || l2 != 0;
-  for_some(
-      length(written_), [=](Index fact) { return has_penalty || found[fact] != 0; },
-      [&](Index fact) {
-        const double weight = facts_->weights[fact];
-        const double slope = std::exchange(found[fact], 0) + l1 + 2 * l2 * weight;
-        if (row_of_[fact] >= 0) slopes_[row_of_[fact]] = -slope * std::expm1(-weight);
-      });
+GradientCall StoredFacts::take_gradient(double l1, double l2) {
+  GradientCall gradient = learned_->take_gradient(*facts_, l1, l2);
   is_clean_ = true;
-  return slopes_.data();
+  return gradient;
 }
 
 }  // namespace tprism::weighted

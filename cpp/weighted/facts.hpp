@@ -2,11 +2,12 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "equations/semiring.hpp"
 #include "relations/relation.hpp"
-#include "tensor/table.hpp"
+#include "weighted/learned_weights.hpp"
 #include "weighted/tuple_index.hpp"
 
 namespace tprism::weighted {
@@ -19,9 +20,18 @@ struct Facts {
   /// Whether a gradient is wanted. If so, it is as long as the weights or empty.
   bool varies = false;
   CountedVector<double> gradient;
+  /// While it is short, a list that has every fact whose gradient is not 0.
+  CountedVector<int> touched;
+  bool knows_touched = false;
   /// Changes when the weights do.
   Index version = 0;
+  /// The GPU that has been given a product with these facts, if any.
+  const Accelerator* holder = nullptr;
+  /// The weights, while it holds their parameters. `weights` are then those of `host_version`.
+  std::unique_ptr<DeviceWeights> held;
+  Index host_version = -1;
 
+  const double* host_weights();
   const Id* tuple(Index number) const { return tuples.data() + number * arity; }
 };
 
@@ -49,38 +59,25 @@ class StoredFacts {
   StoredFacts(int arity, CountedVector<Id> tuples, CountedVector<double> written);
 
   const FactsPtr& facts() const { return facts_; }
-  /// Null unless some weights have been made parameters.
-  const TablePtr& parameters() const { return parameters_; }
 
-  /// From now on fact k weighs the softplus of row `rows[k]`, unless that is negative. The
-  /// table is one of doubles on the CPU.
+  /// From now on fact k weighs the softplus of row `rows[k]`, unless that is negative.
   void use_parameters(TablePtr table, const std::vector<Index>& rows);
   const LookupPtr& lookup(const Columns& key);
   /// For each column, one over the chance that two facts agree in it. That is its number of
   /// constants if they are all as frequent, and less where a few hubs make joins large.
   const std::vector<Index>& distinct();
-  void refresh(Semiring semiring);
-  /// Takes the weights' gradient, adds that of the penalties on them, and gives the parameters'.
-  /// It is good until the next call.
-  double* take_gradient(double l1, double l2);
+  void refresh(Semiring semiring, WeightUse use = {});
+  /// As LearnedWeights::take_gradient().
+  GradientCall take_gradient(double l1, double l2);
 
  private:
-  void follow_parameters();
-
   FactsPtr facts_;
   CountedVector<double> written_;
   double unit_ = -1;
-  TablePtr parameters_;
-  /// By row: the parameters that the weights were made from, and their gradient.
-  CountedVector<double> seen_, slopes_;
-  /// -1 for none.
-  CountedVector<int> fact_of_, row_of_;
+  std::optional<LearnedWeights> learned_;
   bool is_clean_ = false;
   std::vector<Index> distinct_;
   std::map<Columns, LookupPtr> lookups_;
 };
-
-/// The parameter whose softplus is a positive weight.
-double parameter_for(double weight);
 
 }  // namespace tprism::weighted

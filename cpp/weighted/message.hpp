@@ -40,12 +40,23 @@ void for_active_columns(const Message& message, double zero, const Skips& skips,
   for (const int column : message.columns) {
     if (!skips(column)) use(column);
   }
+  const Accelerator* const gpu = message.gpu();
+  std::vector<int> doubtful;
   for (int column = 0; column < message.width; ++column) {
     if (skips(column)) continue;
+    if (gpu != nullptr) {
+      doubtful.push_back(column);
+      continue;
+    }
     const double* first = message.block->read() + column * message.stride();
     if (std::any_of(first, first + message.lanes, [zero](double x) { return x != zero; })) {
       use(column);
     }
+  }
+  if (doubtful.empty()) return;
+  for (const int column : gpu->active_columns(doubtful, message.block->read(gpu), message.lanes,
+                                              message.stride(), zero)) {
+    use(column);
   }
 }
 

@@ -31,6 +31,28 @@ double* gradient_of(Facts* facts) {
   return facts->gradient.data();
 }
 
+/// Lets a step that used few of many facts update only those.
+void note_touched(const Message& in, const Transition& transition, Index uses) {
+  constexpr Index kFactsPerUse = 4;
+  Facts& facts = *transition.facts();
+  if ((length(facts.touched) + uses) * kFactsPerUse > length(facts.weights))
+    facts.knows_touched = false;
+  if (!facts.knows_touched) return;
+  for (const int column : in.columns) {
+    for (const Transition::Entry& entry : transition.row(column))
+      facts.touched.push_back(entry.fact);
+  }
+}
+
+double* spread_gradient_of(Facts* facts) {
+  if (facts != nullptr) facts->knows_touched = false;
+  return gradient_of(facts);
+}
+
+bool has_held_weights(const Transition& transition) {
+  return transition.facts() != nullptr && transition.facts()->held;
+}
+
 bool varies(const Message& in, const Transition& transition) {
   return in.varies || (transition.facts() != nullptr && transition.facts()->varies);
 }
@@ -43,14 +65,23 @@ bool Tape::suits_dense(const Message& in, const Transition& transition) const {
   constexpr double kEdge = 4;
   constexpr Index kLargestForcedToGpu = 1 << 24;
   const Index widest = std::max(transition.source_count(), transition.target_count());
-  if (widest * in.stride() <= kLargestForcedToGpu && accelerator_for(false) != nullptr) return true;
+  if (widest * in.stride() <= kLargestForcedToGpu && !mode_.stays_on_host &&
+      accelerator_for(has_held_weights(transition)) != nullptr) {
+    return true;
+  }
   // Looking at its fill would bring it back to the host.
   if (in.gpu() != nullptr && widest <= 8 * in.width) return true;
   const auto entries = static_cast<double>(transition.entry_count());
   const auto ends = static_cast<double>(transition.source_count() + transition.target_count());
   const double dense_cost = (entries + 2 * ends) * (1 + static_cast<double>(in.stride()) / 8);
   Index reached = 0;
-  for (const int column : in.columns) reached += transition.row(column).size();
+  for (const int column : in.columns) {
+    const Span<const Transition::Entry> row = transition.row(column);
+    reached += row.size();
+    // A sparse product comes next as a rule, and would wait for each of these rows in turn.
+    for (Index k = 0; k < std::min<Index>(row.size(), 24); k += 8)
+      __builtin_prefetch(&row[k], 0, 2);
+  }
   auto work = static_cast<double>(reached);
   if (in.is_dense()) {
     work = kEdge * sampled_fill(in, zero()) * entries * static_cast<double>(in.lanes);
@@ -58,22 +89,30 @@ bool Tape::suits_dense(const Message& in, const Transition& transition) const {
   return kSparseEntry * work > dense_cost;
 }
 
-const Facts* Tape::weights_of(const Transition& transition) const {
+const Accelerator* Tape::gpu_for(const Message& in, const Transition& transition) const {
+  constexpr Index kLargeProduct = 1 << 21;
+  if (mode_.stays_on_host) return nullptr;
+  return accelerator_for(in.gpu() != nullptr || has_held_weights(transition) ||
+                         transition.entry_count() * in.stride() >= kLargeProduct);
+}
+
+Facts* Tape::weights_of(const Transition& transition) const {
   return mode_.ignores_weights ? nullptr : transition.facts();
 }
 
 MessagePtr Tape::product(MessagePtr in, const TransitionPtr& transition) {
   if (transition->entry_count() == 0) return nullptr;
   if (suits_dense(*in, *transition)) {
-    return dense_product(dense(in, transition->source_count()), transition);
+    const Accelerator* const gpu = gpu_for(*in, *transition);
+    return dense_product(dense(in, transition->source_count(), gpu), transition, gpu);
   }
   in = sparse(in);
   return in ? sparse_product(in, transition) : nullptr;
 }
 
 MessagePtr Tape::sparse_product(const MessagePtr& in, const TransitionPtr& transition) {
-  const Facts* facts = weights_of(*transition);
-  const double* const weights = facts != nullptr ? facts->weights.data() : nullptr;
+  Facts* const facts = weights_of(*transition);
+  const double* const weights = facts != nullptr ? facts->host_weights() : nullptr;
   MessagePtr out =
       collect(in->lanes, transition->target_count(), [&](auto ring, Index lane, auto add) {
         for (Index k = in->starts[lane]; k < in->starts[lane + 1]; ++k) {
@@ -94,6 +133,7 @@ void Tape::reverse_sparse_product(Message& in, const Transition& transition, con
   const Facts* facts = transition.facts();
   double* const in_slopes = in.varies ? own_gradient(in) : nullptr;
   double* const weight_slopes = gradient_of(transition.facts());
+  Index uses = 0;
   with_places(out, transition.target_count(), [&](Index lane, const auto& slope_at) {
     for (Index k = in.starts[lane]; k < in.starts[lane + 1]; ++k) {
       double total = 0;
@@ -103,24 +143,26 @@ void Tape::reverse_sparse_product(Message& in, const Transition& transition, con
         if (weight_slopes != nullptr) weight_slopes[entry.fact] += slope * in.values[k];
       }
       if (in_slopes != nullptr) in_slopes[k] += total;
+      uses += transition.row(in.columns[k]).size();
     }
   });
+  if (weight_slopes != nullptr) note_touched(in, transition, uses);
 }
 
-MessagePtr Tape::dense_product(const MessagePtr& in, const TransitionPtr& transition) {
-  constexpr Index kLargeProduct = 1 << 21;
-  Transition::Compressed& matrix =
-      transition->by_target(weights_of(*transition), one_of(mode_.semiring));
+MessagePtr Tape::dense_product(const MessagePtr& in, const TransitionPtr& transition,
+                               const Accelerator* gpu) {
+  Facts* const weights = weights_of(*transition);
+  const double unit = one_of(mode_.semiring);
   MessagePtr out = blank(in->lanes, transition->target_count());
   const Index stride = in->stride();
   poll();
-  if (const Accelerator* gpu = accelerator_for(
-          in->gpu() != nullptr || transition->entry_count() * stride >= kLargeProduct)) {
-    matrix.on(*gpu).multiply(mode_.semiring, in->block->read(gpu), in->width,
-                             out->block->overwrite(gpu), stride, false);
+  if (gpu != nullptr) {
+    transition->on(*gpu, true, weights, unit)
+        .held->multiply(mode_.semiring, in->block->read(gpu), in->width, out->block->overwrite(gpu),
+                        stride, false);
   } else {
     // Columns are numbered as messages reach them, so one that is still spreading ends early.
-    SparseRows rows = matrix.rows();
+    SparseRows rows = transition->by_target(weights, unit).rows();
     rows.count = transition->targets_below(used_width(*in, zero()));
     double* const numbers = out->block->overwrite();
     cpu::multiply_lanes(mode_.semiring, rows, in->block->read(), numbers, stride);
@@ -141,7 +183,7 @@ MessagePtr Tape::dense_product(const MessagePtr& in, const TransitionPtr& transi
 
 void Tape::reverse_dense_product(Message& in, const TransitionPtr& transition, Message& out) {
   const Transition::Compressed& matrix = transition->by_source(transition->facts(), 1);
-  double* const weight_slopes = gradient_of(transition->facts());
+  double* const weight_slopes = spread_gradient_of(transition->facts());
   if (weight_slopes != nullptr) entry_gradient_.resize(matrix.starts.back());
   const bool is_shared = in.block_gradient.use_count() != 1;
   const BlockPtr before = in.block_gradient;
@@ -159,23 +201,27 @@ void Tape::reverse_dense_product(Message& in, const TransitionPtr& transition, M
 
 void Tape::reverse_on_gpu(Message& in, const TransitionPtr& transition, Message& out) {
   const Accelerator* const gpu = out.gpu();
-  Transition::Compressed& matrix = transition->by_source(transition->facts(), 1);
+  Transition::Compressed& matrix = transition->on(*gpu, false, transition->facts(), 1);
   const double* const slopes = out.block_gradient->read(gpu);
   if (in.varies) {
-    matrix.on(*gpu).multiply(Semiring::SumProduct, slopes, out.width, own_gradient(in, gpu),
-                             in.stride(), true);
+    matrix.held->multiply(Semiring::SumProduct, slopes, out.width, own_gradient(in, gpu),
+                          in.stride(), true);
   }
-  if (gradient_of(transition->facts()) == nullptr) return;
+  if (transition->facts() == nullptr || !transition->facts()->varies) return;
   with_slopes_[&matrix] = transition;
-  matrix.on(*gpu).add_slopes(in.block->read(gpu), slopes, in.stride());
+  matrix.held->add_slopes(in.block->read(gpu), slopes, in.stride());
 }
 
 /// Once for each matrix, however many levels of a recursion have used it.
 void Tape::collect_slopes() {
   for (const auto& [matrix, transition] : with_slopes_) {
+    if (has_held_weights(*transition)) {
+      matrix->held->pass_slopes(*transition->facts()->held, matrix->facts.data());
+      continue;
+    }
     entry_gradient_.resize(matrix->starts.back());
     matrix->held->take_slopes(entry_gradient_.data());
-    double* const slopes = gradient_of(transition->facts());
+    double* const slopes = spread_gradient_of(transition->facts());
     for (Index k = 0; k < matrix->starts.back(); ++k)
       slopes[matrix->facts[k]] += entry_gradient_[k];
   }

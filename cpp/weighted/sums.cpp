@@ -44,7 +44,7 @@ MessagePtr Tape::dense_sum(const std::vector<MessagePtr>& terms) {
     double* const sums = out->block->overwrite(gpu);
     gpu->fill(sums, zero(), out->size());
     for (const MessagePtr& term : terms) {
-      const MessagePtr whole = term->is_dense() ? term : scattered(*term, width_of(*term));
+      const MessagePtr whole = term->is_dense() ? term : scattered(*term, width_of(*term), gpu);
       gpu->add_lanes(mode_.semiring, whole->block->read(gpu), sums, whole->size());
     }
     return out;

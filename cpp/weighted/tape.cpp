@@ -76,9 +76,18 @@ double* Tape::own_gradient(Message& message, const Accelerator* gpu) {
   return message.block_gradient->update(gpu);
 }
 
-MessagePtr Tape::scattered(const Message& in, Index width) {
+MessagePtr Tape::scattered(const Message& in, Index width, const Accelerator* gpu) {
   MessagePtr out = blank(in.lanes, width);
-  double* const numbers = out->block->overwrite();
+  double* const numbers = out->block->overwrite(gpu);
+  if (gpu != nullptr) {
+    std::vector<Target> entries;
+    for_entries(in, [&](Index lane, Index k) {
+      entries.push_back({in.columns[k] * out->stride() + lane, in.values[k]});
+    });
+    gpu->fill(numbers, zero(), out->size());
+    gpu->scatter(entries, numbers);
+    return out;
+  }
   std::fill_n(numbers, out->size(), zero());
   for_entries(in, [&, stride = out->stride()](Index lane, Index k) {
     numbers[in.columns[k] * stride + lane] = in.values[k];
@@ -86,12 +95,12 @@ MessagePtr Tape::scattered(const Message& in, Index width) {
   return out;
 }
 
-MessagePtr Tape::dense(const MessagePtr& in, Index width) {
+MessagePtr Tape::dense(const MessagePtr& in, Index width, const Accelerator* gpu) {
   if (in->is_dense()) {
     widen(*in, width);
     return in;
   }
-  MessagePtr out = scattered(*in, width);
+  MessagePtr out = scattered(*in, width, gpu);
   record(*out, in->varies, [this, in, out] { pass_back(*out, *in); });
   return out;
 }

@@ -18,6 +18,8 @@ class Tape {
     bool records = false;
     /// Every fact weighs the unit.
     bool ignores_weights = false;
+    /// A fixpoint sifts each round's entries on the host, so a GPU would get them back and forth.
+    bool stays_on_host = false;
   };
 
   /// Forgets what was recorded.
@@ -36,22 +38,25 @@ class Tape {
   /// Adds a sparse message's lanes to `answers`: lane k under `keys[k]`, with the space's tuples.
   void store(const MessagePtr& in, const TupleIndex& keys, const Space& space, Lookup& answers);
 
+  /// A message's gradient, to be added to.
+  double* own_gradient(Message& message, const Accelerator* gpu = nullptr);
   /// Passes the gradients that have been set on messages back to the facts.
   void reverse();
 
  private:
   BlockPtr new_block(Index count) { return std::make_shared<Block>(pool_, count); }
-  MessagePtr scattered(const Message& in, Index width);
+  MessagePtr scattered(const Message& in, Index width, const Accelerator* gpu);
   void reverse_on_gpu(Message& in, const TransitionPtr& transition, Message& out);
   void collect_slopes();
   bool suits_dense(const Message& in, const Transition& transition) const;
-  const Facts* weights_of(const Transition& transition) const;
-  MessagePtr dense(const MessagePtr& in, Index width);
+  const Accelerator* gpu_for(const Message& in, const Transition& transition) const;
+  Facts* weights_of(const Transition& transition) const;
+  MessagePtr dense(const MessagePtr& in, Index width, const Accelerator* gpu = nullptr);
   MessagePtr blank(Index lanes, Index width);
   void widen(Message& message, Index width);
-  double* own_gradient(Message& message, const Accelerator* gpu = nullptr);
   MessagePtr sparse_product(const MessagePtr& in, const TransitionPtr& transition);
-  MessagePtr dense_product(const MessagePtr& in, const TransitionPtr& transition);
+  MessagePtr dense_product(const MessagePtr& in, const TransitionPtr& transition,
+                           const Accelerator* gpu);
   void reverse_sparse_product(Message& in, const Transition& transition, const Message& out);
   void reverse_dense_product(Message& in, const TransitionPtr& transition, Message& out);
   MessagePtr sparse_sum(const std::vector<MessagePtr>& terms);

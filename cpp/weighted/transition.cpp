@@ -71,34 +71,49 @@ void Transition::compress(Compressed& form, bool by_target) {
   form = std::move(made);
 }
 
-Transition::Compressed& Transition::current(Compressed& form, bool by_target, const Facts* weights,
-                                            double unit) {
+Transition::Compressed& Transition::whole(bool by_target) {
+  Compressed& form = by_target ? by_target_ : by_source_;
   if (form.starts.empty() || length(form.others) != entry_count()) compress(form, by_target);
   if (const Index ends = (by_target ? target_count() : source_count()) + 1;
       ends > length(form.starts)) {
     form.starts.resize(ends, Index{form.starts.back()});
     form.held = nullptr;
   }
+  return form;
+}
+
+Transition::Compressed& Transition::current(bool by_target, Facts* weights, double unit) {
+  Compressed& form = whole(by_target);
   const Index version = weights != nullptr ? weights->version : -2;
   if (form.version == version && form.unit == unit) return form;
+  const double* const by_fact = weights != nullptr ? weights->host_weights() : nullptr;
   for (Index k = 0; k < form.starts.back(); ++k) {
-    form.weights[k] = weights != nullptr ? weights->weights[form.facts[k]] : unit;
+    form.weights[k] = by_fact != nullptr ? by_fact[form.facts[k]] : unit;
   }
   const auto end = form.weights.begin() + form.starts.back();
   form.is_uniform = std::adjacent_find(form.weights.begin(), end, std::not_equal_to<>()) == end &&
                     std::isfinite(form.weights[0]);
-  if (form.held) form.held->set_weights(form.weights.data());
+  form.held_version = -1;
   form.version = version;
   form.unit = unit;
   return form;
 }
 
-Transition::Compressed& Transition::by_source(const Facts* weights, double unit) {
-  return current(by_source_, false, weights, unit);
-}
-
-Transition::Compressed& Transition::by_target(const Facts* weights, double unit) {
-  return current(by_target_, true, weights, unit);
+Transition::Compressed& Transition::on(const Accelerator& gpu, bool by_target, Facts* weights,
+                                       double unit) {
+  if (weights != nullptr) weights->holder = &gpu;
+  const DeviceWeights* const source = weights != nullptr ? weights->held.get() : nullptr;
+  Compressed& form = source != nullptr ? whole(by_target) : current(by_target, weights, unit);
+  const Index version = source != nullptr ? weights->version : form.version;
+  if (!form.held) {
+    form.held = gpu.hold(form.rows());
+    form.held_version = source != nullptr ? -1 : version;
+  }
+  if (form.held_version == version) return form;
+  source != nullptr ? form.held->gather_weights(*source, form.facts.data())
+                    : form.held->set_weights(form.weights.data());
+  form.held_version = version;
+  return form;
 }
 
 }  // namespace tprism::weighted

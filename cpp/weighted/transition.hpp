@@ -26,13 +26,10 @@ class Transition {
     bool is_uniform = false;
     /// Its copy on a GPU, if it has needed one since it last grew.
     std::unique_ptr<DeviceRows> held;
+    Index held_version = -1;
 
     SparseRows rows() const {
       return {length(starts) - 1, starts.data(), others.data(), weights.data(), is_uniform};
-    }
-    DeviceRows& on(const Accelerator& gpu) {
-      if (!held) held = gpu.hold(rows());
-      return *held;
     }
   };
 
@@ -53,8 +50,10 @@ class Transition {
   Facts* facts() const { return lookup_ ? lookup_->facts.get() : nullptr; }
 
   /// `weights` is null where every entry weighs `unit`.
-  Compressed& by_source(const Facts* weights, double unit);
-  Compressed& by_target(const Facts* weights, double unit);
+  Compressed& by_source(Facts* weights, double unit) { return current(false, weights, unit); }
+  Compressed& by_target(Facts* weights, double unit) { return current(true, weights, unit); }
+  /// One of those two, with the weights right in its `held`.
+  Compressed& on(const Accelerator& gpu, bool by_target, Facts* weights, double unit);
   /// A bound on the targets of the first `sources` rows. It needs by_target().
   Index targets_below(Index sources) const {
     return target_bounds_[std::min(sources, length(target_bounds_) - 1)];
@@ -68,7 +67,8 @@ class Transition {
 
   void build_row(int column, Joiner& joiner, TupleIndex* missing);
   void compress(Compressed& form, bool by_target);
-  Compressed& current(Compressed& form, bool by_target, const Facts* weights, double unit);
+  Compressed& whole(bool by_target);
+  Compressed& current(bool by_target, Facts* weights, double unit);
 
   const Join& join_;
   LookupPtr lookup_;

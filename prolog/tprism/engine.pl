@@ -77,7 +77,7 @@ take_solutions(Goal, Reading) :-
 %!  table_rows(+Table, -Rows) is det.
 %!  table_layout(+Table, -RowShape, -BytesPerNumber) is det.
 %!  table_reserve(+Table, +Rows) is det.
-%!  table_append(+Table, +Initializer, +Seed, +Trainable) is det.
+%!  table_append(+Table, +Initializer, +HexadecimalSeed, +Trainable) is det.
 %!  table_select(+Table, +Rows:list, -Selected) is det.
 
 %!  table_assign(+Table, +FirstRow, +Source) is det.
@@ -213,7 +213,7 @@ take_solutions(Goal, Reading) :-
 %   `present(Variables, Store)`, `absent(Variables, Store)`, `constant([Variable], Term)`,
 %   `different([A, B])` or `test(Variables, Tuple-Goal, Outcomes)`. For a comparison, Outcomes is
 %   0 or 1 for each of less, equal and greater integers; else it is `[]`. Method is `iteration`,
-%   `closure(BaseStore, StepStore, CarriedColumn)`, `inverse(Store)` or `squaring(Store)`.
+%   `closure(BaseStore, StepStore, CarriedColumn)`, `inverse(Store)` or `squaring`.
 
 %!  strata_update(+Strata) is det.
 %!  strata_are_current(+Strata) is semidet.
@@ -245,7 +245,8 @@ take_solutions(Goal, Reading) :-
 %!  weighted_plan(+Symbols, +Description, -Plan) is det.
 %   Description is `plan(SpaceWidths, Computed, Functions)`. Computed holds
 %   `computed(Name, [Given, Others])`. A function is `function(Number, Name, In, Out, Rules)`, a
-%   space `space(Width, Number)`, and a rule `rule(Constants, Registers, Steps)`. A step is
+%   space `space(Width, Number)`, and a rule `rule(Constants, Registers, Steps, HadCalls)`. With
+%   HadCalls it takes a level of depth even if no step is a call. A step is
 %   `step(Source, join(From, To, Input, Key, Match, Checks, Output))`, with lists of registers.
 %   Source is `unit`, `facts(Facts, KeyColumns)`, `computed(Number)` or
 %   `call(Number, passes|tail|tabled)`. A check is `absent(Key, facts(Facts, KeyColumns))`, or

@@ -29,6 +29,11 @@ ring(Size, Module) :-
     program(":- dynamic e/2.  p(X,Y) :- e(X,Y).  p(X,Y) :- e(X,Z), p(Z,Y).", Module),
     forall(between(1, Size, From), ( To is From mod Size + 1, assertz(Module:e(From, To)) )).
 
+% At a small depth, the last target has no proof.
+learned_ring(Module, [p(1, _)-[2, 3], p(7, _)-9, p(20, _)-[22, 70]]) :-
+    ring(500, Module),
+    trainable(Module:e/2).
+
 plan_text(Goal, Text) :-
     with_output_to(string(Text), tprism_plan(Goal)).
 
@@ -69,6 +74,44 @@ test(messages_stay_whatever_the_depth, condition(has_gpu)) :-
     once(Query),
     transfers(Query, _, Down),
     assertion(Down =:= 50 * 8).
+
+test(a_recursive_join_moves_only_its_ends, condition(has_gpu)) :-
+    program(":- dynamic e/2.  :- matrix_table sg/2.
+             sg(X,Y) :- e(P,X), e(P,Y), X \\== Y.
+             sg(X,Y) :- e(A,X), sg(A,B), e(B,Y).", M),
+    forall(between(1, 126, To), ( From is max(0, To - 2), assertz(M:e(From, To)) )),
+    transfers(answer_count(M:sg(_, _), 126), Up, Down),
+    Matrix is 127 * 16,
+    assertion(Up =:= 3 * Matrix),
+    assertion(between(Matrix, 4000, Down)).
+
+test(a_step_of_rules_moves_no_weights,
+     [condition(has_gpu), forall(member(Loss, [ce, nll, hinge, bce, mse]))]) :-
+    learned_ring(M, Examples),
+    Options = [loss(Loss), max_depth(60), learning_rate(0.001)],
+    learn(M:Examples, [epochs(1)|Options]),
+    transfers(learn(M:Examples, [epochs(1)|Options]), UpOnce, DownOnce),
+    transfers(learn(M:Examples, [epochs(11)|Options]), Up, Down),
+    % The weights alone take 4,000 bytes.
+    assertion(Up - UpOnce < 10 * 2000),
+    assertion(Down - DownOnce < 10 * 1000).
+
+test(rules_learn_the_same_on_both,
+     [condition(has_gpu), forall(member(Loss, [ce, nll, bce, mse]))]) :-
+    Options = [loss(Loss), max_depth(4), optimizer(sgd), l2(0.01), epochs(3), seed(1)],
+    findall([Losses, Weights],
+            ( member(Device, [cpu, cuda]),
+              learned_ring(M, Examples),
+              with_flag(tprism_device, Device, learn(M:Examples, [history(History)|Options])),
+              maplist(get_dict(loss), History, Losses),
+              with_flag(tprism_device, cpu, findall(W, clause_weight(M:e(_, _), W), Weights))
+            ),
+            [OnCpu, OnGpu]),
+    near(OnGpu, OnCpu).
+
+test(a_weighted_fixpoint_stays_on_the_cpu, condition(has_gpu)) :-
+    ring(50, M),
+    transfers(proof_weight(M:p(1, 50), 1.0, [max_depth(inf), semiring(max_product)]), 0, 0).
 
 test(auto_leaves_small_graphs_on_the_cpu, condition(has_gpu)) :-
     embeddings(M),

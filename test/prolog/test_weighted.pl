@@ -53,6 +53,26 @@ test(depth_counts_calls, forall(member(Recursion, [right, left]))) :-
     aggregate_all(count, proof_weight(M:p(_, 20), _, [max_depth(0)]), 1),
     aggregate_all(count, proof_weight(M:p(_, _), _, [max_depth(inf)]), 210).
 
+% A second clause with no proofs keeps the helper from being unfolded.
+test(an_unfolded_helper_changes_no_answer,
+     forall(( member(Helper, [ "h(X,Y) :- e(Y,X).", "h(X,X) :- e(X,X).", "h(a,Y) :- e(a,Y).",
+                               "h(X,Y) :- e(X,Y), e(Y,X)." ]),
+              member(Depth, [0, 1, 2, 5]),
+              member(Goal, [p(a, _), p(_, b), p(_, _)])
+            ))) :-
+    findall(Answers,
+            ( member(More, ["", "h(X,X) :- none(X)."]),
+              atomic_list_concat([":- dynamic none/1.
+                                   0.5::e(a,b).  0.25::e(b,a).  2::e(b,b).  e(b,c).
+                                   p(X,Y) :- e(X,Y).  p(X,Y) :- h(X,Z), p(Z,Y).
+                                   p(X,Y) :- e(X,Z), h(Z,Y).\n", Helper, "\n", More ], Text),
+              program(Text, M),
+              answers(M:Goal, [max_depth(Depth)], Unsorted),
+              msort(Unsorted, Answers)
+            ),
+            [Unfolded, Called]),
+    assertion(Unfolded == Called).
+
 test(double_recursion_counts_bracketings) :-
     chain(12, double, M),
     forall(member(Depth, [11, 1000, inf]), proof_weight(M:p(0, 12), 58786.0, [max_depth(Depth)])).

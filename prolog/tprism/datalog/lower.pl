@@ -113,9 +113,8 @@ method(Database, Locals, Names, Rules, Method) :-
     ;   Rules = [rule(inverted(_), _, [pos(Matrix, Arguments)])]
     ->  named_store(Database, Locals, Matrix, Arguments, Store),
         Method = inverse(Store)
-    ;   Rules = [rule(squared(_), _, [pos(Matrix, Arguments)]), _]
-    ->  named_store(Database, Locals, Matrix, Arguments, Store),
-        Method = squaring(Store)
+    ;   Rules = [rule(squared(_), _, [_]), _]
+    ->  Method = squaring
     ;   Method = iteration
     ).
 

@@ -20,6 +20,7 @@ are the queries. While it is being built, its three lists are open.
 :- use_module('../predicates', [split_by_mode/5]).
 :- use_module('../datalog/lower', [test_form/4]).
 :- use_module(bodies).
+:- use_module(helpers).
 :- use_module(parameters).
 :- use_module(relations).
 :- use_module(steps).
@@ -126,9 +127,17 @@ definition(program(_, _, Predicates)-Learns, Predicate, Places, Definition) :-
     (   var(Known) -> definition_of(Predicate, Learns, Places, Known) ; true ),
     Definition = Known.
 
-compile_way(In, Out, Context, way(Inputs, Outputs, Literals, Places), Rule) :-
+% A helper that has been unfolded still takes a level of depth.
+compile_way(In, Out, Context, way(Inputs, Outputs, Written, Places),
+            rule(Constants, Registers, Steps, HadCalls)) :-
+    (   Written = [_, _|_], memberchk(mode(_), Places)
+    ->  unfold_helpers(definition(Context), Places, Written, Literals)
+    ;   Literals = Written
+    ),
+    (   Literals == Written -> HadCalls = false ; HadCalls = true ),
     maplist(item(Context, Inputs-Outputs-Literals, Places), Literals, Items),
-    way_steps(ends(In, Inputs, Out, Outputs), Items, callee(Context), Places, Rule).
+    way_steps(ends(In, Inputs, Out, Outputs), Items, callee(Context), Places,
+              rule(Constants, Registers, Steps)).
 
 item(Context, _, Places, pos(Relation, Arguments), Item) =>
     Item = pos(Source, Arguments),
@@ -204,7 +213,7 @@ function_spaces(function(_, _, In, Out, Rules)) -->
     [In, Out],
     foldl(rule_spaces, Rules).
 
-rule_spaces(rule(_, _, Steps)) -->
+rule_spaces(rule(_, _, Steps, _)) -->
     foldl(step_spaces, Steps).
 
 step_spaces(step(_, join(From, To, _, _, _, _, _))) -->

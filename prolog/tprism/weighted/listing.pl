@@ -44,7 +44,7 @@ function_term(query(_, _, _), query).
 function_term((_:Indicator)-Mode, Goal) :-
     mode_goal(Indicator, Mode, Goal).
 
-print_rule(Program, rule(_, _, Steps)) :-
+print_rule(Program, rule(_, _, Steps, _)) :-
     maplist(step_text(Program), Steps, Texts),
     atomic_list_concat([u|Texts], ' * ', Text),
     format('  += ~w~n', [Text]).

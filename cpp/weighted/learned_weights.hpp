@@ -1,0 +1,47 @@
+#pragma once
+
+#include <vector>
+
+#include "executor/accelerator.hpp"
+
+namespace tprism::weighted {
+
+struct Facts;
+
+/// What an evaluation may do with learned weights.
+struct WeightUse {
+  /// Training moves the parameters to where their products run.
+  bool trains = false;
+  bool may_use_gpu = false;
+};
+
+/// Keeps the weights of facts at the softplus of their parameters, and takes gradients back.
+class LearnedWeights {
+ public:
+  /// Fact k has row `rows[k]` of a table of doubles, or no parameter if that is negative.
+  LearnedWeights(TablePtr table, const std::vector<Index>& rows);
+
+  /// To be called when the facts' weights have been written over.
+  void forget();
+  void follow(Facts& facts, WeightUse use);
+  /// Takes the weights' gradient, adds that of the penalties on them, and gives the parameters'.
+  /// It is good until the next call.
+  GradientCall take_gradient(Facts& facts, double l1, double l2);
+
+ private:
+  void follow_on_host(Facts& facts);
+  GradientCall take_touched(Facts& facts);
+
+  TablePtr table_;
+  /// -1 for none.
+  CountedVector<int> fact_of_, row_of_;
+  /// By row: the parameters that the host's weights were made from.
+  CountedVector<double> seen_;
+  CountedVector<double> slopes_;
+  double one_ = 1;
+};
+
+/// The parameter whose softplus is a positive weight.
+double parameter_for(double weight);
+
+}  // namespace tprism::weighted

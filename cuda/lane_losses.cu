@@ -1,0 +1,199 @@
+#include "kernels.hpp"
+#include "row_totals.hpp"
+#include "support/random.hpp"
+
+// The losses of AnswerLoss, on a dense message. An entry of 0 has no proof.
+namespace tprism::cuda {
+namespace {
+
+struct Lanes {
+  Index count, stride, width;
+  double share, margin, bias;
+  const double* x;
+  double* dx;
+  const Index* starts;
+  const Target* targets;
+  LaneResult* results;
+
+  __host__ __device__ Index place(Index lane, Index column) const { return column * stride + lane; }
+  __host__ __device__ double at(Index lane, Index column) const {
+    return column < width ? x[place(lane, column)] : 0;
+  }
+  __host__ __device__ Index proved_targets(Index lane) const {
+    Index found = 0;
+    for (Index k = starts[lane]; k < starts[lane + 1]; ++k)
+      found += static_cast<Index>(at(lane, targets[k].position) != 0);
+    return found;
+  }
+};
+
+struct Answers {
+  double largest;
+  Index count;
+};
+
+struct MergeAnswers {
+  __host__ __device__ Answers operator()(Answers a, Answers b) const {
+    return {Larger{}(a.largest, b.largest), a.count + b.count};
+  }
+};
+
+void count_answers(Lanes lanes, Answers* answers) {
+  const auto entry = TPRISM_KERNEL(Index lane, Index column)->Answers {
+    return {lanes.at(lane, column), static_cast<Index>(lanes.at(lane, column) != 0)};
+  };
+  reduce_rows(lanes.count, lanes.width, Answers{0, 0}, entry, MergeAnswers{}, answers);
+  for_each(
+      lanes.count, TPRISM_KERNEL(Index lane) {
+        lanes.results[lane] = {0, 0, std::isfinite(answers[lane].largest)};
+      });
+}
+
+/// `sums[lane]` is the sum of `term(lane, weight)` over the lane's answers.
+template <class Term>
+void sum_over_answers(Lanes lanes, Term term, double* sums) {
+  const auto entry = TPRISM_KERNEL(Index lane, Index column)->double {
+    return lanes.at(lane, column) != 0 ? term(lane, lanes.at(lane, column)) : 0;
+  };
+  reduce_rows(lanes.count, lanes.width, 0.0, entry, Plus{}, sums);
+}
+
+/// Adds `factors[lane] * term(lane, weight)` to the slope of each answer.
+template <class Term>
+void add_to_answers(Lanes lanes, Term term, const double* factors) {
+  for_each(
+      lanes.width * lanes.stride, TPRISM_KERNEL(Index k) {
+        const Index lane = k % lanes.stride;
+        if (lane < lanes.count && lanes.x[k] != 0)
+          lanes.dx[k] += factors[lane] * term(lane, lanes.x[k]);
+      });
+}
+
+void answers_cross_entropy(Lanes lanes, const Answers* answers) {
+  const Scratch<double> held(lanes.count);
+  double* const sums = held.data();
+  const auto term = TPRISM_KERNEL(Index lane, double x)->double {
+    return std::exp(x - answers[lane].largest);
+  };
+  sum_over_answers(lanes, term, sums);
+  // Each sum gives way to the factor of its lane's terms in the gradient.
+  for_each(
+      lanes.count, TPRISM_KERNEL(Index lane) {
+        const auto found = static_cast<double>(lanes.proved_targets(lane));
+        for (Index k = lanes.starts[lane]; k < lanes.starts[lane + 1]; ++k) {
+          const Index column = lanes.targets[k].position;
+          if (lanes.at(lane, column) == 0) continue;
+          lanes.results[lane].loss +=
+              (std::log(sums[lane]) - (lanes.at(lane, column) - answers[lane].largest)) / found;
+          lanes.dx[lanes.place(lane, column)] -= lanes.share / found;
+        }
+        sums[lane] = found > 0 ? lanes.share / sums[lane] : 0;
+      });
+  add_to_answers(lanes, term, sums);
+}
+
+void answers_negative_log(Lanes lanes) {
+  for_each(
+      lanes.count, TPRISM_KERNEL(Index lane) {
+        const auto found = static_cast<double>(lanes.proved_targets(lane));
+        for (Index k = lanes.starts[lane]; k < lanes.starts[lane + 1]; ++k) {
+          const Index column = lanes.targets[k].position;
+          if (lanes.at(lane, column) == 0) continue;
+          lanes.results[lane].loss -= std::log(lanes.at(lane, column)) / found;
+          lanes.dx[lanes.place(lane, column)] -= lanes.share / found / lanes.at(lane, column);
+        }
+      });
+}
+
+/// `bce` and `mse` are means over the answers and the targets. A target adds to the loss that its
+/// entry would have with a target of 0.
+void answers_mean(Lanes lanes, const Answers* answers, bool is_squared) {
+  const auto loss = TPRISM_KERNEL(Index /*lane*/, double x)->double {
+    return is_squared ? x * x : softplus(x + lanes.bias);
+  };
+  const auto slope = TPRISM_KERNEL(Index /*lane*/, double x)->double {
+    return is_squared ? 2 * x : sigmoid(x + lanes.bias);
+  };
+  const Scratch<double> held(2 * lanes.count);
+  double* const sums = held.data();
+  double* const slopes = sums + lanes.count;
+  sum_over_answers(lanes, loss, sums);
+  sum_over_answers(lanes, slope, slopes);
+  for_each(
+      lanes.count, TPRISM_KERNEL(Index lane) {
+        const Index targets = lanes.starts[lane + 1] - lanes.starts[lane];
+        const auto unproved = static_cast<double>(targets - lanes.proved_targets(lane));
+        const double entries = static_cast<double>(answers[lane].count) + unproved;
+        const double part = entries > 0 ? 1 / entries : 0;
+        const double pull = is_squared ? 2 : 1;
+        double total = sums[lane] + unproved * loss(lane, 0);
+        for (Index k = lanes.starts[lane]; k < lanes.starts[lane + 1]; ++k) {
+          const Index column = lanes.targets[k].position;
+          const double x = lanes.at(lane, column);
+          total += is_squared ? 1 - 2 * x : -(x + lanes.bias);
+          if (x != 0) lanes.dx[lanes.place(lane, column)] -= lanes.share * part * pull;
+        }
+        lanes.results[lane].loss = total * part;
+        lanes.results[lane].bias_slope =
+            lanes.share * part *
+            (slopes[lane] + unproved * slope(lane, 0) - pull * static_cast<double>(targets));
+        sums[lane] = lanes.share * part;
+      });
+  add_to_answers(lanes, slope, sums);
+}
+
+/// Writes the columns of a lane's answers that are not targets, a stride apart, and counts them.
+__host__ __device__ Index list_others(const Lanes& lanes, Index lane, int* others) {
+  Index count = 0;
+  Index next = lanes.starts[lane];
+  for (int column = 0; column < lanes.width; ++column) {
+    const bool is_target = next < lanes.starts[lane + 1] && lanes.targets[next].position == column;
+    next += static_cast<Index>(is_target);
+    if (!is_target && lanes.at(lane, column) != 0) others[lanes.place(lane, count++)] = column;
+  }
+  return count;
+}
+
+void answers_hinge(Lanes lanes, Index negatives, std::uint64_t seed) {
+  const Scratch<int> held(lanes.width * lanes.stride);
+  int* const others = held.data();
+  for_each(
+      lanes.count, TPRISM_KERNEL(Index lane) {
+        const auto count = static_cast<double>(list_others(lanes, lane, others));
+        const auto found = static_cast<double>(lanes.proved_targets(lane));
+        for (Index k = lanes.starts[lane]; count > 0 && k < lanes.starts[lane + 1]; ++k) {
+          const Index target = lanes.targets[k].position;
+          for (Index draw = 0; lanes.at(lane, target) != 0 && draw < negatives; ++draw) {
+            const double unit = Random::to_unit(Random::at(seed, k * negatives + draw));
+            const Index other = others[lanes.place(lane, static_cast<Index>(unit * count))];
+            const double excess = lanes.margin - lanes.at(lane, target) + lanes.at(lane, other);
+            if (excess <= 0) continue;
+            lanes.results[lane].loss += excess / found;
+            lanes.dx[lanes.place(lane, target)] -= lanes.share / found;
+            lanes.dx[lanes.place(lane, other)] += lanes.share / found;
+          }
+        }
+      });
+}
+
+}  // namespace
+
+std::vector<LaneResult> lane_losses(const LaneLoss& loss, const double* in, double* gradient) {
+  const Index count = loss.targets.size();
+  const Scratch<Index> starts(loss.targets.starts);
+  const Scratch<Target> targets(loss.targets.items);
+  const Scratch<LaneResult> results(count);
+  const Scratch<Answers> answers(count);
+  const Lanes lanes{count, loss.stride, loss.width,    loss.share,     loss.margin,   loss.bias,
+                    in,    gradient,    starts.data(), targets.data(), results.data()};
+  count_answers(lanes, answers.data());
+  switch (loss.kind) {
+    case LossKind::CrossEntropy: answers_cross_entropy(lanes, answers.data()); break;
+    case LossKind::NegativeLog: answers_negative_log(lanes); break;
+    case LossKind::Hinge: answers_hinge(lanes, loss.negatives, loss.seed); break;
+    default: answers_mean(lanes, answers.data(), loss.kind == LossKind::SquaredError);
+  }
+  return results.download();
+}
+
+}  // namespace tprism::cuda
