@@ -164,9 +164,15 @@ engine_case(Job, Case, Node, Node-EngineTarget) :-
         )
     ).
 
-resolved_target(job(_, _, Loss, OnUnknown, _), Case, Shape, Labels, EngineTarget) :-
+% The answers of rules have no order, so numbers among their targets are keys too.
+resolved_target(job(Search, _, Loss, OnUnknown, _), Case, Shape, Labels, EngineTarget) :-
     Case = case(_, Target),
-    (   engine_target(Loss, Shape, Target, Wanted) -> true ; unfit(Case, Loss, Shape) ),
+    (   Loss-Shape = mse-[_], Search = search(_, rules, _, _), target_keys(Target, Answers)
+    ->  Wanted = keys(Answers)
+    ;   engine_target(Loss, Shape, Target, Wanted)
+    ->  true
+    ;   unfit(Case, Loss, Shape)
+    ),
     (   Wanted = keys(Keys)
     ->  Shape = [Size],
         Labels = [Label],
