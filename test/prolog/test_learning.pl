@@ -50,6 +50,24 @@ trained(Options, Values) :-
     learn(M:Goals, [loss(hinge), label(3), negatives(3), batch_size(7)|Options]),
     get_tensor(M:v, Values).
 
+% Every entry but the first two has the same score, so any draw estimates the softmax exactly.
+level_step(Goal, Options, [Loss, Query, First, Second, Rest], Moved) :-
+    program("tensor_atom(v(E), [2]) :- between(1, 40, E).  tensor_atom(q, [2]).
+             plain :- tensor(q, [i]), tensor(v, [o,i]).
+             summed :- plain.
+             summed :- operator(square), plain.
+             squashed :- operator(tanh), plain.
+             normalised :- operator(softmax), plain.", M),
+    findall([0.5, 0.25], between(3, 40, _), Level),
+    set_tensor(M:v(_), [[1, 0], [0, -1]|Level], [trainable(true)]),
+    set_tensor(M:q, [0.5, 1], [trainable(true)]),
+    learn(M:[Goal-1, Goal-[1, 2]], [optimizer(sgd), epochs(1), history([Epoch])|Options]),
+    get_dict(loss, Epoch, Loss),
+    get_tensor(M:q, Query),
+    get_tensor(M:v, [First, Second|Others]),
+    aggregate_all(sum(X), member([X, _], Others), Rest),
+    aggregate_all(count, ( member(Row, Others), Row \== [0.5, 0.25] ), Moved).
+
 :- begin_tests(learning).
 
 test(loss, forall(loss_case(Examples, Options, Expected))) :-
@@ -125,6 +143,24 @@ test(hinge_scores_only_its_samples) :-
     (   current_prolog_flag(tprism_device, cuda) -> Step = ", n=20," ; Step = "dot, n=20," ),
     once(sub_string(Plan, _, _, _, Step)),
     \+ sub_string(Plan, _, _, _, "5000").
+
+test(candidates_stand_for_the_other_entries,
+     forall(member(Goal-Moved, [plain-5, summed-5, squashed-5, normalised-38]))) :-
+    level_step(Goal, [], Whole, 38),
+    level_step(Goal, [candidates(5)], Estimated, Moved),
+    near(Estimated, Whole).
+
+test(enough_candidates_give_the_whole_softmax, forall(member(Count, [38, 1 << 70]))) :-
+    Candidates is Count,
+    level_step(plain, [], Whole, _),
+    level_step(plain, [candidates(Candidates)], Whole, 38).
+
+test(candidates_are_for_ce) :-
+    scores(M),
+    raises(learn(M:[p-a], [loss(hinge), candidates(2)]), domain_error(learn_option, _), [ce]),
+    raises(learn(M:[p-a], [candidates(0)]), type_error(positive_integer, 0), []),
+    program("e(a, b).  :- trainable(e/2).  p(X, Y) :- e(X, Y).", Rules),
+    raises(learn(Rules:[p(a, _)-b], [candidates(2)]), domain_error(learn_option, _), [tensor]).
 
 test(graphs_of_different_shapes_share_their_steps) :-
     program("tensor_atom(m, [4,4]).  tensor_atom(x(_), [4]).
