@@ -12,7 +12,25 @@ snippet(File, Text) :-
     read_file_to_string(File, Page, [encoding(utf8)]),
     atomic_list_concat(Parts, '```', Page),
     member(Part, Parts),
-    string_concat("prolog\n", Text, Part).
+    string_concat("prolog\n", Block, Part),
+    split_string(Block, "\n", "", Lines),
+    join_answers(Lines, Joined),
+    atomic_list_concat(Joined, '\n', Text).
+
+% The toplevel's answer, `Name = Value.`, becomes a test at the end of its query.
+join_answers([Query, Answer|Lines], Joined),
+        string_concat("?- ", _, Query),
+        string_concat(Goal, ".", Query),
+        atomic_list_concat([Name, Value], ' = ', Answer),
+        \+ sub_atom(Name, _, _, _, ' ') =>
+    format(string(Test), '~w, ~w == ~w', [Goal, Name, Value]),
+    Joined = [Test|Rest],
+    join_answers(Lines, Rest).
+join_answers([Line|Lines], Joined) =>
+    Joined = [Line|Rest],
+    join_answers(Lines, Rest).
+join_answers([], Joined) =>
+    Joined = [].
 
 :- begin_tests(docs).
 
