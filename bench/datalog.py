@@ -1,7 +1,6 @@
-"""Runs Datalog programs with matrix_table, tabling, GraphBLAS and clingo, and prints the ratios."""
+"""Datalog programs with matrix_table, tabling, GraphBLAS and clingo."""
 
 import argparse
-import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
@@ -10,19 +9,23 @@ from pathlib import Path
 import numpy
 from graphblas import run_graphblas
 from harness import (
+    Case,
+    Facts,
+    Figures,
+    Measurement,
+    Size,
     Tuples,
     as_run,
-    is_chosen,
-    parser_for,
-    print_table,
+    copies,
+    in_turns,
+    median_of,
+    median_run,
     random_graph,
-    ratio,
     run_clingo,
     run_prolog,
+    slowdown,
     write_facts,
 )
-
-Facts = dict[str, Tuples]
 
 RULES = {
     "path": "path(X,Y) :- edge(X,Y). path(X,Y) :- edge(X,Z), path(Z,Y).",
@@ -33,6 +36,14 @@ RULES = {
                     part(X,Y) :- has(Z,X), part(Z,Y).
                     isForeign(X,Y) :- location(X), location(Y), not part(X,Y).""",
 }
+SECOND_SPELLINGS = {
+    "path(_,_)": "reaches(_,_)",
+    "left_path(0,_)": "path(0,_)",
+    "sg(_,_)": "cousins(_,_)",
+    "isForeign(_,_)": "apart(_,_)",
+}
+# Tabling runs until it has taken this many times as long as we did, but not beyond the seconds.
+MOST_TABLING_RATIO, MOST_TABLING_SECONDS = 1050, 90
 PLACE_RELATIONS = {
     "contains": "/location/location/contains",
     "adjoins": "/location/location/adjoin_s./location/adjoining_relationship/adjoins",
@@ -40,7 +51,9 @@ PLACE_RELATIONS = {
 
 
 @dataclass
-class Case:
+class Query:
+    """Peers: t for tabling, g for GraphBLAS, c for clingo, and e to time enumeration too."""
+
     goal: str
     facts: Callable[[], Facts]
     peers: str
@@ -104,75 +117,64 @@ def places(data: Path) -> Facts:
     return facts | {"location": numpy.arange(len(numbers), dtype=numpy.uint64).reshape(-1, 1)}
 
 
-def cases(data: Path) -> dict[str, Case]:
-    """Peers: t for tabling, g for GraphBLAS, c for clingo, and e to time enumeration too."""
+def queries(data: Path) -> dict[str, Query]:
     graph = partial(partial, snap, data)
     return {
-        "path, G(5000, 0.001)": Case("path(_,_)", partial(random, 0.001), "tgc"),
-        "path, wiki-Vote": Case("path(_,_)", graph("wiki-Vote"), "tgc", 11_947_132),
-        "path, p2p-Gnutella04": Case("path(_,_)", graph("p2p-Gnutella04"), "tg", 47_059_527),
-        "path, G(5000, 0.01)": Case("path(_,_)", partial(random, 0.01), "g"),
-        "path, G(5000, 0.1)": Case("path(_,_)", partial(random, 0.1), "g"),
-        "sg, wiki-Vote": Case("sg(_,_)", graph("wiki-Vote"), "g", 5_376_338),
-        "isForeign": Case("isForeign(_,_)", partial(places, data), "g", 211_410_284),
-        "path, OL.cedge": Case("path(_,_)", graph("OL.cedge"), "tgce", 146_120),
-        "sg, OL.cedge": Case("sg(_,_)", graph("OL.cedge"), "tgce", 285_431),
-        "path, G(5000, 0.0001)": Case("path(_,_)", partial(random, 0.0001), "tgc"),
-        "path, chain of 5,000": Case("path(_,_)", partial(chain, 5000), "t"),
-        "path, WordNet": Case("path(_,_)", wordnet, "tgce"),
-        "path(0,_), p2p-Gnutella31": Case("left_path(0,_)", graph("p2p-Gnutella31"), "t"),
-        "path, p2p-Gnutella31": Case("path(_,_)", graph("p2p-Gnutella31"), "", 884_179_859),
-        "path, forest of 1,000,000": Case("path(_,_)", forest, "", 4_500_000),
+        "path, G(5000, 0.001)": Query("path(_,_)", partial(random, 0.001), "tgc"),
+        "path, wiki-Vote": Query("path(_,_)", graph("wiki-Vote"), "tgc", 11_947_132),
+        "path, p2p-Gnutella04": Query("path(_,_)", graph("p2p-Gnutella04"), "tg", 47_059_527),
+        "path, G(5000, 0.01)": Query("path(_,_)", partial(random, 0.01), "g"),
+        "path, G(5000, 0.1)": Query("path(_,_)", partial(random, 0.1), "g"),
+        "sg, wiki-Vote": Query("sg(_,_)", graph("wiki-Vote"), "g", 5_376_338),
+        "isForeign": Query("isForeign(_,_)", partial(places, data), "g", 211_410_284),
+        "path, OL.cedge": Query("path(_,_)", graph("OL.cedge"), "tgce", 146_120),
+        "sg, OL.cedge": Query("sg(_,_)", graph("OL.cedge"), "tgce", 285_431),
+        "path, G(5000, 0.0001)": Query("path(_,_)", partial(random, 0.0001), "tgc"),
+        "path, chain of 5,000": Query("path(_,_)", partial(chain, 5000), "t"),
+        "path, WordNet": Query("path(_,_)", wordnet, "tgce"),
+        "path(0,_), p2p-Gnutella31": Query("left_path(0,_)", graph("p2p-Gnutella31"), "t"),
+        "path, p2p-Gnutella31": Query("path(_,_)", graph("p2p-Gnutella31"), "", 884_179_859),
+        "path, forest of 1,000,000": Query("path(_,_)", forest, "", 4_500_000),
     }
 
 
-def compare(name: str, case: Case, folder: Path, options: argparse.Namespace) -> dict[str, str]:
-    facts = case.facts()
-    files = write_facts(folder, facts)
-    program = case.goal.split("(")[0]
+def compare(case: Query, options: argparse.Namespace, size: Size) -> dict[str, Measurement]:
+    facts = copies(case.facts(), size, options)
+    if facts is None:
+        return {}
+    files = write_facts(size.scratch, facts)
+    program, is_plain = case.goal.split("(")[0], size.scale == 1
 
-    def prolog(directive: str, timeout: float) -> dict[str, float]:
-        enumerates = str("e" in case.peers).lower()
-        goal = f"time_query({directive}, {files}, {case.goal}, {timeout}, {enumerates})"
-        return run_prolog("datalog.pl", goal, options)
+    def prolog(directive: str, goal: str, timeout: float, lists: bool = False) -> Figures:
+        call = f"time_query({directive}, {files}, {goal}, {timeout}, {str(lists).lower()})"
+        return run_prolog("datalog.pl", call, options)
 
-    rounds = [prolog("matrix_table", 600) for _ in range(options.rounds)]
-    figures = sorted(rounds, key=lambda run: run["seconds"])[len(rounds) // 2]
-    ours = as_run(figures)
-    if case.known_count not in (None, ours.count):
-        raise RuntimeError(f"{name}: {ours.count} answers in place of {case.known_count}")
-    tabled = prolog("table", options.timeout) if "t" in case.peers else None
-    matrices = run_graphblas(program, facts, options.threads) if "g" in case.peers else None
-    grounded = (
-        run_clingo(RULES[program], facts, f"{program}(X,Y)", options.timeout)
-        if "c" in case.peers
-        else None
-    )
-    return {
-        "case": name,
-        "answers": f"{ours.count:,}",
-        "ours, ms": f"{1000 * ours.seconds:,.1f}",
-        "tabling": ratio(as_run(tabled) if tabled else None, ours),
-        "GraphBLAS": ratio(matrices, ours),
-        "clingo": ratio(grounded, ours),
-        "enumeration": f"{tabled['listing'] / figures['listing']:.1f}"
-        if tabled and "listing" in tabled
-        else "",
-        "peak MB": f"{figures['peak_mb']:.0f}",
-    }
-
-
-def main() -> None:
-    options = parser_for(__doc__).parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        print_table(
-            [
-                compare(name, case, Path(folder), options)
-                for name, case in cases(options.data).items()
-                if is_chosen(name, options.cases)
-            ]
+    lists = is_plain and "e" in case.peers
+    sides = [partial(prolog, "matrix_table", case.goal, 600, lists)]
+    if is_plain:
+        sides.append(partial(prolog, "matrix_table", SECOND_SPELLINGS[case.goal], 600))
+    first, *second = in_turns(sides, options)
+    ours = median_run(first)
+    found = Measurement(ours, {}, median_of(first, "reading"), median_of(first, "peak_mb"))
+    if is_plain:
+        if case.known_count not in (None, ours.count):
+            raise RuntimeError(f"{ours.count} answers in place of {case.known_count}")
+        found.respelled = slowdown(first, second[0])
+    if "t" in case.peers and size.wants("tabling"):
+        longest = min(MOST_TABLING_RATIO * ours.seconds, MOST_TABLING_SECONDS) if is_plain else 0
+        tabled = prolog("table", case.goal, max(options.timeout, longest), lists)
+        found.peers["tabling"] = as_run(tabled)
+        if "listing" in tabled:
+            found.notes.append(f"enumeration {tabled['listing'] / median_of(first, 'listing'):.1f}")
+    if "g" in case.peers and size.wants("GraphBLAS"):
+        timeout = 600 if is_plain else options.timeout
+        found.peers["GraphBLAS"] = run_graphblas(program, facts, options.threads, timeout)
+    if "c" in case.peers and size.wants("clingo"):
+        found.peers["clingo"] = run_clingo(
+            RULES[program], facts, f"{program}(X,Y)", options.timeout
         )
+    return {"": found}
 
 
-if __name__ == "__main__":
-    main()
+def cases(options: argparse.Namespace) -> dict[str, Case]:
+    return {name: partial(compare, case, options) for name, case in queries(options.data).items()}

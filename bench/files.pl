@@ -13,11 +13,16 @@
 :- dynamic triple/3.
 
 %!  time_loading(+Reader, +File) is det.
+%
+%   It also reports the seconds that merely `asserting` the same facts takes.
 
 time_loading(Reader, File) :-
     seconds(load(Reader, File), Seconds),
     predicate_property(triple(_, _, _), number_of_clauses(Count)),
-    report([seconds-Seconds, count-Count]).
+    report([seconds-Seconds, count-Count]),
+    findall(copy(S, R, O), triple(S, R, O), Copies),
+    seconds(maplist(assertz, Copies), Asserting),
+    format('asserting ~w~n', [Asserting]).
 
 load(load_facts, File) :-
     load_facts(File, [as(triple/3)]).

@@ -1,32 +1,26 @@
-"""Loads FB15k's training file with load_facts/2 and with library(csv), and prints the ratio."""
+"""Loading FB15k's training file with load_facts/2 and with library(csv)."""
 
-from harness import as_run, parser_for, print_table, ratio, run_prolog
+import argparse
+from functools import partial
+
+from harness import Case, Measurement, Size, as_run, in_turns, median_of, median_run, run_prolog
 
 
-def main() -> None:
-    options = parser_for(__doc__).parse_args()
-    file = options.data.resolve() / "kg/fb15k/train.txt"
-    ours, peer = (
-        min(
-            (
-                as_run(run_prolog("files.pl", f"time_loading({reader}, '{file}')", options))
-                for _ in range(options.rounds)
-            ),
-            key=lambda run: run.seconds,
-        )
+def compare(options: argparse.Namespace, size: Size) -> dict[str, Measurement]:
+    text = (options.data / "kg/fb15k/train.txt").read_text()
+    if size.scale > 1 and size.scale * text.count("\n") > options.most_facts:
+        return {}
+    file = size.scratch / "triples.txt"
+    file.write_text("".join(text.replace("/m/", "/m/" + "x" * k) for k in range(size.scale)))
+    load, csv = (
+        partial(run_prolog, "files.pl", f"time_loading({reader}, '{file}')", options)
         for reader in ("load_facts", "csv")
     )
-    print_table(
-        [
-            {
-                "case": "FB15k's training file",
-                "load_facts/2 s": f"{ours.seconds:.2f}",
-                "csv_read_file/3 s": f"{peer.seconds:.2f}",
-                "ratio": ratio(peer, ours),
-            }
-        ]
-    )
+    (ours,) = in_turns([load], options)
+    peers = {"csv_read_file/3": as_run(csv())}
+    limit, peak = median_of(ours, "asserting"), median_of(ours, "peak_mb")
+    return {"": Measurement(median_run(ours), peers, limit, peak)}
 
 
-if __name__ == "__main__":
-    main()
+def cases(options: argparse.Namespace) -> dict[str, Case]:
+    return {"load_facts/2, FB15k": partial(compare, options)}

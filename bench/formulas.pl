@@ -24,6 +24,14 @@ formula(audit, (fact(R, X, Y), \+ fact(R, Y, X))).
 formula(audit, (some(Y, (fact(R, X, Y), fact(R, Y, Z))), \+ fact(R, X, Z))).
 formula(audit, (fact(R, X, Y), some(Z, (fact(R, X, Z), Z \= Y)))).
 
+respelled(overlap, \+ all([A,B], implies(r2(A, B), \+ r1(A, B)))).
+respelled(inclusion, \+ implies(r1(A, B), r2(A, B))).
+respelled(composition, (\+ r3(A, C), \+ all(B, implies(r2(B, C), \+ r1(A, B))))).
+respelled(worked, \+ some(A:node, (\+ some(B, (d(B), r2(A, B))), \+ (b(A), some(B, r1(A, B)))))).
+respelled(audit, \+ implies(fact(R, A, B), fact(R, B, A))).
+respelled(audit, (\+ fact(R, A, C), some(B, (fact(R, B, C), fact(R, A, B))))).
+respelled(audit, (\+ all(C, implies(fact(R, A, C), B = C)), fact(R, A, B))).
+
 plain(overlap, Count) :-
     truth(( r1(X, Y), r2(X, Y) ), Count).
 plain(inclusion, Count) :-
@@ -59,20 +67,23 @@ distinct_of(Value, Goal) :-
     sort(Repeated, Values),
     member(Value, Values).
 
-count(plain, Check, Total) :-
-    aggregate_all(sum(Count), plain(Check, Count), Total).
-count(formula, Check, Total) :-
-    aggregate_all(sum(Count), ( formula(Check, Formula), formula_count(Formula, Count) ), Total).
+count(Side, Check, Total) :-
+    aggregate_all(sum(Count), part_count(Side, Check, Count), Total).
+
+part_count(plain, Check, Count) :- plain(Check, Count).
+part_count(formula, Check, Count) :- formula(Check, Formula), formula_count(Formula, Count).
+part_count(respelled, Check, Count) :- respelled(Check, Formula), formula_count(Formula, Count).
 
 %!  time_check(+Side, +Files, +Check, +Timeout) is det.
 %
-%   Side is `plain` or `formula`. A check that takes under ten seconds is timed `again`, when Prolog
-%   has built its indexes, or the library has read its relations.
+%   Side is `plain`, `formula` or `respelled`. Unless it is slow, the check is timed `again`, when
+%   Prolog has built its indexes, or the library has read its relations.
 
 time_check(Side, Files, Check, Timeout) :-
     load_relations(bench_formulas, Files),
     seconds(report_count(count(Side, Check, Count), Count, Timeout), First),
-    (   First < 10
+    report_reading(bench_formulas, Files),
+    (   ( First < 3 ; Side \== plain )
     ->  aggregate_all(min(Seconds), ( between(1, 3, _), seconds(count(Side, Check, _), Seconds) ),
                       Again),
         report([again-Again])
@@ -84,4 +95,5 @@ time_check(Side, Files, Check, Timeout) :-
 time_closure(Method, Files) :-
     load_relations(bench_formulas, Files),
     report_count(( matrix_eval(closure(edge/2, Method), Matrix), matrix_count(Matrix, Count) ),
-                 Count, 600).
+                 Count, 600),
+    report_reading(bench_formulas, Files).

@@ -1,9 +1,9 @@
-"""Checks formulas with formula_count/2, plain Prolog and DuckDB, and prints the ratios."""
+"""Formulas with formula_count/2, plain Prolog and DuckDB."""
 
 import argparse
-import tempfile
 import threading
 import time
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -11,16 +11,22 @@ import duckdb
 import numpy
 from datalog import RULES
 from harness import (
+    Case,
+    Facts,
+    Figures,
+    Measurement,
     Run,
-    Tuples,
+    Size,
     as_run,
-    is_chosen,
-    parser_for,
-    print_table,
+    copies,
+    in_turns,
+    median_of,
+    median_run,
+    memory_pass,
     random_graph,
-    ratio,
     run_clingo,
     run_prolog,
+    slowdown,
     write_facts,
 )
 
@@ -36,6 +42,13 @@ QUERIES = {
                      n.x in (select x from r1) and n.x in (select x from b)
                      or n.x in (select r2.x from r2 join d on r2.y = d.x))))""",
 }
+RELATIONS = {
+    "overlap": "r1 r2",
+    "inclusion": "r1 r2",
+    "composition": "r1 r2 r3",
+    "worked": "r1 r2 node b d",
+    "audit": "fact",
+}
 AUDIT = """
     select (select count(*) from fact p where not exists
                 (select 1 from fact q where q.x = p.x and q.y = p.z and q.z = p.y))
@@ -46,7 +59,7 @@ AUDIT = """
                 (select 1 from fact q where q.x = p.x and q.y = p.y and q.z <> p.z))"""
 
 
-def run_duckdb(query: str, facts: dict[str, Tuples], options: argparse.Namespace) -> Run:
+def run_duckdb(query: str, facts: Facts, options: argparse.Namespace) -> Run:
     """From tables that are loaded to the count."""
     with duckdb.connect(config={"threads": options.threads}) as database:
         database.execute("set enable_progress_bar = false")
@@ -69,13 +82,13 @@ def run_duckdb(query: str, facts: dict[str, Tuples], options: argparse.Namespace
         return Run(time.perf_counter() - start, count)
 
 
-def random_model(density: float) -> dict[str, Tuples]:
+def random_model(density: float) -> Facts:
     nodes = numpy.arange(CONSTANTS, dtype=numpy.uint64).reshape(-1, 1)
     relations = {f"r{seed}": random_graph(CONSTANTS, density, seed) for seed in (1, 2, 3)}
     return relations | {"node": nodes, "b": nodes[::2], "d": nodes[::3]}
 
 
-def large_model() -> dict[str, Tuples]:
+def large_model() -> Facts:
     """A million constants, and a million facts in each of three relations."""
     generator, sources = numpy.random.default_rng(1), numpy.arange(1_000_000)
     return {
@@ -86,7 +99,7 @@ def large_model() -> dict[str, Tuples]:
     }
 
 
-def knowledge_graph(data: Path) -> dict[str, Tuples]:
+def knowledge_graph(data: Path) -> Facts:
     numbers: dict[str, int] = {}
     rows = [
         line.split("\t")
@@ -98,95 +111,76 @@ def knowledge_graph(data: Path) -> dict[str, Tuples]:
 
 
 def compare(
-    name: str, check: str, facts: dict[str, Tuples], files: str, options: argparse.Namespace
-) -> dict[str, str]:
-    def prolog(side: str, timeout: float) -> dict[str, float]:
+    check: str, make: Callable[[], Facts], options: argparse.Namespace, size: Size
+) -> dict[str, Measurement]:
+    needed = {name: rows for name, rows in make().items() if name in RELATIONS[check].split()}
+    facts = copies(needed, size, options)
+    if facts is None:
+        return {}
+    files = write_facts(size.scratch, facts)
+
+    def prolog(side: str, timeout: float) -> Figures:
         return run_prolog(
-            "formulas.pl",
-            f"time_check({side}, {files}, {check}, {timeout})",
-            options,
+            "formulas.pl", f"time_check({side}, {files}, {check}, {timeout})", options
         )
 
-    figures = prolog("formula", 600)
-    ours = as_run(figures)
-    plain, sql = (
-        prolog("plain", options.timeout),
-        run_duckdb(QUERIES.get(check, AUDIT), facts, options),
+    spellings = ["formula", "respelled"] if size.scale == 1 else ["formula"]
+    ours, *second = in_turns([partial(prolog, side, 600) for side in spellings], options)
+    peak, run = median_of(ours, "peak_mb"), median_run(ours)
+    first = Measurement(run, {}, median_of(ours, "reading"), peak)
+    one_pass = memory_pass(sum(4 * rows.size for rows in facts.values()))
+    again = Measurement(Run(median_of(ours, "again"), run.count), {}, one_pass, peak)
+    if second:
+        first.respelled = slowdown(ours, second[0])
+        again.respelled = slowdown(ours, second[0], "again")
+    if size.wants("plain Prolog"):
+        plain = prolog("plain", options.timeout)
+        first.peers["plain Prolog"] = as_run(plain)
+        again.peers["plain Prolog"] = as_run(
+            plain | {"seconds": plain.get("again", plain["seconds"])}
+        )
+    if size.wants("DuckDB"):
+        sql = run_duckdb(QUERIES.get(check, AUDIT), facts, options)
+        first.peers["DuckDB"] = again.peers["DuckDB"] = sql
+    return {"": first, ", again": again}
+
+
+def closures(density: float, options: argparse.Namespace, size: Size) -> dict[str, Measurement]:
+    """A row of the paper's Table 1."""
+    facts = copies({"edge": random_graph(1000, density)}, size, options)
+    if facts is None:
+        return {}
+    files = write_facts(size.scratch, facts)
+    methods = ["auto", "rms", "inverse"] if size.scale == 1 else ["auto"]
+    goals = [f"time_closure({method}, {files})" for method in methods]
+    auto, *others = in_turns(
+        [partial(run_prolog, "formulas.pl", goal, options) for goal in goals], options
     )
-    again = as_second_run(figures)
-    return {
-        "case": name,
-        "count": f"{ours.count:,}",
-        "first, ms": f"{1000 * ours.seconds:,.1f}",
-        "plain Prolog": ratio(as_run(plain), ours),
-        "DuckDB": ratio(sql, ours),
-        "again, ms": f"{1000 * again.seconds:,.2f}",
-        "plain Prolog again": ratio(as_second_run(plain), again),
-        "DuckDB again": ratio(sql, again),
-        "peak MB": f"{figures['peak_mb']:.0f}",
-    }
+    found = Measurement(
+        median_run(auto), {}, median_of(auto, "reading"), median_of(auto, "peak_mb")
+    )
+    for method, rounds in zip(methods[1:], others, strict=True):
+        found.notes.append(f"{method} {1000 * slowdown(auto, rounds) * found.ours.seconds:,.0f} ms")
+    if size.wants("tabling"):
+        tabled = f"time_query(table, {files}, path(_,_), {options.timeout}, false)"
+        found.peers["tabling"] = as_run(run_prolog("datalog.pl", tabled, options))
+    if size.wants("clingo"):
+        found.peers["clingo"] = run_clingo(RULES["path"], facts, "path(X,Y)", options.timeout)
+    return {"": found}
 
 
-def as_second_run(figures: dict[str, float]) -> Run:
-    return Run(figures.get("again", figures["seconds"]), as_run(figures).count)
-
-
-def checks(folder: Path, options: argparse.Namespace) -> list[dict[str, str]]:
-    needs = {
-        "overlap": "r1 r2",
-        "inclusion": "r1 r2",
-        "composition": "r1 r2 r3",
-        "worked": "r1 r2 node b d",
-    }
-    chosen = [
-        (f"{check}, {density}", check, partial(random_model, density), needs[check])
+def cases(options: argparse.Namespace) -> dict[str, Case]:
+    found: dict[str, Case] = {
+        f"{check}, {density}": partial(compare, check, partial(random_model, density), options)
         for check in QUERIES
         for density in (0.001, 0.01, 0.1, 0.5)
-    ]
-    chosen += [
-        ("audit, FB15k-237", "audit", partial(knowledge_graph, options.data), "fact"),
-        ("composition, 1,000,000 constants", "composition", partial(large_model), "r1 r2 r3"),
-    ]
-    rows = []
-    for name, check, make, relations in chosen:
-        if is_chosen(name, options.cases):
-            facts = {key: value for key, value in make().items() if key in relations.split()}
-            rows.append(compare(name, check, facts, write_facts(folder, facts), options))
-    return rows
-
-
-def closures(density: float, folder: Path, options: argparse.Namespace) -> dict[str, str]:
-    """A row of the paper's Table 1, in milliseconds."""
-    facts = {"edge": random_graph(1000, density)}
-    files = write_facts(folder, facts)
-    runs = {
-        method: as_run(run_prolog("formulas.pl", f"time_closure({method}, {files})", options))
-        for method in ("auto", "rms", "inverse")
     }
-    tabled = f"time_query(table, {files}, path(_,_), {options.timeout}, false)"
-    runs["tabling"] = as_run(run_prolog("datalog.pl", tabled, options))
-    runs["clingo"] = run_clingo(RULES["path"], facts, "path(X,Y)", options.timeout)
-    for run in runs.values():
-        ratio(run, runs["auto"])
-    times = {
-        name: ("> " if run.count is None else "") + f"{1000 * run.seconds:,.0f}"
-        for name, run in runs.items()
-    }
-    return {"density": str(density)} | times
-
-
-def main() -> None:
-    options = parser_for(__doc__).parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        print_table(checks(Path(folder), options))
-        if is_chosen("closures", options.cases):
-            print_table(
-                [
-                    closures(density, Path(folder), options)
-                    for density in (0.0001, 0.001, 0.01, 0.1, 1.0)
-                ]
-            )
-
-
-if __name__ == "__main__":
-    main()
+    found["audit, FB15k-237"] = partial(
+        compare, "audit", partial(knowledge_graph, options.data), options
+    )
+    found["composition, 1,000,000 constants"] = partial(
+        compare, "composition", large_model, options
+    )
+    for density in (0.0001, 0.001, 0.01, 0.1, 1.0):
+        found[f"closure, G(1000, {density})"] = partial(closures, density, options)
+    return found

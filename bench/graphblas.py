@@ -2,15 +2,21 @@
 
 import ctypes
 import ctypes.util
+import multiprocessing
+import resource
+import signal
 import time
 from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
 
 import numpy
-from harness import Run, Tuples
+from harness import Facts, Run, Tuples
 
 LIBRARY = ctypes.CDLL(ctypes.util.find_library("graphblas"))
 LIBRARY.GrB_init(0)
 THREADS_OPTION = 5
+OUT_OF_MEMORY = -102
+MOST_BYTES = 16 << 30
 
 Handle = ctypes.c_void_p
 
@@ -21,7 +27,9 @@ def named(name: str) -> Handle:
 
 def call(function: str, *arguments: object) -> None:
     if (status := getattr(LIBRARY, function)(*arguments)) != 0:
-        raise RuntimeError(f"{function} returned {status}")
+        raise (MemoryError if status == OUT_OF_MEMORY else RuntimeError)(
+            f"{function} returned {status}"
+        )
 
 
 SEMIRING, OR, BOOL = named("GxB_ANY_PAIR_BOOL"), named("GxB_PAIR_BOOL"), named("GrB_BOOL")
@@ -92,18 +100,18 @@ def closure(edge: Matrix) -> Matrix:
     return fixpoint(edge, lambda news, known: news.times(edge, known))
 
 
-def path(facts: dict[str, Tuples], size: int) -> Matrix:
+def path(facts: Facts, size: int) -> Matrix:
     return closure(Matrix(size, size, facts["edge"]))
 
 
-def same_generation(facts: dict[str, Tuples], size: int) -> Matrix:
+def same_generation(facts: Facts, size: int) -> Matrix:
     down = Matrix(size, size, facts["edge"])
     up = down.transposed()
     identity = Matrix(size, size, numpy.arange(size, dtype=numpy.uint64).repeat(2).reshape(-1, 2))
     return fixpoint(up.times(down, identity), lambda news, known: up.times(news).times(down, known))
 
 
-def is_foreign(facts: dict[str, Tuples], size: int) -> Matrix:
+def is_foreign(facts: Facts, size: int) -> Matrix:
     within = closure(Matrix(size, size, facts["contains"])).transposed()
     adjoins = Matrix(size, size, facts["adjoins"])
     part_of = fixpoint(
@@ -116,10 +124,24 @@ def is_foreign(facts: dict[str, Tuples], size: int) -> Matrix:
 PROGRAMS = {"path": path, "sg": same_generation, "isForeign": is_foreign}
 
 
-def run_graphblas(program: str, facts: dict[str, Tuples], threads: int) -> Run:
-    """From arrays of numbered constants to the count."""
+def timed(program: str, facts: Facts, threads: int, timeout: float) -> Run:
     call("GxB_Global_Option_set", THREADS_OPTION, threads)
     size = 1 + max(int(rows.max()) for rows in facts.values())
+    resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    signal.setitimer(signal.ITIMER_REAL, timeout)
     start = time.perf_counter()
-    count = PROGRAMS[program](facts, size).count()
+    try:
+        count = PROGRAMS[program](facts, size).count()
+    except MemoryError:
+        count = None
+    signal.setitimer(signal.ITIMER_REAL, 0)
     return Run(time.perf_counter() - start, count)
+
+
+def run_graphblas(program: str, facts: Facts, threads: int, timeout: float) -> Run:
+    """From arrays of numbered constants to the count, in a process that the timer can end."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        try:
+            return pool.submit(timed, program, facts, threads, timeout).result()
+        except BrokenExecutor:
+            return Run(timeout, None)

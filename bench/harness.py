@@ -1,10 +1,13 @@
-"""What the benchmarks share: running Prolog and clingo, making graphs, and printing results."""
+"""What the benchmarks share: running Prolog and clingo, making facts, and their results."""
 
 import argparse
 import signal
+import statistics
 import subprocess
 import time
-from dataclasses import dataclass
+import timeit
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy
@@ -13,6 +16,8 @@ from numpy.typing import NDArray
 BENCH = Path(__file__).resolve().parent
 
 Tuples = NDArray[numpy.uint64]
+Facts = dict[str, Tuples]
+Figures = dict[str, float]
 
 
 @dataclass
@@ -20,27 +25,65 @@ class Run:
     """A peer that did not finish has no count, and took at least these seconds."""
 
     seconds: float
-    count: int | None
+    count: int | None = 0
 
 
-def parser_for(description: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("data", type=Path, help="a folder that holds kg/, graphs/ and metaqa/")
-    parser.add_argument("--cases", nargs="+", help="only those whose names hold one of these")
-    parser.add_argument("--threads", type=int, default=2)
-    parser.add_argument(
-        "--device", choices=["cpu", "cuda"], default="cpu", help="for our side and for PyTorch"
-    )
-    parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--timeout", type=float, default=60, help="seconds for a slow peer")
-    return parser
+@dataclass
+class Measurement:
+    """`limit` is the seconds of the work that no method can avoid."""
+
+    ours: Run
+    peers: dict[str, Run]
+    limit: float
+    peak_mb: float
+    respelled: float | None = None
+    notes: list[str] = field(default_factory=list)
 
 
-def is_chosen(name: str, cases: list[str] | None) -> bool:
-    return cases is None or any(part in name for part in cases)
+@dataclass
+class Size:
+    scale: int
+    scratch: Path
+    only_peers: set[str] | None = None
+
+    def wants(self, peer: str) -> bool:
+        return self.only_peers is None or peer in self.only_peers
 
 
-def run_prolog(file: str, goal: str, options: argparse.Namespace) -> dict[str, float]:
+# A case's rows, by what they add to its name. It has none where it is too large.
+Case = Callable[[Size], dict[str, Measurement]]
+
+
+def in_turns(
+    sides: Sequence[Callable[[], Figures]], options: argparse.Namespace
+) -> list[list[Figures]]:
+    """Each side's rounds. They take turns, so that a busy machine slows them all."""
+    rounds: list[list[Figures]] = [[] for _ in sides]
+    start = time.perf_counter()
+    for _ in range(options.rounds):
+        for side, found in zip(sides, rounds, strict=True):
+            found.append(side())
+        if time.perf_counter() - start > options.patience:
+            break
+    return rounds
+
+
+def median_of(rounds: list[Figures], name: str) -> float:
+    return statistics.median(figures[name] for figures in rounds)
+
+
+def median_run(rounds: list[Figures]) -> Run:
+    return Run(median_of(rounds, "seconds"), as_run(rounds[0]).count)
+
+
+def slowdown(first: list[Figures], second: list[Figures], name: str = "seconds") -> float:
+    """Of a second spelling, which must have as many answers."""
+    if as_run(first[0]).count != as_run(second[0]).count:
+        raise RuntimeError("the two spellings disagree")
+    return median_of(second, name) / median_of(first, name)
+
+
+def run_prolog(file: str, goal: str, options: argparse.Namespace) -> Figures:
     """Runs a goal that prints `name value` lines, and returns those."""
     command = ["swipl", "--table-space=16g", "--stack-limit=4g"]
     command += ["-p", f"library={BENCH.parent / 'prolog'}"]
@@ -55,11 +98,11 @@ def run_prolog(file: str, goal: str, options: argparse.Namespace) -> dict[str, f
     return {name: float(value) for name, value in (line.split() for line in output.splitlines())}
 
 
-def as_run(figures: dict[str, float]) -> Run:
+def as_run(figures: Figures) -> Run:
     return Run(figures["seconds"], int(figures["count"]) if "count" in figures else None)
 
 
-def run_clingo(program: str, facts: dict[str, Tuples], counted: str, timeout: float) -> Run:
+def run_clingo(program: str, facts: Facts, counted: str, timeout: float) -> Run:
     """Its time includes reading the facts, which it has no way to do apart."""
     lines = [
         f"{name}({','.join(map(str, row))})."
@@ -86,7 +129,24 @@ def random_graph(nodes: int, probability: float, seed: int = 1) -> Tuples:
     return numpy.argwhere(is_edge).astype(numpy.uint64)
 
 
-def write_facts(folder: Path, facts: dict[str, Tuples]) -> str:
+def copies(facts: Facts, size: Size, options: argparse.Namespace) -> Facts | None:
+    """So many of them side by side, with no constant in common; or None, if that is too many."""
+    if size.scale > 1 and size.scale * sum(map(len, facts.values())) > options.most_facts:
+        return None
+    constants = 1 + max(int(rows.max()) for rows in facts.values())
+    return {
+        name: numpy.concatenate([rows + numpy.uint64(k * constants) for k in range(size.scale)])
+        for name, rows in facts.items()
+    }
+
+
+def memory_pass(byte_count: int) -> float:
+    """Seconds for one thread to read so many bytes."""
+    numbers = numpy.ones(byte_count // 8 + 1, dtype=numpy.uint64)
+    return min(timeit.repeat(numbers.max, number=1, repeat=5))
+
+
+def write_facts(folder: Path, facts: Facts) -> str:
     """Returns the Prolog list that measure.pl's load_relations/2 takes."""
     for name, rows in facts.items():
         (folder / name).write_text(
@@ -94,27 +154,3 @@ def write_facts(folder: Path, facts: dict[str, Tuples]) -> str:
         )
     files = [f"{name}/{rows.shape[1]}-'{folder / name}'" for name, rows in facts.items()]
     return f"[{', '.join(files)}]"
-
-
-def ratio(peer: Run | None, ours: Run) -> str:
-    """How many times slower the peer is. It must have found the same number of answers."""
-    if peer is None:
-        return ""
-    if peer.count not in (None, ours.count):
-        raise RuntimeError(f"a peer found {peer.count} answers, and we found {ours.count}")
-    times = peer.seconds / ours.seconds
-    return ("> " if peer.count is None else "") + (
-        f"{times:,.0f}" if times >= 20 else f"{times:.1f}"
-    )
-
-
-def print_table(rows: list[dict[str, str]]) -> None:
-    """As Markdown."""
-    if not rows:
-        return
-    widths = {name: max(len(name), *(len(row[name]) for row in rows)) for name in rows[0]}
-    heading = {name: name for name in widths}
-    rule = {name: "-" * width for name, width in widths.items()}
-    for row in (heading, rule, *rows):
-        print("| " + " | ".join(row[name].ljust(widths[name]) for name in widths) + " |")
-    print(flush=True)

@@ -1,38 +1,42 @@
-"""Trains the same models with library(tprism) and with PyTorch, and prints the ratios."""
+"""Tensor programs beside the same models in PyTorch."""
 
 import argparse
 import gzip
-import statistics
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import torch
-from harness import parser_for, print_table, run_prolog
+from harness import Case, Measurement, Size
 from torch import Tensor
-from torch_models import SCORERS, DistMult, Model, clock, configure_torch, perceptron
+from torch_models import (
+    SCORERS,
+    DistMult,
+    Model,
+    bare_products,
+    bare_update,
+    configure_torch,
+    perceptron,
+)
+from training import Training, compare_training
 
 FASHION = Path("/usr/share/datasets/fashion-mnist")
 
 
-@dataclass
-class Case:
-    """One model: the goal that builds our examples, and PyTorch's forms of it."""
-
-    examples: str
-    loss: str
-    count: int
-    batch_size: int
-    learning_rate: float
-    epochs: int
-    forms: dict[str, Callable[[], Model]]
-
-
-@dataclass
-class Timing:
-    seconds: float
-    loss: float
+def sized_graph(folder: Path, size: Size, count: int) -> Path:
+    """Copies of a graph side by side, with all their entities but only `count` training triples."""
+    if size.scale == 1:
+        return folder
+    rows = [line.split("\t") for line in (folder / "train.txt").read_text().splitlines()]
+    copies = range(size.scale)
+    train = [
+        f"{s}#{k}\t{r}\t{o}#{k}\n" for s, r, o in rows[: count // size.scale + 1] for k in copies
+    ]
+    entities = {row[column] for row in rows for column in (0, 2)}
+    listing = [f"{name}#{k}\t{rows[0][1]}\t{name}#{k}\n" for name in entities for k in copies]
+    for name, lines in (("train", train[:count]), ("valid", listing), ("test", listing[:1])):
+        (size.scratch / f"{name}.txt").write_text("".join(lines))
+    return size.scratch
 
 
 def read_triples(folder: Path, inverses: bool) -> tuple[Tensor, int, int]:
@@ -50,37 +54,76 @@ def read_triples(folder: Path, inverses: bool) -> tuple[Tensor, int, int]:
     return torch.tensor(triples), len(entities), len(relations) * (2 if inverses else 1)
 
 
-def hinge_case(data: Path) -> Case:
-    folder = data / "kg/fb15k"
+def goal_for(source: str) -> Callable[[str, int, str], str]:
+    return lambda spelling, count, options: (
+        f"time_learning({source}, {spelling}, {count}, {options})"
+    )
+
+
+def hinge_case(data: Path, size: Size) -> Training:
+    folder = sized_graph(data / "kg/fb15k", size, 40 * 512)
     triples, entities, relations = read_triples(folder, inverses=False)
     new = partial(DistMult, triples, entities, relations, 256)
 
     def with_scorer(name: str) -> Model:
         return new().hinge(SCORERS[name], 100)
 
-    forms: dict[str, Callable[[], Model]] = {name: partial(with_scorer, name) for name in SCORERS}
+    forms: dict[str, Callable[[], Model]] = {
+        name: partial(with_scorer, name) for name in SCORERS if size.wants(f"PyTorch, {name}")
+    }
     forms["embedding_bag"] = lambda: new().bagged_hinge(100)
-    goal = f"triples('{folder}', 256, {len(triples)})"
-    return Case(goal, "loss(hinge), negatives(100), label(3)", len(triples), 512, 0.001, 3, forms)
-
-
-def ce_case(data: Path) -> Case:
-    """A step costs the same whatever the triples are, so a part of them will do."""
-    folder = data / "kg/fb15k"
-    triples, entities, relations = read_triples(folder, inverses=False)
-    count = 50 * 512
-    forms = {"cross_entropy": lambda: DistMult(triples, entities, relations, 256).cross_entropy()}
-    return Case(
-        f"triples('{folder}', 256, {count})", "loss(ce), label(3)", count, 512, 0.001, 3, forms
+    return Training(
+        "learning.pl",
+        goal_for(f"triples('{folder}', 256)"),
+        forms,
+        partial(bare_update, (entities + relations) * 256),
+        count=len(triples),
+        batch_size=512,
+        epochs=3 if size.scale == 1 else 1,
+        optimizer="adam",
+        rate=0.001,
+        more_options="loss(hinge), negatives(100), label(3)",
+        trial=(50 * 512, 3),
     )
 
 
-def umls_case(data: Path) -> Case:
-    folder = data / "kg/umls"
+def ce_case(data: Path, size: Size) -> Training:
+    """A step costs the same whatever the triples are, so a part of them will do."""
+    count, epochs = (50 * 512, 3) if size.scale == 1 else (6 * 512, 1)
+    folder = sized_graph(data / "kg/fb15k", size, count)
+    triples, entities, relations = read_triples(folder, inverses=False)
+    forms = {"cross_entropy": lambda: DistMult(triples, entities, relations, 256).cross_entropy()}
+    return Training(
+        "learning.pl",
+        goal_for(f"triples('{folder}', 256)"),
+        forms,
+        partial(bare_products, 512, 256, entities),
+        count=count,
+        batch_size=512,
+        epochs=epochs,
+        optimizer="adam",
+        rate=0.001,
+        more_options="loss(ce), label(3)",
+        trial=(15 * 512, 1),
+    )
+
+
+def umls_case(data: Path, size: Size) -> Training:
+    folder = sized_graph(data / "kg/umls", size, 52_160)
     triples, entities, relations = read_triples(folder, inverses=True)
     forms = {"cross_entropy": lambda: DistMult(triples, entities, relations, 128).cross_entropy()}
-    return Case(
-        f"both_ways('{folder}', 128)", "loss(ce), label(3)", len(triples), 256, 0.01, 50, forms
+    return Training(
+        "learning.pl",
+        goal_for(f"both_ways('{folder}', 128)"),
+        forms,
+        partial(bare_products, 256, 128, entities),
+        count=len(triples),
+        batch_size=256,
+        epochs=50 if size.scale == 1 else 1,
+        optimizer="adam",
+        rate=0.01,
+        more_options="loss(ce), label(3)",
+        trial=(len(triples), 25),
     )
 
 
@@ -91,95 +134,31 @@ def read_idx(name: str, header: int) -> Tensor:
     )
 
 
-def perceptron_case(_: Path) -> Case:
+def perceptron_case(_: Path, size: Size) -> Training:
     images = read_idx("train-images-idx3-ubyte.gz", 16).view(-1, 784) / 255
     labels = read_idx("train-labels-idx1-ubyte.gz", 8).long()
-    forms = {"linear": lambda: perceptron(images, labels, 256)}
-    return Case(f"images('{FASHION}')", "loss(ce)", len(labels), 128, 0.001, 15, forms)
-
-
-CASES = {"hinge": hinge_case, "ce": ce_case, "umls": umls_case, "perceptron": perceptron_case}
-
-
-def train_torch(model: Model, case: Case, count: int, epochs: int) -> Timing:
-    optimizer = torch.optim.Adam(model.parameters, lr=case.learning_rate, fused=True)
-    start = clock()
-    losses: list[Tensor] = []
-    for _ in range(epochs):
-        losses.clear()
-        for batch in torch.split(torch.randperm(count), case.batch_size):
-            optimizer.zero_grad()
-            loss = model.loss(batch)
-            torch.autograd.backward(loss)
-            optimizer.step()
-            losses.append(loss.detach())
-    return Timing(clock() - start, torch.stack(losses).mean().item())
-
-
-def fastest_form(case: Case) -> str:
-    def trial(name: str) -> float:
-        model = case.forms[name]()
-        return min(train_torch(model, case, 8 * case.batch_size, 1).seconds for _ in range(3))
-
-    return min(case.forms, key=trial)
-
-
-def bare_products() -> float:
-    """Seconds for the three matrix products of one `ce` step on FB15k, and nothing else."""
-    query, table = torch.rand(512, 256), torch.rand(14951, 256)
-    scores, query_out, table_out = query @ table.T, query.clone(), table.clone()
-    start = clock()
-    for _ in range(50):
-        torch.mm(query, table.T, out=scores)
-        torch.mm(scores, table, out=query_out)
-        torch.mm(scores.T, query, out=table_out)
-    return (clock() - start) / 50
-
-
-def compare(name: str, case: Case, arguments: argparse.Namespace) -> dict[str, str]:
-    """The two sides take turns, so that a busy machine slows both."""
-    form = fastest_form(case)
-    options = (
-        f"[{case.loss}, optimizer(adam), learning_rate({case.learning_rate}), "
-        f"batch_size({case.batch_size}), epochs({case.epochs})]"
-    )
-    ours, theirs, bare = [], [], []
-    for _ in range(arguments.rounds):
-        ours.append(
-            run_prolog("learning.pl", f"time_learning({case.examples}, {options})", arguments)
-        )
-        if name == "ce":
-            bare.append(bare_products())
-        theirs.append(train_torch(case.forms[form](), case, case.count, case.epochs))
-    steps = case.epochs * -(-case.count // case.batch_size)
-    whole, epochs = (statistics.median(run[key] for run in ours) for key in ("whole", "epochs"))
-    peer = statistics.median(run.seconds for run in theirs)
-    return {
-        "case": name,
-        "PyTorch form": form,
-        "PyTorch s": f"{peer:.2f}",
-        "learn/2 s": f"{whole:.2f}",
-        "ratio": f"{peer / whole:.2f}",
-        "ratio of steps": f"{peer / epochs:.2f}",
-        "step ms": f"{1000 * epochs / steps:.2f}",
-        "search / epoch": f"{(whole - epochs) / (epochs / case.epochs):.2f}",
-        "step / products": f"{epochs / steps / statistics.median(bare):.2f}" if bare else "",
-        "peak MB": f"{max(run['peak_mb'] for run in ours):.0f}",
-        "loss, ours and theirs": f"{ours[-1]['loss']:.3f} {theirs[-1].loss:.3f}",
-    }
-
-
-def main() -> None:
-    arguments = parser_for(__doc__).parse_args()
-    configure_torch(arguments)
-    print_table(
-        [
-            compare(name, CASES[name](arguments.data.resolve()), arguments)
-            for name in CASES
-            if arguments.cases is None or name in arguments.cases
-        ]
+    hidden = 256 * size.scale
+    count, epochs = (len(labels), 15) if size.scale == 1 else (100 * 128, 1)
+    return Training(
+        "learning.pl",
+        goal_for(f"images('{FASHION}', {hidden})"),
+        {"linear": lambda: perceptron(images, labels, hidden)},
+        lambda: bare_products(128, 784, hidden, products=2) + bare_products(128, hidden, 10),
+        count=count,
+        batch_size=128,
+        epochs=epochs,
+        optimizer="adam",
+        rate=0.001,
+        more_options="loss(ce)",
+        trial=(100 * 128, 5),
     )
 
 
-if __name__ == "__main__":
-    main()
+def cases(options: argparse.Namespace) -> dict[str, Case]:
+    configure_torch(options)
+
+    def compare(make: Callable[[Path, Size], Training], size: Size) -> dict[str, Measurement]:
+        return compare_training(make(options.data, size), size, options)
+
+    makers = {"hinge": hinge_case, "ce": ce_case, "umls": umls_case, "perceptron": perceptron_case}
+    return {f"learn/2, {name}": partial(compare, make) for name, make in makers.items()}

@@ -3,6 +3,7 @@
             time_learn/2,
             report/1,
             report_count/3,
+            report_reading/2,
             load_relations/2
           ]).
 
@@ -73,6 +74,16 @@ load_relations(Module, Files) :-
            )),
     garbage_collect,
     trim_stacks.
+
+%!  report_reading(+Module, +Files) is det.
+%
+%   Reports the seconds that Prolog takes to backtrack over those facts and do nothing with them.
+
+report_reading(Module, Files) :-
+    seconds(forall(( member(Name/Arity-_, Files), functor(Fact, Name, Arity) ),
+                   \+ ( call(Module:Fact), fail )),
+            Seconds),
+    report([reading-Seconds]).
 
 %!  report(+Figures) is det.
 %

@@ -1,6 +1,7 @@
 """The benchmarks' models in eager PyTorch, in every form that might be the fastest."""
 
 import argparse
+import sys
 import time
 import warnings
 from collections.abc import Callable
@@ -28,7 +29,10 @@ def configure_torch(options: argparse.Namespace) -> None:
     # A default device costs a little in every call, so the CPU does without.
     if options.device != "cpu":
         torch.set_default_device(options.device)
-    print(f"PyTorch {torch.__version__} on {options.device}, {options.threads} threads")
+    print(
+        f"PyTorch {torch.__version__} on {options.device}, {options.threads} threads",
+        file=sys.stderr,
+    )
 
 
 def clock() -> float:
@@ -36,6 +40,29 @@ def clock() -> float:
     if torch.get_default_device().type == "cuda":
         torch.cuda.synchronize()
     return time.perf_counter()
+
+
+def mean_seconds(work: Callable[[], object]) -> float:
+    """Over a tenth of a second, after a run to warm up."""
+    work()
+    start, runs = clock(), 0
+    while (seconds := clock() - start) < 0.1:
+        work()
+        runs += 1
+    return seconds / runs
+
+
+def bare_products(batch: int, inputs: int, outputs: int, products: int = 3) -> float:
+    """Seconds for a layer's product, and those for the gradients of its weights and its input."""
+    query, table = torch.rand(batch, inputs), torch.rand(outputs, inputs)
+    scores, query_out, table_out = query @ table.T, query.clone(), table.clone()
+    factors = [(query, table.T, scores), (scores.T, query, table_out), (scores, table, query_out)]
+    return mean_seconds(lambda: [torch.mm(a, b, out=out) for a, b, out in factors[:products]])
+
+
+def bare_update(parameters: int) -> float:
+    """Seconds to read and write once as many floats as Adam keeps for these."""
+    return mean_seconds(torch.rand(3 * parameters).neg_)
 
 
 def gathered_scores(query: Tensor, table: Tensor, picks: Tensor) -> Tensor:

@@ -1,7 +1,7 @@
 :- module(bench_weighted,
-          [ time_grid_query/2,
-            time_grid_learning/2,
-            time_questions/2,
+          [ time_grid_query/3,
+            time_grid_learning/4,
+            time_questions/4,
             time_scaling/1
           ]).
 
@@ -12,34 +12,49 @@
 :- use_module(library(aggregate), [aggregate_all/3]).
 :- use_module(library(lists), [member/2, nth0/3]).
 :- use_module(library(random), [random_between/3]).
+:- use_module(library(solution_sequences), [limit/2]).
 :- use_module('../examples/grid').
 :- use_module('../examples/questions').
 :- use_module(measure).
 
 :- dynamic link/2.
 
+% The examples' rules, spelled a second way.
+walk(From, To) :- grid:edge(Via, To), walk(From, Via).
+walk(From, To) :- grid:edge(From, To).
+
+reply(Q, A) :- questions:prior(A), questions:link(E, R, A), asks(Q, R), questions:mentions(Q, E).
+
+asks(Q, R) :- questions:cue(W, R), questions:word(Q, W).
+
+spelled(first, path(From, To), grid:path(From, To)).
+spelled(first, one_hop(Q, A), questions:one_hop(Q, A)).
+spelled(second, path(From, To), walk(From, To)).
+spelled(second, one_hop(Q, A), reply(Q, A)).
+
 median_seconds(Goal, Median) :-
     findall(Seconds, ( between(1, 101, _), seconds(Goal, Seconds) ), Times),
     msort(Times, Sorted),
     nth0(50, Sorted, Median).
 
-%!  time_grid_query(+Size, +Depth) is det.
+%!  time_grid_query(+Size, +Depth, +Spelling) is det.
 %
 %   The `first` query reads the facts. Each goes through all the answers.
 
-time_grid_query(Size, Depth) :-
+time_grid_query(Size, Depth, Spelling) :-
     make_grid(Size),
-    Goal = proof_weight(path(c(1, 1), _), Weight, [max_depth(Depth)]),
+    spelled(Spelling, path(c(1, 1), _), Query),
+    Goal = proof_weight(Query, Weight, [max_depth(Depth)]),
     seconds(\+ ( Goal, fail ), First),
     median_seconds(\+ ( Goal, fail ), Again),
     aggregate_all(sum(Weight), Goal, Sum),
     report([first-First, seconds-Again, sum-Sum]).
 
-%!  time_grid_learning(+Size, +Options) is det.
+%!  time_grid_learning(+Size, +Spelling, +Count, +Options) is det.
 %
-%   Trains on the cells whose number is not a multiple of 3.
+%   Trains on the first cells whose number is not a multiple of 3.
 
-time_grid_learning(Size, Options) :-
+time_grid_learning(Size, Spelling, Count, Options) :-
     make_grid(Size),
     grid_examples(Size, Some, Others),
     findall(Example,
@@ -47,14 +62,21 @@ time_grid_learning(Size, Options) :-
               Example = path(c(Row, Column), _)-_,
               ((Row - 1) * Size + Column - 1) mod 3 =\= 0
             ),
-            Training),
-    time_learn(grid:Training, Options).
+            Shuffled),
+    sort(Shuffled, Training),
+    time_spelled(Training, Spelling, Count, Options).
 
-%!  time_questions(+Folder, +Options) is det.
+%!  time_questions(+Folder, +Spelling, +Count, +Options) is det.
 
-time_questions(Folder, Options) :-
+time_questions(Folder, Spelling, Count, Options) :-
     load_questions(Folder, 1, Training, _),
-    time_learn(questions:Training, Options).
+    time_spelled(Training, Spelling, Count, Options).
+
+time_spelled(Examples, Spelling, Count, Options) :-
+    findall(Goal-Target,
+            limit(Count, ( member(First-Target, Examples), spelled(Spelling, First, Goal) )),
+            Spelled),
+    time_learn(Spelled, Options).
 
 %!  time_scaling(+Nodes) is det.
 %
@@ -67,7 +89,8 @@ time_scaling(Nodes) :-
     seconds(aggregate_all(count, proof_weight(reaches(1, _), _, [max_depth(20)]), Count), Seconds),
     tprism_statistics(Statistics),
     get_dict(peak_bytes, Statistics, Bytes),
-    report([seconds-Seconds, count-Count, bytes-Bytes]).
+    report([seconds-Seconds, count-Count, bytes-Bytes]),
+    report_reading(bench_weighted, [link/2-none]).
 
 reaches(X, Y) :- link(X, Y).
 reaches(X, Y) :- link(X, Z), reaches(Z, Y).

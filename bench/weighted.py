@@ -1,22 +1,39 @@
-"""Runs weighted rules beside SciPy (queries) and PyTorch (learning), and prints the ratios."""
+"""Weighted rules beside SciPy (queries) and PyTorch (learning)."""
 
 import argparse
 import math
 import statistics
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy
 import torch
-from harness import is_chosen, parser_for, print_table, run_prolog
+from harness import (
+    Case,
+    Figures,
+    Measurement,
+    Run,
+    Size,
+    in_turns,
+    median_of,
+    median_run,
+    memory_pass,
+    run_prolog,
+    slowdown,
+)
 from scipy.sparse import csr_array
-from torch_models import Model, clock, configure_torch
+from torch_models import Model, configure_torch
 from torch_rules import GRID_STEPS, Questions, grid_edges, grid_model
+from training import Training, compare_training
 
 
-def scipy_query(size: int, depth: int) -> tuple[float, float]:
+def sized_side(side: int, size: Size) -> int:
+    return round(side * math.sqrt(size.scale))
+
+
+def scipy_query(size: int, depth: int) -> Figures:
     """The median seconds of the bare loop, and the sum of the weights."""
     sources, targets = grid_edges(size).cpu().numpy().astype(numpy.int32)
     matrix = csr_array((numpy.full(len(sources), 0.2), (targets, sources)))
@@ -30,141 +47,119 @@ def scipy_query(size: int, depth: int) -> tuple[float, float]:
             message = matrix @ message
             total += message
         times.append(time.perf_counter() - start)
-    return statistics.median(times), float(total.sum())
+    return {"seconds": statistics.median(times), "sum": float(total.sum())}
 
 
-def compare_query(size: int, depth: int, options: argparse.Namespace) -> dict[str, str]:
-    ours, theirs = [], []
-    for _ in range(options.rounds):
-        ours.append(run_prolog("weighted.pl", f"time_grid_query({size}, {depth})", options))
-        seconds, total = scipy_query(size, depth)
-        theirs.append(seconds)
-        if not math.isclose(total, ours[-1]["sum"], rel_tol=1e-9):
-            raise RuntimeError(f"SciPy's weights sum to {total}, and ours to {ours[-1]['sum']}")
-    again, peer = statistics.median(run["seconds"] for run in ours), statistics.median(theirs)
-    return {
-        "case": f"grid query, {size}x{size}, depth {depth}",
-        "SciPy ms": f"{1000 * peer:.2f}",
-        "ours, ms": f"{1000 * again:.2f}",
-        "ratio": f"{peer / again:.2f}",
-        "first query, ms": f"{1000 * statistics.median(run['first'] for run in ours):.0f}",
-    }
-
-
-@dataclass
-class Training:
-    """`goal` lacks its last argument, the options."""
-
-    goal: str
-    forms: Callable[[], dict[str, Callable[[], Model]]]
-    count: int
-    batch_size: int
-    rate: float
-    epochs: int
-    more_options: str = ""
-    clips: bool = False
-
-
-def train_torch(model: Model, case: Training, count: int, epochs: int) -> tuple[float, float]:
-    """The seconds, and the last epoch's loss."""
-    optimizer = torch.optim.Adagrad(model.parameters, lr=case.rate, fused=True)
-    start = clock()
-    for _ in range(epochs):
-        total = torch.zeros((), dtype=torch.double)
-        for batch in torch.split(torch.randperm(count), case.batch_size):
-            optimizer.zero_grad()
-            loss = model.loss(batch)
-            torch.autograd.backward(loss)
-            if case.clips:
-                torch.nn.utils.clip_grad_norm_(model.parameters, 1)
-            optimizer.step()
-            total.add_(loss.detach(), alpha=len(batch))
-    return clock() - start, total.item() / count
-
-
-def compare_training(name: str, case: Training, options: argparse.Namespace) -> dict[str, str]:
-    forms = case.forms()
-
-    def trial(form: str) -> float:
-        return min(train_torch(forms[form](), case, case.count, 2)[0] for _ in range(2))
-
-    form = min(forms, key=trial) if len(forms) > 1 else next(iter(forms))
-    settings = (
-        f"optimizer(adagrad), learning_rate({case.rate}), batch_size({case.batch_size}), "
-        f"epochs({case.epochs}){case.more_options}{', clip(1)' if case.clips else ''}"
+def compare_query(
+    side: int, depth: int, options: argparse.Namespace, size: Size
+) -> dict[str, Measurement]:
+    side = sized_side(side, size)
+    spellings = ["first", "second"] if size.scale == 1 else ["first"]
+    goals = [f"time_grid_query({side}, {depth}, {spelling})" for spelling in spellings]
+    sides = [partial(run_prolog, "weighted.pl", goal, options) for goal in goals]
+    theirs, ours, *second = in_turns([partial(scipy_query, side, depth), *sides], options)
+    for rounds in (ours, *second):
+        if not math.isclose(theirs[0]["sum"], rounds[0]["sum"], rel_tol=1e-9):
+            raise RuntimeError(f"SciPy's sum is {theirs[0]['sum']}, and ours {rounds[0]['sum']}")
+    reached = min(side, depth + 2) ** 2
+    limit = memory_pass((depth + 1) * reached * 8)
+    found = Measurement(
+        Run(median_of(ours, "seconds")),
+        {"SciPy": Run(median_of(theirs, "seconds"))},
+        limit,
+        median_of(ours, "peak_mb"),
     )
-    ours, theirs = [], []
-    for _ in range(options.rounds):
-        ours.append(run_prolog("weighted.pl", f"{case.goal}, [{settings}])", options))
-        theirs.append(train_torch(forms[form](), case, case.count, case.epochs))
-    whole, epochs = (statistics.median(run[key] for run in ours) for key in ("whole", "epochs"))
-    peer = statistics.median(seconds for seconds, _ in theirs)
-    return {
-        "case": name,
-        "PyTorch form": form,
-        "PyTorch s": f"{peer:.2f}",
-        "learn/2 s": f"{whole:.2f}",
-        "ratio": f"{peer / whole:.1f}",
-        "ratio of epochs": f"{peer / epochs:.1f}",
-        "loss, ours and theirs": f"{ours[-1]['loss']:.3f} {theirs[-1][1]:.3f}",
+    if second:
+        found.respelled = slowdown(ours, second[0])
+        found.notes.append(f"first query {1000 * median_of(ours, 'first'):.0f} ms")
+    return {"": found}
+
+
+def grid_learning(
+    side: int, depth: int, options: argparse.Namespace, size: Size
+) -> dict[str, Measurement]:
+    count, side = side * side * 2 // 3, sized_side(side, size)
+    forms: dict[str, Callable[[], Model]] = {
+        form: partial(grid_model, side, depth, form)
+        for form in GRID_STEPS
+        if size.scale == 1 or form != "dense"
     }
+    # A message of each level is written and read, and so is its gradient.
+    limit = partial(memory_pass, 4 * (depth + 1) * side * side * 32 * 8)
+    case = Training(
+        "weighted.pl",
+        partial("time_grid_learning({}, {}, {}, {})".format, side),
+        forms,
+        limit,
+        count=count,
+        batch_size=32,
+        epochs=30 if size.scale == 1 else 3,
+        optimizer="adagrad",
+        rate=0.3,
+        more_options=f"max_depth({depth})",
+        clips=True,
+        trial=(count, 30),
+    )
+    return compare_training(case, size, options)
 
 
-def trainings(options: argparse.Namespace) -> dict[str, Training]:
-    folder = options.data.resolve() / "metaqa"
-
-    def grid(size: int, depth: int) -> Training:
-        forms: dict[str, Callable[[], Model]] = {
-            form: partial(grid_model, size, depth, form) for form in GRID_STEPS
-        }
-        goal, more = f"time_grid_learning({size}", f", max_depth({depth})"
-        return Training(goal, lambda: forms, size * size * 2 // 3, 32, 0.3, 30, more, clips=True)
-
-    def questions(form: str, epochs: int) -> Training:
-        count = len((folder / "1hop-dev.txt").read_text().splitlines())
-        forms: dict[str, Callable[[], Model]] = {form: lambda: getattr(Questions(folder), form)()}
-        return Training(f"time_questions('{folder}'", lambda: forms, count, 100, 0.1, epochs)
-
-    return {
-        "grid learning, 16x16": grid(16, 10),
-        "grid learning, 24x24": grid(24, 18),
-        "questions, as messages": questions("messages", 3),
-        "questions, as gathers": questions("gathers", 20),
-    }
+def sized_questions(folder: Path, size: Size) -> Path:
+    """The same questions, about one of several copies of the knowledge base."""
+    if size.scale == 1:
+        return folder
+    rows = [line.split("\t") for line in (folder / "kb.tsv").read_text().splitlines()]
+    copies = (f"{s}{'#' * k}\t{r}\t{o}{'#' * k}\n" for k in range(size.scale) for s, r, o in rows)
+    (size.scratch / "kb.tsv").write_text("".join(copies))
+    for name in ("1hop-dev.txt", "1hop-test.txt"):
+        (size.scratch / name).write_text((folder / name).read_text())
+    return size.scratch
 
 
-def compare_scaling(options: argparse.Namespace) -> dict[str, str]:
-    def median_run(nodes: int) -> dict[str, float]:
-        goal = f"time_scaling({nodes})"
-        runs = [run_prolog("weighted.pl", goal, options) for _ in range(options.rounds)]
-        return sorted(runs, key=lambda run: run["seconds"])[len(runs) // 2]
+def questions(
+    form: str, epochs: int, options: argparse.Namespace, size: Size
+) -> dict[str, Measurement]:
+    source = options.data / "metaqa"
+    facts = 2 * size.scale * (source / "kb.tsv").read_text().count("\n")
+    if size.scale > 1 and facts > options.most_facts:
+        return {}
+    folder = sized_questions(source, size)
+    count = len((folder / "1hop-dev.txt").read_text().splitlines())
+    forms: dict[str, Callable[[], Model]] = {form: lambda: getattr(Questions(folder), form)()}
+    case = Training(
+        "weighted.pl",
+        partial("time_questions('{}', {}, {}, {})".format, folder),
+        forms,
+        lambda: memory_pass(16 * facts) * 100 / count,
+        count=count,
+        batch_size=100,
+        epochs=epochs,
+        optimizer="adagrad",
+        rate=0.1,
+        more_options="loss(ce)",
+        trial=(count, epochs),
+    )
+    return compare_training(case, size, options)
 
-    small, large = median_run(20_000), median_run(200_000)
-    return {
-        "case": "scaling, from 100,000 facts to 1,000,000",
-        "time": f"{large['seconds'] / small['seconds']:.1f}",
-        "engine's memory": f"{large['bytes'] / small['bytes']:.1f}",
-        "process's memory": f"{large['peak_mb'] / small['peak_mb']:.1f}",
-        "seconds": f"{small['seconds']:.2f} {large['seconds']:.2f}",
-    }
+
+def first_query(options: argparse.Namespace, size: Size) -> dict[str, Measurement]:
+    goal = f"time_scaling({20_000 * size.scale})"
+    (ours,) = in_turns([partial(run_prolog, "weighted.pl", goal, options)], options)
+    found = Measurement(
+        median_run(ours), {}, median_of(ours, "reading"), median_of(ours, "peak_mb")
+    )
+    found.notes.append(f"engine {median_of(ours, 'bytes') / 2**20:.0f} MB")
+    return {"": found}
 
 
-def main() -> None:
-    options = parser_for(__doc__).parse_args()
+def cases(options: argparse.Namespace) -> dict[str, Case]:
     torch.set_flush_denormal(True)
     configure_torch(options)
-    if is_chosen("grid query", options.cases):
-        print_table([compare_query(size, depth, options) for size, depth in ((16, 10), (64, 99))])
-    print_table(
-        [
-            compare_training(name, case, options)
-            for name, case in trainings(options).items()
-            if is_chosen(name, options.cases)
-        ]
-    )
-    if is_chosen("scaling", options.cases):
-        print_table([compare_scaling(options)])
-
-
-if __name__ == "__main__":
-    main()
+    return {
+        "grid query, 16x16, depth 10": partial(compare_query, 16, 10, options),
+        "grid query, 64x64, depth 99": partial(compare_query, 64, 99, options),
+        "grid learning, 16x16": partial(grid_learning, 16, 10, options),
+        "grid learning, 24x24": partial(grid_learning, 24, 18, options),
+        "questions, as messages": partial(questions, "messages", 1, options),
+        "questions, as gathers": partial(questions, "gathers", 20, options),
+        "first weighted query, 100,000 facts": partial(first_query, options),
+    }

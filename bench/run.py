@@ -1,0 +1,105 @@
+"""Runs benchmarks beside their peers, and prints one table in Markdown."""
+
+import argparse
+import importlib
+import tempfile
+from pathlib import Path
+
+from harness import Case, Measurement, Run, Size
+
+SUITES = ["learning", "datalog", "formulas", "weighted", "files"]
+COLUMNS = [
+    *("case", "ours, ms", "fastest peer", "ratio", "to limit", "MB"),
+    *("10x: ms", "ratio", "to limit", "MB"),
+    *("respelled", "notes"),
+]
+
+
+def read_options() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suite", choices=["all", *SUITES])
+    parser.add_argument("data", type=Path, help="a folder that holds kg/, graphs/ and metaqa/")
+    parser.add_argument("--cases", nargs="+", help="only those whose names hold one of these")
+    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument(
+        "--device", choices=["cpu", "cuda"], default="cpu", help="for our side and for PyTorch"
+    )
+    parser.add_argument("--rounds", type=int, default=3, help="at most; the median counts")
+    parser.add_argument(
+        "--patience", type=float, default=10, help="seconds after which no new round starts"
+    )
+    parser.add_argument("--timeout", type=float, default=12, help="seconds for a slow peer")
+    parser.add_argument(
+        "--most-facts", type=int, default=2_000_000, help="for a run at ten times the size"
+    )
+    parser.add_argument("--one-size", action="store_true", help="leave those runs out")
+    options = parser.parse_args()
+    options.data = options.data.resolve()
+    return options
+
+
+def figure(number: float) -> str:
+    return f"{number:,.0f}" if number >= 20 else f"{number:.{1 if number >= 2 else 2}f}"
+
+
+def ratio(peer: Run, ours: Run) -> str:
+    """How many times slower the peer is. It must have found the same number of answers."""
+    if peer.count not in (None, ours.count):
+        raise RuntimeError(f"a peer found {peer.count} answers, and we found {ours.count}")
+    return ("> " if peer.count is None else "") + figure(peer.seconds / ours.seconds)
+
+
+def fastest_peer(found: Measurement) -> str:
+    return min(found.peers, key=lambda name: found.peers[name].seconds, default="")
+
+
+def cells(found: Measurement | None) -> list[str]:
+    if found is None:
+        return [""] * 4
+    peer = found.peers.get(fastest_peer(found))
+    return [
+        figure(1000 * found.ours.seconds),
+        ratio(peer, found.ours) if peer else "",
+        figure(found.ours.seconds / found.limit),
+        f"{found.peak_mb:,.0f}",
+    ]
+
+
+def print_row(row: list[str]) -> None:
+    print("| " + " | ".join(row) + " |", flush=True)
+
+
+def print_case(name: str, case: Case, folder: Path, options: argparse.Namespace) -> None:
+    plain = case(Size(1, folder))
+    peers = {fastest_peer(found) for found in plain.values()}
+    larger = {} if options.one_size else case(Size(10, folder, peers))
+    for suffix, found in plain.items():
+        peer, large = fastest_peer(found), larger.get(suffix)
+        if large:
+            large.peers = {peer: large.peers[peer]} if peer in large.peers else {}
+        notes = [
+            f"{other} {ratio(run, found.ours)}"
+            for other, run in found.peers.items()
+            if other != peer
+        ]
+        notes += found.notes + (large.notes if large else [])
+        time, *others = cells(found)
+        respelled = f"{found.respelled:.2f}" if found.respelled else ""
+        print_row([name + suffix, time, peer, *others, *cells(large), respelled, "; ".join(notes)])
+
+
+def main() -> None:
+    options = read_options()
+    print_row(COLUMNS)
+    print_row(["---"] * len(COLUMNS))
+    with tempfile.TemporaryDirectory() as folder:
+        for suite in SUITES if options.suite == "all" else [options.suite]:
+            # Some peers take seconds to import.
+            cases: dict[str, Case] = importlib.import_module(suite).cases(options)
+            for name, case in cases.items():
+                if options.cases is None or any(part in name for part in options.cases):
+                    print_case(name, case, Path(folder), options)
+
+
+if __name__ == "__main__":
+    main()
