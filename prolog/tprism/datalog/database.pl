@@ -8,7 +8,6 @@
             follow_transactions/0,
             cached/3,
             cache/3,
-            uncache/2,
             forget_database/1
           ]).
 
@@ -47,7 +46,6 @@ database_symbols(Database, Symbols) :-
 
 %!  cached(+Database, +Key, -Value) is semidet.
 %!  cache(+Database, +Key, +Value) is det.
-%!  uncache(+Database, +Key) is det.
 %
 %   Key is ground.
 
@@ -58,13 +56,9 @@ cached(Database, Key, Value) :-
     Value = Found.
 
 cache(Database, Key, Value) :-
-    uncache(Database, Key),
     term_hash(Key, Hash),
+    retractall(entry(Hash, Database, Key, _)),
     assertz(entry(Hash, Database, Key, Value)).
-
-uncache(Database, Key) :-
-    term_hash(Key, Hash),
-    retractall(entry(Hash, Database, Key, _)).
 
 %!  current_definition(+Database, +Predicate, -Definition) is det.
 %

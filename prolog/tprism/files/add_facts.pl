@@ -1,6 +1,5 @@
 :- module(tprism_add_facts,
-          [ add_facts/3,
-            check_can_add/2
+          [ add_facts/3
           ]).
 
 /** <module> Adding the facts of a file, all or none
@@ -35,10 +34,7 @@ assert_all([Item|Facts], Module) :-
     (   Item = (Weight::Fact) -> assert_weighted(Module, Weight, Fact, _) ; assertz(Module:Item) ),
     assert_all(Facts, Module).
 
-%!  check_can_add(+Module, +Indicator) is det.
-%
-%   A row must never be read as a rule, a directive or a clause for another module.
-
+% A row must never be read as a rule, a directive or a clause for another module.
 check_can_add(Module, Name/Arity) :-
     functor(Head, Name, Arity),
     (   (   memberchk(Name, [:-, :, ::, =>, ?=>, -->])

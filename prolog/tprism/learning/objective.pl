@@ -1,8 +1,7 @@
 :- module(tprism_objective,
           [ objective_options/1,
             asked_loss/3,
-            objective/6,
-            bias_family/2
+            objective/6
           ]).
 
 /** <module> The options that define a loss
@@ -59,10 +58,7 @@ candidates(Loss, Options, Candidates) :-
     ;   raise(domain_error(learn_option, candidates(Asked)), candidates_need_ce)
     ).
 
-%!  bias_family(+Module, -Family) is det.
-%
-%   The scalar that `bce` adds to the scores of a module's programs.
-
+% The scalar that `bce` adds to the scores of a module's programs.
 bias_family(Module, Family) :-
     declaration(Module, '$bias', Spec),
     ensure_family(Module, '$bias', [], Family),
