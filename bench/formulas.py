@@ -160,7 +160,10 @@ def closures(density: float, options: argparse.Namespace, size: Size) -> dict[st
         median_run(auto), {}, median_of(auto, "reading"), median_of(auto, "peak_mb")
     )
     for method, rounds in zip(methods[1:], others, strict=True):
-        found.notes.append(f"{method} {1000 * slowdown(auto, rounds) * found.ours.seconds:,.0f} ms")
+        run = median_run(rounds)
+        if run.count != found.ours.count:
+            raise RuntimeError(f"{method} found {run.count} pairs, and auto {found.ours.count}")
+        found.notes.append(f"{method} {1000 * run.seconds:,.0f} ms")
     if size.wants("tabling"):
         tabled = f"time_query(table, {files}, path(_,_), {options.timeout}, false)"
         found.peers["tabling"] = as_run(run_prolog("datalog.pl", tabled, options))

@@ -2,6 +2,7 @@
 
 import ctypes
 import ctypes.util
+import math
 import multiprocessing
 import resource
 import signal
@@ -133,8 +134,9 @@ def timed(program: str, facts: Facts, threads: int, timeout: float) -> Run:
     try:
         count = PROGRAMS[program](facts, size).count()
     except MemoryError:
-        count = None
-    signal.setitimer(signal.ITIMER_REAL, 0)
+        return Run(math.inf, None)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
     return Run(time.perf_counter() - start, count)
 
 

@@ -78,9 +78,10 @@ def median_run(rounds: list[Figures]) -> Run:
 
 def slowdown(first: list[Figures], second: list[Figures], name: str = "seconds") -> float:
     """Of a second spelling, which must have as many answers."""
-    if as_run(first[0]).count != as_run(second[0]).count:
+    if first[0].get("count") != second[0].get("count"):
         raise RuntimeError("the two spellings disagree")
-    return median_of(second, name) / median_of(first, name)
+    # Small differences drown in a median's noise, which only ever adds time.
+    return min(run[name] for run in second) / min(run[name] for run in first)
 
 
 def run_prolog(file: str, goal: str, options: argparse.Namespace) -> Figures:

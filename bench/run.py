@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import math
 import tempfile
 from pathlib import Path
 
@@ -46,6 +47,8 @@ def ratio(peer: Run, ours: Run) -> str:
     """How many times slower the peer is. It must have found the same number of answers."""
     if peer.count not in (None, ours.count):
         raise RuntimeError(f"a peer found {peer.count} answers, and we found {ours.count}")
+    if math.isinf(peer.seconds):
+        return "out of memory"
     return ("> " if peer.count is None else "") + figure(peer.seconds / ours.seconds)
 
 
@@ -75,8 +78,8 @@ def print_case(name: str, case: Case, folder: Path, options: argparse.Namespace)
     larger = {} if options.one_size else case(Size(10, folder, peers))
     for suffix, found in plain.items():
         peer, large = fastest_peer(found), larger.get(suffix)
-        if large:
-            large.peers = {peer: large.peers[peer]} if peer in large.peers else {}
+        if large and peer in large.peers:
+            large.peers = {peer: large.peers[peer]}
         notes = [
             f"{other} {ratio(run, found.ours)}"
             for other, run in found.peers.items()

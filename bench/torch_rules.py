@@ -74,6 +74,10 @@ def grid_model(size: int, depth: int, form: str) -> Model:
     starts = torch.tensor([cell for cell in range(cells) if cell % 3 != 0])
     far_row, far_column = (2 * (starts // size + 1) > size), (2 * (starts % size + 1) > size)
     corners = far_row * (size - 1) * size + far_column * (size - 1)
+    across = torch.maximum(
+        (starts // size - corners // size).abs(), (starts % size - corners % size).abs()
+    )
+    starts, corners = starts[across <= depth + 1], corners[across <= depth + 1]
     raw = parameters_for(0.2, edges.shape[1])
 
     def loss(batch: Tensor) -> Tensor:

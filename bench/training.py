@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import torch
-from harness import Figures, Measurement, Run, Size, in_turns, median_of, run_prolog
+from harness import Figures, Measurement, Run, Size, in_turns, median_of, run_prolog, slowdown
 from torch_models import Model, clock
 
 OPTIMIZERS = {"adam": torch.optim.Adam, "adagrad": torch.optim.Adagrad}
@@ -71,7 +71,7 @@ def fastest_form(case: Training) -> str:
 def respelled(case: Training, options: argparse.Namespace) -> dict[str, float]:
     runs = [partial(train_ours, case, options, way, *case.trial) for way in ("first", "second")]
     first, second = in_turns(runs, options)
-    return {key: median_of(second, key) / median_of(first, key) for key in ("whole", "epochs")}
+    return {key: slowdown(first, second, key) for key in ("whole", "epochs")}
 
 
 def compare_training(

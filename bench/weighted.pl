@@ -52,14 +52,16 @@ time_grid_query(Size, Depth, Spelling) :-
 
 %!  time_grid_learning(+Size, +Spelling, +Count, +Options) is det.
 %
-%   Trains on the first cells whose number is not a multiple of 3.
+%   Trains on the first cells whose number is not a multiple of 3, and whose corner is in reach.
 
 time_grid_learning(Size, Spelling, Count, Options) :-
     make_grid(Size),
     grid_examples(Size, Some, Others),
+    memberchk(max_depth(Depth), Options),
     findall(Example,
             ( ( member(Example, Some) ; member(Example, Others) ),
-              Example = path(c(Row, Column), _)-_,
+              Example = path(c(Row, Column), _)-c(EndRow, EndColumn),
+              max(abs(Row - EndRow), abs(Column - EndColumn)) =< Depth + 1,
               ((Row - 1) * Size + Column - 1) mod 3 =\= 0
             ),
             Shuffled),

@@ -85,7 +85,7 @@ def grid_learning(
         if size.scale == 1 or form != "dense"
     }
     # A message of each level is written and read, and so is its gradient.
-    limit = partial(memory_pass, 4 * (depth + 1) * side * side * 32 * 8)
+    limit = partial(memory_pass, 4 * (depth + 1) * min(side, depth + 2) ** 2 * 32 * 8)
     case = Training(
         "weighted.pl",
         partial("time_grid_learning({}, {}, {}, {})".format, side),
