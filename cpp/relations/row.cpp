@@ -22,12 +22,32 @@ std::vector<Id>& scratch_ids() {
 
 Span<const Id> all_of(const std::vector<Id>& ids) { return {ids.data(), length(ids)}; }
 
+/// A binary search with no branch to mispredict. The list is not empty.
+bool is_listed(Id id, Span<const Id> list) {
+  const Id* first = list.begin();
+  for (Index count = list.size(); count > 1; count -= count / 2) {
+    first += first[count / 2] <= id ? count / 2 : 0;
+  }
+  return *first == id;
+}
+
 /// The entries of `row` that `other` has, or that it lacks.
 std::vector<Id>& matching(const Row& row, const Row& other, bool present) {
   std::vector<Id>& kept = scratch_ids();
-  row.for_each([&](Id id) {
-    if (other.contains(id) == present) kept.push_back(id);
-  });
+  kept.resize(row.count());
+  Id* next = kept.data();
+  const auto keep_by = [&](const auto& is_in_other) {
+    row.for_each([&](Id id) {
+      *next = id;
+      next += static_cast<int>(is_in_other(id) == present);
+    });
+  };
+  if (other.format() == Format::Sparse && !other.empty()) {
+    keep_by([list = other.ids()](Id id) { return is_listed(id, list); });
+  } else {
+    keep_by([&](Id id) { return other.contains(id); });
+  }
+  kept.resize(next - kept.data());
   return kept;
 }
 
