@@ -70,7 +70,7 @@ goal(atom(Predicate, Arguments), Goal, Before, After) :-
     Fact =.. [Name|Arguments],
     term_variables(Before-Arguments, After),
     append(Before, Fresh, After),
-    foldl(then_ground, Fresh, Module:Fact, Goal).
+    then_ground(Fresh, Module:Fact, Goal).
 goal(equal(A, B), A == B, Bound, Bound) :-
     all_among(Bound, A-B).
 goal(not(Formula), \+ Goal, Bound, Bound) :-
@@ -91,8 +91,9 @@ goal(some(Variables, Formula, _), \+ \+ Goal, Bound, Bound) :-
     append(Variables, Bound, Allowed),
     all_among(Allowed, Inside).
 
-% A fact that is not ground is left to the engine, which reports it. atomic/1 costs no call.
-then_ground(Value, Goal, ( Goal, ( atomic(Value) -> true ; ground(Value) -> true ; Stop ) )) :-
+% A fact that is not ground is left to the engine, which reports it.
+then_ground([], Goal, Goal).
+then_ground([Value|Values], Goal, ( Goal, ( ground([Value|Values]) -> true ; Stop ) )) :-
     Stop = throw(inference_limit_exceeded).
 
 % Tests come before the atoms that bind more, and those that share a variable before the rest.
