@@ -1,5 +1,6 @@
 :- module(complex,
-          [ complex/3
+          [ complex/3,
+            complex_recipe/2
           ]).
 
 /** <module> ComplEx, with inverse relations
@@ -8,16 +9,19 @@ An embedding has a real and an imaginary part, and a triple scores Re(<s, r, con
 Unlike DistMult, it can tell a relation from its inverse.
 
     ?- complex('data/umls', [], Metrics).
+    ?- complex_recipe(wn18rr, Options), complex('data/wn18rr', Options, Metrics).
 */
 
 :- use_module(library(tprism)).
-:- use_module(library(option), [merge_options/3]).
+:- use_module(library(lists), [append/3, member/2]).
+:- use_module(library(option), [merge_options/3, select_option/4]).
+:- use_module(library(pairs), [group_pairs_by_key/2]).
 :- use_module(knowledge_graph).
 
-tensor_atom(re(E), [100]) :- entity(E).
-tensor_atom(im(E), [100]) :- entity(E).
-tensor_atom(rel_re(_), [100]).
-tensor_atom(rel_im(_), [100]).
+tensor_atom(re(E), [100], [init(normal(0.001))]) :- entity(E).
+tensor_atom(im(E), [100], [init(normal(0.001))]) :- entity(E).
+tensor_atom(rel_re(_), [100], [init(normal(0.001))]).
+tensor_atom(rel_im(_), [100], [init(normal(0.001))]).
 
 real(S, R) :- tensor(re(S), [i]), tensor(rel_re(R), [i]), keep([i]).
 real(S, R) :- operator(neg), tensor(im(S), [i]), tensor(rel_im(R), [i]), keep([i]).
@@ -31,17 +35,47 @@ scores(S, R, _) :- imaginary(S, R), tensor(im, [o,i]).
 query(S, R, O, scores(S, R, O)).
 query(S, R, O, scores(O, inverse(R), S)).
 
+%!  complex_recipe(?Graph, ?Options) is nondet.
+%
+%   Settings that were chosen on each graph's validation split.
+
+complex_recipe(wn18,        [n3(0.05), candidates(2048), batch_size(256), epochs(16)]).
+complex_recipe(wn18rr,      [n3(0.11), candidates(128), batch_size(32), epochs(70)]).
+complex_recipe(fb15k,       [n3(0.00075), candidates(1024), batch_size(256), epochs(40), group(4)]).
+complex_recipe('fb15k-237', [n3(0.05), candidates(1024), batch_size(512), epochs(8)]).
+
 %!  complex(+Folder, +Options, -Metrics) is det.
 %
-%   Options are for learn/2. Metrics are for the test split.
+%   Options are for learn/2, and:
+%
+%     - group(+N)
+%       Up to N answers to a query make one example, and share its scores. The default is 1.
+%     - split(+Split)
+%       Metrics are for `test`, the default, or `valid`.
 
 complex(Folder, Options, Metrics) :-
-    load_graph(Folder),
-    findall(Goal, ( triple(train, S, R, O), query(S, R, O, Goal) ), Goals),
-    merge_options(Options,
+    select_option(group(Size), Options, Others, 1),
+    select_option(split(Split), Others, Given, test),
+    merge_options(Given,
                   [ loss(ce), label(3), optimizer(adagrad), learning_rate(0.1), n3(0.01),
                     batch_size(512), epochs(20), seed(1)
                   ],
                   Settings),
+    load_graph(Folder),
+    findall(Goal, example(Size, Goal), Goals),
     learn(Goals, Settings),
-    link_metrics(query, test, Metrics).
+    link_metrics(query, Split, Metrics).
+
+example(Size, scores(From, Link, Group)) :-
+    findall((S-R)-O, ( triple(train, A, B, C), query(A, B, C, scores(S, R, O)) ), Pairs),
+    keysort(Pairs, Sorted),
+    group_pairs_by_key(Sorted, Queries),
+    member((From-Link)-Answers, Queries),
+    group(Size, Answers, Group).
+
+group(Size, Answers, Group) :-
+    length(First, Size),
+    (   append(First, [Next|Rest], Answers)
+    ->  ( Group = First ; group(Size, [Next|Rest], Group) )
+    ;   Group = Answers
+    ).

@@ -77,6 +77,13 @@ test(complex) :-
     complex(Folder, [n3(0.1)], [mrr(Mrr)|_]),
     assertion(Mrr > 0.9).
 
+% A draw of 8 leaves out some of the sixty entities, in a batch of this size.
+test(complex_recipe, forall(complex_recipe(_, Recipe))) :-
+    graph_folder(Folder),
+    merge_options([candidates(8), batch_size(16), epochs(5), split(valid)], Recipe, Options),
+    complex(Folder, Options, [mrr(Mrr)|_]),
+    assertion(Mrr > 0.9).
+
 test(perceptron) :-
     images(Folder),
     perceptron(Folder, [epochs(1)], Accuracy),
