@@ -25,6 +25,14 @@ struct Lanes {
       found += static_cast<Index>(at(lane, targets[k].position) != 0);
     return found;
   }
+  /// Calls `use(column, found)` for each of the lane's `found` targets that have a proof.
+  template <class Use>
+  __host__ __device__ void for_proved_targets(Index lane, const Use& use) const {
+    const auto found = static_cast<double>(proved_targets(lane));
+    for (Index k = starts[lane]; k < starts[lane + 1]; ++k) {
+      if (at(lane, targets[k].position) != 0) use(targets[k].position, found);
+    }
+  }
 };
 
 struct Answers {
@@ -79,15 +87,12 @@ void answers_cross_entropy(Lanes lanes, const Answers* answers) {
   // Each sum gives way to the factor of its lane's terms in the gradient.
   for_each(
       lanes.count, TPRISM_KERNEL(Index lane) {
-        const auto found = static_cast<double>(lanes.proved_targets(lane));
-        for (Index k = lanes.starts[lane]; k < lanes.starts[lane + 1]; ++k) {
-          const Index column = lanes.targets[k].position;
-          if (lanes.at(lane, column) == 0) continue;
+        lanes.for_proved_targets(lane, [&](Index column, double found) {
           lanes.results[lane].loss +=
               (std::log(sums[lane]) - (lanes.at(lane, column) - answers[lane].largest)) / found;
           lanes.dx[lanes.place(lane, column)] -= lanes.share / found;
-        }
-        sums[lane] = found > 0 ? lanes.share / sums[lane] : 0;
+        });
+        sums[lane] = lanes.proved_targets(lane) > 0 ? lanes.share / sums[lane] : 0;
       });
   add_to_answers(lanes, term, sums);
 }
@@ -95,13 +100,10 @@ void answers_cross_entropy(Lanes lanes, const Answers* answers) {
 void answers_negative_log(Lanes lanes) {
   for_each(
       lanes.count, TPRISM_KERNEL(Index lane) {
-        const auto found = static_cast<double>(lanes.proved_targets(lane));
-        for (Index k = lanes.starts[lane]; k < lanes.starts[lane + 1]; ++k) {
-          const Index column = lanes.targets[k].position;
-          if (lanes.at(lane, column) == 0) continue;
+        lanes.for_proved_targets(lane, [&](Index column, double found) {
           lanes.results[lane].loss -= std::log(lanes.at(lane, column)) / found;
           lanes.dx[lanes.place(lane, column)] -= lanes.share / found / lanes.at(lane, column);
-        }
+        });
       });
 }
 
