@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <algorithm>
+#include <type_traits>
 
 #include "support/index.hpp"
 
@@ -12,10 +13,34 @@ using Array = Eigen::Map<Eigen::Array<T, Eigen::Dynamic, 1>>;
 template <class T>
 using ConstArray = Eigen::Map<const Eigen::Array<T, Eigen::Dynamic, 1>>;
 
+/// In elements: about what a core's own cache holds.
+template <class T>
+constexpr Index kCached = (1 << 20) / sizeof(T);
+template <class T>
+constexpr Index kLine = 64 / sizeof(T);
+
 /// Eigen's operations on vector registers. They take single numbers too.
 namespace packets = Eigen::internal;
 template <class T>
 using Packet = typename packets::packet_traits<T>::type;
+
+/// Calls `use(Number, registers, first)` on pieces of `count` entries, each so many registers of
+/// that type. `Most` is a power of two.
+template <class T, int Most, class Use>
+EIGEN_ALWAYS_INLINE void for_tiles(Index count, const Use& use, Index first = 0) {
+  constexpr Index kSize = Most * packets::packet_traits<T>::size;
+  for (; first + kSize <= count; first += kSize) {
+    use(packets::pset1<Packet<T>>(0), std::integral_constant<int, Most>{}, first);
+  }
+  if constexpr (Most > 1) {
+    if (first < count) for_tiles<T, Most / 2>(count, use, first);
+  } else {
+    for (; first < count; ++first) use(T{0}, std::integral_constant<int, 1>{}, first);
+  }
+}
+
+/// Half of the processor's vector registers.
+constexpr int kRowRegisters = sizeof(Packet<float>) == 64 ? 16 : 8;
 
 /// Sets `out` to `function(in)`, a register at a time. Eigen's own loops take the entries at
 /// both ends one by one, which is most of the time for a short row.

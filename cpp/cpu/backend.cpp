@@ -29,6 +29,7 @@ class CpuBackend final : public Backend {
   }
 
   void contract(const ContractCall& call) const override { cpu::contract<T>(call); }
+  void prepare(const ContractCall& call) const override { cpu::prepare<T>(call); }
   std::string kernel_name(const ContractCall& call) const override {
     return cpu::kernel_name(call);
   }

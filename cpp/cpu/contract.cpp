@@ -5,6 +5,7 @@
 #include "cpu/gemm.hpp"
 #include "cpu/kernels.hpp"
 #include "cpu/sparse_weights.hpp"
+#include "cpu/streaming.hpp"
 #include "cpu/traversal.hpp"
 
 namespace tprism::cpu {
@@ -134,6 +135,12 @@ std::string kernel_name(const ContractCall& call) {
 }
 
 template <class T>
+void prepare(const ContractCall& call) {
+  if (std::max(call.left.size, call.right.size) <= kCached<T> || is_too_long(call, false)) return;
+  order_to_stream<T>(arrange_loops(call));
+}
+
+template <class T>
 void contract(const ContractCall& call) {
   Nest nest = arrange_loops(call);
   const bool is_matrix_product = nest.kernel == Nest::Kernel::Matrix;
@@ -152,9 +159,12 @@ void contract(const ContractCall& call) {
     drop_zero_weights<T>(outer.count, outer.right, {&outer.out.offsets, &outer.left.offsets});
   }
   if (is_matrix_product) return run_matrix_kernel<T>(nest);
+  if (const auto order = order_to_stream<T>(nest)) return stream<T>(nest, *order);
   nest.writes_once ? run_vector_kernel<T, true>(nest) : run_vector_kernel<T, false>(nest);
 }
 
+template void prepare<float>(const ContractCall&);
+template void prepare<double>(const ContractCall&);
 template void contract<float>(const ContractCall&);
 template void contract<double>(const ContractCall&);
 

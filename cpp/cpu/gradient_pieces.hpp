@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "cpu/arrays.hpp"
 #include "cpu/sparse_weights.hpp"
 #include "executor/backend.hpp"
 #include "support/parallel.hpp"
@@ -38,6 +39,8 @@ class RowAddends {
     longest_ = &*std::max_element(lists_.begin(), lists_.end(),
                                   [](const auto& a, const auto& b) { return a.count < b.count; });
     longest_by_row_ = longest_->rows.by_row(longest_->count, table.row_size(), table.rows());
+    longest_weights_ =
+        weights_by_row(*longest_by_row_, longest_->weights, static_cast<T>(longest_->scale));
     std::vector<std::pair<Index, Addend>> others;
     for (const RowTermsCall& terms : lists_) {
       for (Index k = 0; &terms != longest_ && k < terms.count; ++k) {
@@ -54,13 +57,18 @@ class RowAddends {
   const std::vector<Index>& rows() const { return rows_; }
 
   bool has_any(Index row) const {
-    return longest_ != nullptr && !((*longest_by_row_)[row].empty() && others_[row].empty());
+    return longest_ != nullptr && !(longest_by_row_->members[row].empty() && others_[row].empty());
   }
 
   template <class Use>
-  void for_each(Index place, const Use& use) const {
+  EIGEN_ALWAYS_INLINE void for_each(Index place, const Use& use) const {
     if (longest_ != nullptr) {
-      for (const int member : (*longest_by_row_)[place]) use(addend(*longest_, member));
+      const Lists<int>& members = longest_by_row_->members;
+      const Operand& sources = longest_->sources;
+      for (Index k = members.starts[place]; k < members.starts[place + 1]; ++k) {
+        use(Addend{static_cast<const T*>(sources.data) + sources.offsets[members.items[k]],
+                   longest_weights_[k]});
+      }
     }
     if (place >= others_.size()) return;
     for (const Addend& other : others_[place]) use(other);
@@ -96,7 +104,8 @@ class RowAddends {
 
   std::vector<RowTermsCall> lists_;
   const RowTermsCall* longest_ = nullptr;
-  std::shared_ptr<const Lists<int>> longest_by_row_;
+  std::shared_ptr<const RowOrder> longest_by_row_;
+  std::vector<T> longest_weights_;
   Lists<Addend> others_;
   bool are_few_ = false;
   std::vector<Index> rows_;
@@ -106,6 +115,8 @@ class RowAddends {
 template <class T>
 class GradientPieces {
  public:
+  static constexpr Index kPiece = 512;
+
   /// Rows with no gradient are passed over unless `every_row` is set.
   GradientPieces(const GradientCall& gradient, bool every_row)
       : table_(*gradient.table),
@@ -118,14 +129,17 @@ class GradientPieces {
     return addends_.are_few() ? length(addends_.rows()) * table_.row_size() : table_.size();
   }
 
-  /// Calls `use(offset, count, gradient)` on the worker's share of the trainable rows, without
-  /// penalties.
+  /// The work comes in so many parts: rows, or cache lines.
+  Index part_count() const {
+    return addends_.are_few() ? length(addends_.rows()) : (table_.size() + kPart - 1) / kPart;
+  }
+
+  /// Calls `use(offset, count, gradient)` on the trainable rows in these parts, without penalties.
   template <class Use>
-  void for_each(Worker worker, const Use& use) const {
-    if (addends_.are_few()) return for_few(worker, use);
+  void for_each(Range parts, const Use& use) const {
+    if (addends_.are_few()) return for_few(parts, use);
     const Index row_size = table_.row_size();
-    const Range lines = worker.share((table_.size() + kLine - 1) / kLine);
-    const Range share{lines.begin * kLine, std::min(lines.end * kLine, table_.size())};
+    const Range share{parts.begin * kPart, std::min(parts.end * kPart, table_.size())};
     const Index last = (share.end + row_size - 1) / row_size;
     const std::vector<std::uint8_t>& trainable = table_.trainable();
     for (Index row = share.begin / row_size; row < last;) {
@@ -136,20 +150,19 @@ class GradientPieces {
         ++end;
       if (trainable[row] != 0 && (every_row_ || has_addends)) {
         for_run({std::max(row * row_size, share.begin), std::min(end * row_size, share.end)}, row,
-                row, use);
+                has_addends ? row : kNoPlace, use);
       }
       row = end;
     }
   }
 
  private:
-  static constexpr Index kLine = 16;
-  static constexpr Index kPiece = 512;
+  static constexpr Index kPart = 16;
+  static constexpr Index kNoPlace = -1;
 
   template <class Use>
-  void for_few(Worker worker, const Use& use) const {
-    const Range share = worker.share(length(addends_.rows()));
-    for (Index place = share.begin; place < share.end; ++place) {
+  void for_few(Range places, const Use& use) const {
+    for (Index place = places.begin; place < places.end; ++place) {
       const Index row = addends_.rows()[place];
       if (table_.trainable()[row] == 0) continue;
       for_run({row * table_.row_size(), (row + 1) * table_.row_size()}, row, place, use);
@@ -163,16 +176,32 @@ class GradientPieces {
     for (Index offset = run.begin; offset < run.end; offset += kPiece) {
       const Index count = std::min(kPiece, run.end - offset);
       const T* so_far = dense_ != nullptr ? dense_ + offset : kZeros.data();
-      addends_.for_each(place, [&](const auto& addend) {
-        const T weight = addend.weight;
-        if (weight == 0) return;
-        const T* source = addend.source + (offset - row * table_.row_size());
-        const T* before = std::exchange(so_far, sum.data());
-#pragma omp simd
-        for (Index k = 0; k < count; ++k) sum[k] = before[k] + weight * source[k];
-      });
-      use(offset, count, so_far);
+      if (place != kNoPlace) {
+        add_addends(place, offset - row * table_.row_size(), count, so_far, sum.data());
+      }
+      use(offset, count, place != kNoPlace ? sum.data() : so_far);
     }
+  }
+
+  /// The sums stay in registers until the last addend.
+  void add_addends(Index place, Index column, Index count, const T* start, T* out) const {
+    for_tiles<T, kRowRegisters>(count, [&](auto zero, auto registers, Index first) {
+      using Number = decltype(zero);
+      constexpr Index kStep = sizeof(Number) / sizeof(T);
+      std::array<Number, registers> sums;
+      for (int k = 0; k < registers; ++k) {
+        sums[k] = packets::ploadu<Number>(start + first + k * kStep);
+      }
+      addends_.for_each(place, [&](const auto& addend) {
+        if (addend.weight == 0) return;
+        const Number weight = packets::pset1<Number>(addend.weight);
+        const T* const source = addend.source + column + first;
+        for (int k = 0; k < registers; ++k) {
+          sums[k] = packets::pmadd(weight, packets::ploadu<Number>(source + k * kStep), sums[k]);
+        }
+      });
+      for (int k = 0; k < registers; ++k) packets::pstoreu(out + first + k * kStep, sums[k]);
+    });
   }
 
   const Table& table_;

@@ -10,6 +10,8 @@ namespace tprism::cpu {
 
 template <class T>
 void contract(const ContractCall& call);
+template <class T>
+void prepare(const ContractCall& call);
 std::string kernel_name(const ContractCall& call);
 
 template <class T>

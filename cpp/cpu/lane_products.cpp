@@ -24,21 +24,7 @@ EIGEN_ALWAYS_INLINE Number add_product(Number sum, Number weight, Number value) 
   }
 }
 
-/// Calls `use(Number, registers, first lane)` on pieces of a position that fit the registers.
-template <class Use>
-EIGEN_ALWAYS_INLINE void for_tiles(Index stride, const Use& use) {
-  if (stride == 1) return use(0.0, std::integral_constant<int, 1>{}, 0);
-  Index lane = 0;
-  const auto take = [&](auto registers) {
-    for (; lane + registers * kPacketSize <= stride; lane += registers * kPacketSize) {
-      use(packets::pset1<Wide>(0.0), registers, lane);
-    }
-  };
-  take(std::integral_constant<int, (kPacketSize == 8 ? 8 : 4)>{});
-  take(std::integral_constant<int, 4>{});
-  take(std::integral_constant<int, 2>{});
-  take(std::integral_constant<int, 1>{});
-}
+constexpr int kLaneRegisters = kRowRegisters / 2;
 
 /// Calls `body(rows)` on shares with about the same number of entries.
 template <class Body>
@@ -82,7 +68,7 @@ void multiply_rows(const SparseRows matrix, Range rows, const double* in, double
                    Index stride) {
   if (stride == 1 && matrix.is_uniform) return multiply_one_lane<Ring, true>(matrix, rows, in, out);
   if (stride == 1) return multiply_one_lane<Ring, false>(matrix, rows, in, out);
-  for_tiles(stride, [&](auto number, auto registers, Index lane) {
+  for_tiles<double, kLaneRegisters>(stride, [&](auto number, auto registers, Index lane) {
     using Number = decltype(number);
     for (Index row = rows.begin; row < rows.end; ++row) {
       Number sums[registers];
@@ -104,7 +90,7 @@ void multiply_rows(const SparseRows matrix, Range rows, const double* in, double
 
 template <bool ToInput, bool ToWeights>
 void reverse_rows(const SparseRows matrix, Range rows, const LaneGradients arrays, Index stride) {
-  for_tiles(stride, [&](auto number, auto registers, Index lane) {
+  for_tiles<double, kLaneRegisters>(stride, [&](auto number, auto registers, Index lane) {
     using Number = decltype(number);
     for (Index row = rows.begin; row < rows.end; ++row) {
       Number sums[registers];

@@ -1,6 +1,5 @@
 #include <cmath>
 #include <numeric>
-#include <tuple>
 
 #include "cpu/arrays.hpp"
 #include "cpu/gradient_pieces.hpp"
@@ -63,8 +62,8 @@ bool has_penalty(const GradientCall& gradient) { return gradient.l1 != 0 || grad
 /// Takes `step(slope, moments)` off a value, and lets it change the moments. A step is written
 /// once, for a vector register and for a single number.
 template <class Number, class T, std::size_t Moments, class Step>
-EIGEN_ALWAYS_INLINE void update_at(const Penalized<T>& whole, const Step& step, const T* from_loss,
-                                   T* values, const std::array<T*, Moments>& moments, Index at) {
+EIGEN_ALWAYS_INLINE void update_at(const Step& step, const T* slopes, T* values,
+                                   const std::array<T*, Moments>& moments, Index at) {
   // Summing a row's gradient leaves the memory idle, unless it is asked for the next rows.
   constexpr Index kAhead = 2048 / sizeof(T);
   Number state[Moments + 1];
@@ -74,7 +73,7 @@ EIGEN_ALWAYS_INLINE void update_at(const Penalized<T>& whole, const Step& step, 
   }
   __builtin_prefetch(values + at + kAhead, 1, 2);
   const Number value = packets::ploadu<Number>(values + at);
-  const Number change = step(whole(packets::ploadu<Number>(from_loss), value), state);
+  const Number change = step(packets::ploadu<Number>(slopes), state);
   packets::pstoreu(values + at, packets::psub(value, change));
   for (std::size_t k = 0; k < Moments; ++k) packets::pstoreu(moments[k] + at, state[k]);
 }
@@ -82,25 +81,32 @@ EIGEN_ALWAYS_INLINE void update_at(const Penalized<T>& whole, const Step& step, 
 template <class T, std::size_t Moments, class Step>
 void update_entries(const GradientCall& gradient, const UpdateRule& rule,
                     const std::vector<void*>& arrays, const Step& step) {
-  constexpr Index kLanes = packets::packet_traits<T>::size;
+  constexpr Index kPiecesPerThread = 32;
   const bool every_row = has_penalty(gradient) || rule.kind == OptimizerKind::Adam;
   std::array<T*, Moments> moments{};
   for (std::size_t k = 0; k < Moments; ++k) moments[k] = static_cast<T*>(arrays.at(k));
   T* const values = static_cast<T*>(gradient.table->at(0));
   const Penalized<T> whole(gradient, rule.gradient_scale);
+  const bool is_plain = !has_penalty(gradient) && rule.gradient_scale == 1;
   const GradientPieces<T> pieces(gradient, every_row);
-  in_parallel(threads_for(pieces.work() * 2), [&](Worker worker) {
+  const int threads = threads_for(pieces.work() * 2);
+  const Index at_once = 1 + pieces.part_count() / threads / kPiecesPerThread;
+  in_pieces(threads, pieces.part_count(), at_once, [&](Range parts) {
     [[maybe_unused]] const FlushSubnormals flush;
-    pieces.for_each(worker, [&](Index offset, Index count, const T* piece) {
-      // Local copies stay in registers across the stores.
-      const auto [own_whole, own_step, own_values, own_moments] =
-          std::tuple(whole, step, values, moments);
-      Index k = 0;
-      for (; k + kLanes <= count; k += kLanes) {
-        update_at<Packet<T>>(own_whole, own_step, piece + k, own_values, own_moments, offset + k);
+    pieces.for_each(parts, [&](Index offset, Index count, const T* piece) {
+      alignas(64) std::array<T, GradientPieces<T>::kPiece> slopes;
+      if (!is_plain) {
+        for_tiles<T, 1>(count, [&](auto zero, auto /*registers*/, Index k) {
+          using Number = decltype(zero);
+          packets::pstoreu(&slopes[k], whole(packets::ploadu<Number>(piece + k),
+                                             packets::ploadu<Number>(values + offset + k)));
+        });
+        piece = slopes.data();
       }
-      for (; k < count; ++k)
-        update_at<T>(own_whole, own_step, piece + k, own_values, own_moments, offset + k);
+      // Copies stay in registers across the stores.
+      for_tiles<T, 1>(count, [=](auto zero, auto /*registers*/, Index k) {
+        update_at<decltype(zero)>(step, piece + k, values, moments, offset + k);
+      });
     });
   });
 }
@@ -148,7 +154,8 @@ double gradient_sum_of_squares(const GradientCall& gradient) {
   std::vector<double> sums(threads_for(pieces.work()));
   in_parallel(static_cast<int>(sums.size()), [&](Worker worker) {
     double total = 0;
-    pieces.for_each(worker, [&](Index offset, Index count, const T* piece) {
+    pieces.for_each(worker.share(pieces.part_count()), [&](Index offset, Index count,
+                                                           const T* piece) {
       const ConstArray<T> own(values + offset, count);
       const auto slopes = ConstArray<T>(piece, count) + whole.twice_l2 * own +
                           whole.l1 * ((own > 0).template cast<T>() - (own < 0).template cast<T>());

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "executor/backend.hpp"
+#include "support/parallel.hpp"
 
 namespace tprism::cpu {
 
@@ -27,6 +28,21 @@ void drop_zero_weights(Index& count, Operand& weights, std::initializer_list<Off
   weights.offsets = weights.offsets.select(kept);
   for (Offsets* offsets : others) *offsets = offsets->select(kept);
   count = nonzero;
+}
+
+/// The members' weights times `scale`, in the order of their rows.
+template <class T>
+std::vector<T> weights_by_row(const RowOrder& order, const Operand& weights, T scale) {
+  constexpr Index kLookupCost = 4;
+  const std::vector<int>& members = order.members.items;
+  std::vector<T> sorted(members.size());
+  for_ranges(length(members), kLookupCost, [&](Range range) {
+    const Offsets offsets = weights.offsets;
+    for (Index k = range.begin; k < range.end; ++k) {
+      sorted[k] = scale * static_cast<const T*>(weights.data)[offsets[members[k]]];
+    }
+  });
+  return sorted;
 }
 
 }  // namespace tprism::cpu

@@ -40,6 +40,23 @@ System::System(Equations& equations, const std::vector<int>& roots, bool check_e
   }
 }
 
+/// Each loop reads what the one before has asked for, so the misses of a whole batch overlap.
+void System::prefetch(const std::vector<int>& nodes) const {
+  for (const int node : nodes) {
+    __builtin_prefetch(&nodes_[node]);
+    __builtin_prefetch(terms_of(node).begin());
+  }
+  for (const int node : nodes) {
+    __builtin_prefetch(&term(terms_of(node)[0]));
+    __builtin_prefetch(&form_of_[terms_of(node)[0]]);
+  }
+  for (const int node : nodes) {
+    const Term& first = term(terms_of(node)[0]);
+    __builtin_prefetch(equations_.sources(first).begin());
+    __builtin_prefetch(offsets_.data() + first.first_source);
+  }
+}
+
 std::vector<int> System::cycle_through(int node) const {
   std::vector<int> members;
   for (int other = 0; other < length(nodes_); ++other) {

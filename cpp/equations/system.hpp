@@ -60,6 +60,8 @@ class System {
   Index operand_offset(const Term& term, Index operand) const {
     return offsets_[term.first_source + operand];
   }
+  /// Brings what is known of the nodes and their first terms into the cache.
+  void prefetch(const std::vector<int>& nodes) const;
   std::vector<int> cycle_through(int node) const;
 
   struct LeafUse {

@@ -97,6 +97,9 @@ inline Ranking ranking_from(Span<const Index> halves, Index others, bool has_nan
 class Backend : public Device {
  public:
   virtual void contract(const ContractCall& call) const = 0;
+  /// Does the part of `contract` that needs no data, if that is worth doing early. Any thread may
+  /// call it.
+  virtual void prepare(const ContractCall& /*call*/) const {}
   /// The kernel that `contract` would use, for plans. The call has no data.
   virtual std::string kernel_name(const ContractCall& call) const = 0;
   virtual void apply(const Mapping& mapping, const void* in, void* out) const = 0;

@@ -35,6 +35,18 @@ int node_at(const Fixpoint& fixpoint, Index position) {
 
 }  // namespace
 
+void Executor::prepare(const Program& program) const {
+  const auto without_data = [&](const Access& access) {
+    return Operand{nullptr, program.values[access.value].size, access.offsets};
+  };
+  for (const Instruction& instruction : program.instructions) {
+    const auto* contract = std::get_if<Contract>(&instruction);
+    if (contract == nullptr) continue;
+    backend_.prepare({without_data(contract->out), without_data(contract->left),
+                      without_data(contract->right), contract->count, contract->loops});
+  }
+}
+
 void Executor::start(const Program& program, Index count) {
   program_ = &program;
   losses_.clear();

@@ -15,6 +15,8 @@ class Executor {
 
   const Backend& backend() const { return backend_; }
 
+  /// Spares run() some of its work. Threads may prepare different programs at once.
+  void prepare(const Program& program) const;
   /// The program must outlive every use of its results.
   void run(const Program& program) { start(program, length(program.instructions)); }
   /// Runs the first `count` instructions, and then those from `first` on.

@@ -5,6 +5,7 @@
 
 #include "planner/gradient.hpp"
 #include "planner/row_gradients.hpp"
+#include "support/parallel.hpp"
 
 namespace tprism {
 namespace {
@@ -63,23 +64,51 @@ std::vector<Ranking> Model::rank(const RankQueries& queries) {
   return rankings;
 }
 
-double Model::run_batch(const Examples& examples, Span<const int> batch, const Objective& objective,
-                        Random& random, Optimizer* optimizer) {
-  const bool trains = optimizer != nullptr;
-  const LossProgram step =
-      make_loss_program(system_, scheduler_, examples, batch, objective, random, trains);
-  if (feed_) {
-    feed_->fill(scheduler_.computed_leaves(), trains ? std::optional(random.next()) : std::nullopt);
+/// A plan does not depend on the parameters, so each thread makes that of one coming batch.
+void Model::run(const Pass& pass, const UseLoss& use) {
+  constexpr Index kMostPlans = 8;
+  const Index at_once = std::min<Index>(settings().threads, kMostPlans);
+  for (Index first = 0; first < length(pass.batches); first += at_once) {
+    const Index count = std::min(at_once, length(pass.batches) - first);
+    for (const Step& step : plan_steps(pass, {&pass.batches[first], count})) {
+      use(step.draw.batch, take_step(step, pass.optimizer));
+    }
   }
-  executor_.run(step.program);
+}
+
+std::vector<Model::Step> Model::plan_steps(const Pass& pass, Span<const Span<const int>> batches) {
+  const bool trains = pass.optimizer != nullptr;
+  std::vector<Step> steps(batches.size());
+  for (Index k = 0; k < batches.size(); ++k) {
+    steps[k].draw =
+        draw_batch(system_, pass.examples, batches[k], pass.objective, pass.random, trains);
+    if (feed_ && trains) steps[k].feed_seed = pass.random.next();
+  }
+  while (length(helpers_) + 1 < batches.size()) helpers_.emplace_back(system_);
+  in_parallel(static_cast<int>(batches.size()), [&](Worker worker) {
+    Scheduler& scheduler = worker.number == 0 ? scheduler_ : helpers_[worker.number - 1];
+    for (Index k = worker.number; k < batches.size(); k += worker.count) {
+      Step& step = steps[k];
+      step.plan = make_loss_program(system_, scheduler, pass.examples, pass.objective, step.draw);
+      if (feed_) step.computed_leaves = scheduler.computed_leaves();
+      executor_.prepare(step.plan.program);
+    }
+  });
+  return steps;
+}
+
+double Model::take_step(const Step& step, Optimizer* optimizer) {
+  const LossProgram& plan = step.plan;
+  if (feed_) feed_->fill(step.computed_leaves, step.feed_seed);
+  executor_.run(plan.program);
   double sum = 0;
-  for (Index row = 0; row < length(step.rows); ++row) {
-    check_loss(executor_.losses()[row], step.rows[row].example);
-    sum += step.rows[row].share * executor_.losses()[row];
+  for (Index row = 0; row < length(plan.rows); ++row) {
+    check_loss(executor_.losses()[row], plan.rows[row].example);
+    sum += plan.rows[row].share * executor_.losses()[row];
   }
-  if (!trains) return sum;
+  if (optimizer == nullptr) return sum;
   Gradients gradients;
-  gradients.add(executor_, step.program);
+  gradients.add(executor_, plan.program);
   if (feed_) feed_->pass_back(*optimizer, gradients);
   optimizer->step(gradients);
   return sum;
@@ -154,9 +183,8 @@ Program Model::training_program(const Examples& examples, const Objective& objec
                                 Index batch_size) {
   const std::vector<int> batch = numbers_below(std::min(batch_size, length(examples.items)));
   Random random(0);
-  return make_loss_program(system_, scheduler_, examples, {batch.data(), length(batch)}, objective,
-                           random, true)
-      .program;
+  Draw draw = draw_batch(system_, examples, {batch.data(), length(batch)}, objective, random, true);
+  return make_loss_program(system_, scheduler_, examples, objective, draw).program;
 }
 
 }  // namespace tprism

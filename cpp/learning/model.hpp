@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <memory>
 #include <optional>
 
@@ -53,8 +54,17 @@ class Model final : public Scorer {
     ValueId rows = kNoValue;
   };
 
-  double run_batch(const Examples& examples, Span<const int> batch, const Objective& objective,
-                   Random& random, Optimizer* optimizer) override;
+  /// A batch on its way from random draws to a program.
+  struct Step {
+    Draw draw;
+    std::optional<std::uint64_t> feed_seed;
+    LossProgram plan;
+    std::vector<int> computed_leaves;
+  };
+
+  void run(const Pass& pass, const UseLoss& use) override;
+  std::vector<Step> plan_steps(const Pass& pass, Span<const Span<const int>> batches);
+  double take_step(const Step& step, Optimizer* optimizer);
   Index easy_batch_size(const Examples& examples) const override;
   Index size_of(int node) const { return element_count(shape_of(node)); }
   /// Runs the nodes in batches of one size, and calls `use(positions in nodes, result)`.
@@ -66,6 +76,8 @@ class Model final : public Scorer {
 
   System system_;
   Scheduler scheduler_;
+  /// For the other threads that plan.
+  std::deque<Scheduler> helpers_;
   Executor executor_;
   std::shared_ptr<Feed> feed_;
   /// Between forward() and backward().

@@ -101,6 +101,12 @@ std::vector<std::optional<double>> RuleModel::held_losses(const Examples& exampl
   throw Error(Fault::NotFinite, "the weight of an answer overflows");
 }
 
+void RuleModel::run(const Pass& pass, const UseLoss& use) {
+  for (const Span<const int> batch : pass.batches) {
+    use(batch, run_batch(pass.examples, batch, pass.objective, pass.random, pass.optimizer));
+  }
+}
+
 double RuleModel::run_batch(const Examples& examples, Span<const int> batch,
                             const Objective& objective, Random& random, Optimizer* optimizer) {
   const bool trains = optimizer != nullptr;

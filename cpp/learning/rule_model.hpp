@@ -31,8 +31,9 @@ class RuleModel final : public Scorer {
  private:
   static constexpr Index kLanes = 256;
 
+  void run(const Pass& pass, const UseLoss& use) override;
   double run_batch(const Examples& examples, Span<const int> batch, const Objective& objective,
-                   Random& random, Optimizer* optimizer) override;
+                   Random& random, Optimizer* optimizer);
   std::vector<std::optional<double>> held_losses(const Examples& examples, Span<const int> batch,
                                                  const std::vector<RuleQuery>& queries,
                                                  AnswerLoss& losses);

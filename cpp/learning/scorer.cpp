@@ -6,6 +6,15 @@
 #include "support/error.hpp"
 
 namespace tprism {
+namespace {
+
+std::vector<Span<const int>> slices_of(const std::vector<int>& items, Index size) {
+  std::vector<Span<const int>> slices;
+  for_slices(items, size, [&](Span<const int> slice) { slices.push_back(slice); });
+  return slices;
+}
+
+}  // namespace
 
 std::vector<int> numbers_below(Index count) {
   std::vector<int> numbers(count);
@@ -22,10 +31,9 @@ void check_loss(double loss, Index example) {
 double Scorer::loss(const Examples& examples, const Objective& objective, std::uint64_t seed) {
   Random random(seed);
   double sum = 0;
-  for_slices(numbers_below(length(examples.items)), easy_batch_size(examples),
-             [&](Span<const int> batch) {
-               sum += run_batch(examples, batch, objective, random, nullptr);
-             });
+  const std::vector<int> order = numbers_below(length(examples.items));
+  run({examples, objective, random, nullptr, slices_of(order, easy_batch_size(examples))},
+      [&](Span<const int> /*batch*/, double loss) { sum += loss; });
   return sum / static_cast<double>(examples.items.size());
 }
 
@@ -36,11 +44,12 @@ double Scorer::train_epoch(const Examples& examples, const Objective& objective,
   for (Index k = length(order) - 1; k > 0; --k) std::swap(order[k], order[random.below(k + 1)]);
   double sum = 0;
   Index done = 0;
-  for_slices(order, plan.batch_size, [&](Span<const int> batch) {
-    sum += run_batch(examples, batch, objective, random, &optimizer);
-    done += batch.size();
-    if (plan.report) plan.report(done, sum / static_cast<double>(done));
-  });
+  run({examples, objective, random, &optimizer, slices_of(order, plan.batch_size)},
+      [&](Span<const int> batch, double loss) {
+        sum += loss;
+        done += batch.size();
+        if (plan.report) plan.report(done, sum / static_cast<double>(done));
+      });
   return sum / static_cast<double>(done);
 }
 

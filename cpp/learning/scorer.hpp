@@ -47,9 +47,19 @@ class Scorer {
                      const EpochPlan& plan);
 
  protected:
-  /// The sum of the batch's losses. With an optimiser, it also takes a step on their mean.
-  virtual double run_batch(const Examples& examples, Span<const int> batch,
-                           const Objective& objective, Random& random, Optimizer* optimizer) = 0;
+  /// One run through some examples, a batch at a time.
+  struct Pass {
+    const Examples& examples;
+    const Objective& objective;
+    Random& random;
+    /// With one, each batch also takes a step on the mean of its losses.
+    Optimizer* optimizer;
+    std::vector<Span<const int>> batches;
+  };
+  /// Takes a batch, and the sum of its losses.
+  using UseLoss = std::function<void(Span<const int>, double)>;
+
+  virtual void run(const Pass& pass, const UseLoss& use) = 0;
   /// How many of the examples to take at a time when the user does not say.
   virtual Index easy_batch_size(const Examples& examples) const = 0;
 };

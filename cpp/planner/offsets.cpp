@@ -42,16 +42,29 @@ Offsets Offsets::repeated(Index times) const {
   return result;
 }
 
-std::shared_ptr<const Lists<int>> Offsets::by_row(Index count, Index row_size, Index rows) const {
+std::shared_ptr<const RowOrder> Offsets::by_row(Index count, Index row_size, Index rows) const {
   const std::vector<Index> request{count, row_size, rows, base_, skipped_, repeats_};
   if (listing_ && listing_->grouped_for == request) return listing_->grouped;
   const double per_element = 1 / static_cast<double>(row_size);
-  std::vector<int> row_of(count);
-  for (Index member = 0; member < count; ++member) {
-    row_of[member] = static_cast<int>(divide((*this)[member], per_element));
+  auto grouped = std::make_shared<RowOrder>();
+  std::vector<int>& places = grouped->places;
+  places.resize(count);
+  Index remainders = 0;
+  const auto find_rows = [&](const auto& offset_of) {
+    for (Index member = 0; member < count; ++member) {
+      const Index row = divide(offset_of(member), per_element);
+      places[member] = static_cast<int>(row);
+      remainders |= offset_of(member) - row * row_size;
+    }
+  };
+  // A plain list makes a loop that the compiler can vectorise.
+  if (list_ != nullptr && repeats_ == 1) {
+    find_rows([list = list_ + skipped_, base = base_](Index k) { return base + list[k]; });
+  } else {
+    find_rows([this](Index k) { return (*this)[k]; });
   }
-  auto grouped = std::make_shared<const Lists<int>>(
-      group_by(count, rows, [&](Index member) { return row_of[member]; }));
+  grouped->is_aligned = remainders == 0;
+  grouped->members = group_in_place(places, rows);
   if (listing_) {
     listing_->grouped_for = request;
     listing_->grouped = grouped;

@@ -7,6 +7,15 @@
 
 namespace tprism {
 
+/// The members of a batch, sorted by the rows of an array in which they start.
+struct RowOrder {
+  Lists<int> members;
+  /// Where each member is among `members.items`.
+  std::vector<int> places;
+  /// Whether each starts where its row does.
+  bool is_aligned = true;
+};
+
 /// Where each member of a batch starts in an array: evenly spaced, or listed one by one.
 class Offsets {
  public:
@@ -35,7 +44,7 @@ class Offsets {
 
   /// The first `count` members, grouped by the row of `row_size` elements in which they start.
   /// A product, its gradient and the optimiser all want the same order, so the last one is kept.
-  std::shared_ptr<const Lists<int>> by_row(Index count, Index row_size, Index rows) const;
+  std::shared_ptr<const RowOrder> by_row(Index count, Index row_size, Index rows) const;
 
   /// Exact for any size that memory holds, and far cheaper than an integer division.
   static Index divide(Index number, double reciprocal) {
@@ -46,7 +55,7 @@ class Offsets {
   struct Listing {
     std::vector<Index> offsets;
     std::vector<Index> grouped_for;
-    std::shared_ptr<const Lists<int>> grouped;
+    std::shared_ptr<const RowOrder> grouped;
   };
 
   Index base_ = 0;

@@ -48,6 +48,18 @@ Lists<int> group_by(Index count, Index groups, GroupOf group_of) {
                      [](Index number) { return static_cast<int>(number); });
 }
 
+/// As group_by(), for the groups in a list. Each is replaced by its number's place in the result.
+inline Lists<int> group_in_place(std::vector<int>& groups, Index group_count) {
+  std::vector<int> next(group_count + 1);
+  for (const int group : groups) ++next[group + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  Lists<int> result{{next.begin(), next.end()}, std::vector<int>(groups.size())};
+  for (int number = 0; number < length(groups); ++number) {
+    result.items[groups[number] = next[groups[number]]++] = number;
+  }
+  return result;
+}
+
 /// The numbers below `count`, stably sorted by keys below `bound`. It takes a byte at a time, so
 /// its cost does not grow with the keys that are not used.
 template <class KeyOf>

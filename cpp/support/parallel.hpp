@@ -3,7 +3,9 @@
 #include <omp.h>
 
 #include <algorithm>
+#include <atomic>
 #include <exception>
+#include <vector>
 
 #include "support/settings.hpp"
 
@@ -46,6 +48,27 @@ void in_parallel(int threads, const Body& body) {
     failure = std::current_exception();
   }
   if (failure) std::rethrow_exception(failure);
+}
+
+/// Runs `body(range)` over `count` items, `piece` at a time. A thread starts on its own
+/// share, which may still be in its cache, and then helps those that are behind.
+template <class Body>
+void in_pieces(int threads, Index count, Index piece, const Body& body) {
+  if (threads <= 1) return body(Range{0, count});
+  struct alignas(64) Progress {
+    std::atomic<Index> taken{0};
+  };
+  std::vector<Progress> progress(threads);
+  in_parallel(threads, [&](Worker worker) {
+    for (int turn = 0; turn < threads; ++turn) {
+      const int owner = (worker.number + turn) % threads;
+      const Range share = Worker{owner, threads}.share(count);
+      const auto take = [&] { return share.begin + progress[owner].taken.fetch_add(piece); };
+      for (Index first = take(); first < share.end; first = take()) {
+        body(Range{first, std::min(first + piece, share.end)});
+      }
+    }
+  });
 }
 
 /// Runs `body(range)` over `count` items of `work` operations each, and can be interrupted.
