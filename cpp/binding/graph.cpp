@@ -29,8 +29,18 @@ Scorer& Graph::scorer() {
   return model();
 }
 
+int Graph::kind_of(int node) {
+  return has_rules() ? rules_.model->query(node).function : model().system().node(node).signature;
+}
+
 int Graph::get_node(term_t term) {
   return has_rules() ? get_below(term, rules_.model->node_count()) : search_.get_node(term);
+}
+
+Example Graph::get_example(term_t term) {
+  if (PL_is_integer(term)) return {get_node(term)};
+  if (!PL_is_compound(term)) return {};
+  return {get_node(argument(term, 1)), get_node(argument(term, 2))};
 }
 
 int Graph::get_valued_node(term_t term) {

@@ -35,7 +35,11 @@ class Graph {
   const RuleQueries& rules() const;
   /// The model or the rules.
   Scorer& scorer();
+  /// The same for nodes whose values have one shape and the same keys.
+  int kind_of(int node);
   int get_node(term_t term);
+  /// `Node`, `Node/Worse`, or `miss` for no node.
+  Example get_example(term_t term);
   /// Each must have a value.
   std::vector<int> get_valued_nodes(term_t list);
   int get_valued_node(term_t term);
@@ -66,6 +70,9 @@ using GraphSlot = std::unique_ptr<Graph>;
 
 template <>
 inline constexpr const char* kHandleName<GraphSlot> = "tprism_graph";
+
+template <>
+inline constexpr const char* kHandleName<Examples> = "tprism_examples";
 
 Graph& get_graph(term_t term);
 

@@ -57,7 +57,12 @@ TPRISM_PREDICATE(graph_bind_leaf, 5) {
 TPRISM_PREDICATE(graph_resolve, 3) {
   Graph& graph = get_graph(arguments[0]);
   std::vector<int> roots;
-  for_each_element(arguments[1], [&](term_t root) { roots.push_back(graph.get_node(root)); });
+  for_each_element(arguments[1], [&](term_t root) {
+    const Example example = graph.get_example(root);
+    for (const int node : {example.node, example.worse}) {
+      if (node >= 0) roots.push_back(node);
+    }
+  });
   graph.resolve(roots, get_bool(arguments[2]));
   return true;
 }
@@ -82,10 +87,10 @@ TPRISM_PREDICATE(graph_signature, 4) {
   if (graph.has_rules()) {
     const Shape& shape = graph.scorer().shape_of(node);
     return PL_unify(arguments[2], make_integers(shape)) &&
-           PL_unify(arguments[3], make_list(length(shape), [&](Index /*axis*/) {
-                      const int function = graph.rules().model->queries_of({&node, 1})[0].function;
-                      return make_compound("answers", {arguments[0], make_integer(function)});
-                    }));
+           PL_unify(
+               arguments[3], make_list(length(shape), [&](Index /*axis*/) {
+                 return make_compound("answers", {arguments[0], make_integer(graph.kind_of(node))});
+               }));
   }
   const System& system = graph.model().system();
   return system.has_value(node) &&

@@ -5,41 +5,7 @@
 #include "executor/listing.hpp"
 
 namespace tprism::binding {
-
-template <>
-inline constexpr const char* kHandleName<Examples> = "tprism_examples";
-
 namespace {
-
-std::vector<Index> get_positions(term_t list, Index size) {
-  std::vector<Index> positions;
-  for_each_element(list, [&](term_t position) { positions.push_back(get_below(position, size)); });
-  std::sort(positions.begin(), positions.end());
-  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
-  return positions;
-}
-
-/// Node-none, Node-worse(Node), Node-at(Positions) or Node-values(Lists).
-void add_example(Graph& graph, term_t term, Examples& examples) {
-  Example& example = examples.items.emplace_back();
-  example.node = graph.get_valued_node(argument(term, 1));
-  const Shape& shape = graph.scorer().shape_of(example.node);
-  const term_t target = argument(term, 2);
-  const std::string_view kind = name_of(target);
-  if (kind == "worse") {
-    example.worse = graph.get_valued_node(argument(target, 1));
-  } else if (kind == "at") {
-    for (const Index position : get_positions(argument(target, 1), element_count(shape))) {
-      examples.targets.items.push_back({position, 1});
-    }
-  } else if (kind == "values") {
-    Index position = 0;
-    for (const double value : get_nested(argument(target, 1), shape)) {
-      examples.targets.items.push_back({position++, value});
-    }
-  }
-  examples.targets.close();
-}
 
 /// objective(Loss, Margin, Negatives, N3, Biases, Candidates), with one table or none in Biases.
 Objective get_objective(term_t term) {
@@ -114,20 +80,6 @@ bool unify_listing(term_t text, term_t graph, const Program& program, term_t nam
 }
 
 }  // namespace
-
-TPRISM_PREDICATE(examples_create, 3) {
-  Graph& graph = get_graph(arguments[0]);
-  auto examples = std::make_shared<Examples>();
-  for_each_element(arguments[1], [&](term_t example) {
-    try {
-      add_example(graph, example, *examples);
-    } catch (const Error& error) {
-      throw Error(error.fault(), std::string("the target does not fit: ") + error.what(),
-                  {{}, -1, length(examples->items) - 1});
-    }
-  });
-  return PL_unify(arguments[2], Handle<Examples>::make(std::move(examples)));
-}
 
 TPRISM_PREDICATE(graph_loss, 5) {
   Graph& graph = get_graph(arguments[0]);

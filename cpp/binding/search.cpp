@@ -33,8 +33,11 @@ int Search::add_node(bool is_ground) {
 
 std::pair<int, Search::State> Search::enter(term_t goal) {
   const TermSet::Found found = goals_.insert(goal, -1);
-  if (found.is_new) return {add_node(found.is_ground), State::New};
-  return {found.number, nodes_[found.number].is_complete ? leave(found.number) : State::Running};
+  const int call = found.number;
+  if (!found.is_new) return {call, nodes_[call].is_complete ? leave(call) : State::Running};
+  add_node(found.is_ground);
+  if (found.is_ground) apply_templates(call, goals_.words_of(call));
+  return {call, nodes_[call].is_complete ? leave(call) : State::New};
 }
 
 Search::State Search::leave(int call) {
@@ -60,14 +63,40 @@ int Search::add_proof(int call, term_t answer, int clause, term_t items, term_t 
   return node;
 }
 
-void Search::add_term(int node, int clause, term_t items) {
+template <class Take>
+void Search::read_items(term_t items, const Take& take) {
+  static const functor_t kTensor = PL_new_functor(PL_new_atom("tensor"), 2);
+  static const functor_t kSubgoal = PL_new_functor(PL_new_atom("subgoal"), 1);
+  static const functor_t kRenamed = PL_new_functor(PL_new_atom("subgoal"), 2);
+  static const functor_t kOperator = PL_new_functor(PL_new_atom("operator"), 1);
   pattern_.factors.clear();
   pattern_.operators.clear();
   pattern_.kept.clear();
-  sources_.clear();
   picks_.clear();
+  for_each_element(items, [&](term_t item) {
+    functor_t functor = 0;
+    must(PL_get_functor(item, &functor));
+    const term_t first = argument(item, 1);
+    if (functor == kTensor || functor == kRenamed) {
+      take(functor == kRenamed, first);
+      read_indices(argument(item, 2));
+    } else if (functor == kSubgoal) {
+      take(true, first);
+      pattern_.factors.push_back({false, {}});
+    } else if (functor == kOperator) {
+      pattern_.operators.push_back(get_operator(first));
+    } else {
+      for_each_element(first, [this](term_t name) { pattern_.kept.push_back(index_named(name)); });
+    }
+  });
+}
+
+void Search::add_term(int node, int clause, term_t items) {
+  sources_.clear();
   try {
-    for_each_element(items, [this](term_t item) { read_item(item); });
+    read_items(items, [this](bool is_goal, term_t term) {
+      sources_.push_back(is_goal ? Source::node(get_node(term)) : Source::leaf(leaf_of(term)));
+    });
   } catch (const PlFail&) {
     must(PL_exception(nullptr) != 0);
     const term_t formal = argument(PL_exception(nullptr), 1);
@@ -76,33 +105,10 @@ void Search::add_term(int node, int clause, term_t items) {
   } catch (const Error& error) {
     throw Error(error.fault(), error.what(), {{node}, clause});
   }
-  equations_.add_term(node, clause, pattern_, sources_, picks_);
+  equations_.add_term(node, clause, equations_.intern(pattern_), sources_, picks_);
 }
 
-void Search::read_item(term_t item) {
-  static const functor_t kTensor = PL_new_functor(PL_new_atom("tensor"), 2);
-  static const functor_t kSubgoal = PL_new_functor(PL_new_atom("subgoal"), 1);
-  static const functor_t kRenamed = PL_new_functor(PL_new_atom("subgoal"), 2);
-  static const functor_t kOperator = PL_new_functor(PL_new_atom("operator"), 1);
-  functor_t functor = 0;
-  must(PL_get_functor(item, &functor));
-  const term_t first = argument(item, 1);
-  if (functor == kTensor) {
-    read_factor(Source::leaf(leaf_of(first)), argument(item, 2));
-  } else if (functor == kRenamed) {
-    read_factor(Source::node(get_node(first)), argument(item, 2));
-  } else if (functor == kSubgoal) {
-    sources_.push_back(Source::node(get_node(first)));
-    pattern_.factors.push_back({false, {}});
-  } else if (functor == kOperator) {
-    pattern_.operators.push_back(get_operator(first));
-  } else {
-    for_each_element(first, [this](term_t name) { pattern_.kept.push_back(index_named(name)); });
-  }
-}
-
-void Search::read_factor(Source source, term_t indices) {
-  sources_.push_back(source);
+void Search::read_indices(term_t indices) {
   std::vector<int>& names = pattern_.factors.emplace_back().indices;
   for_each_element(indices, [&](term_t index) {
     const bool picks = PL_is_integer(index);
@@ -134,8 +140,31 @@ int Search::index_named(term_t name) {
   const TermSet::Found found = indices_.insert(name);
   if (atom != 0) atom_indices_[atom] = found.number;
   if (!found.is_ground) throw Error(Fault::Unbound, "an index is not ground");
-  must(!found.is_new || !PL_is_number(name) || PL_type_error("index", name));
+  must(!PL_is_number(name) || PL_type_error("index", name));
   return found.number;
+}
+
+bool Search::read_template(term_t clause, Templates& templates) {
+  ClauseTemplate& made = templates.clauses.emplace_back();
+  made.number = static_cast<int>(get_integer(argument(clause, 1)));
+  const term_t head = argument(clause, 2);
+  const words::Words spelled = written_.words_of(written_.insert(head).number);
+  made.head.assign(spelled.begin(), spelled.end());
+  read_items(argument(clause, 3), [&](bool is_goal, term_t term) {
+    // Behind the head, its variables get the head's numbers.
+    const int both = written_.insert(make_compound("-", {head, term})).number;
+    made.factors.add(words::term_at(written_.words_of(both).begin() + 1 + made.head.size()));
+    made.is_goal.push_back(is_goal);
+  });
+  made.pattern = equations_.intern(pattern_);
+  made.picks = picks_;
+  for (Index k = 0; k < made.factors.size(); ++k) {
+    if (!made.is_goal[k]) continue;
+    const auto callee = templates_.find(made.factors[k][0]);
+    if (callee == templates_.end()) return false;
+    templates.depth = std::max(templates.depth, callee->second.depth + 1);
+  }
+  return templates.depth < kDeepestTemplate;
 }
 
 void Search::name_indices() {

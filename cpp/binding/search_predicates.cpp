@@ -34,6 +34,16 @@ TPRISM_PREDICATE(graph_add_proof, 7) {
   return node >= 0 && PL_unify_int64(arguments[6], node);
 }
 
+TPRISM_PREDICATE(graph_add_templates, 4) {
+  try {
+    return get_search(arguments[0]).add_templates(arguments[1], arguments[2], arguments[3]);
+  } catch (const PlFail&) {
+    // A bad operator or index is an error only if a proof comes to it.
+    PL_clear_exception();
+    return false;
+  }
+}
+
 TPRISM_PREDICATE(graph_answers, 3) {
   Search& search = get_search(arguments[0]);
   return PL_unify(arguments[2], make_integers(search.answers(search.get_node(arguments[1]))));

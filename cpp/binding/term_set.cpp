@@ -5,17 +5,10 @@
 namespace tprism::binding {
 namespace {
 
-using Word = SequenceSet::Word;
+using namespace words;
 
-/// A term is its parts in prefix order, each a word with one of these in its low bits.
-enum Tag : Word { kAtom, kInteger, kFunctor, kVariable, kRare };
-constexpr int kTagBits = 3;
 /// A term this long is checked for cycles before it is read further.
 constexpr std::size_t kLongTerm = 1 << 12;
-
-Word tagged(Tag tag, Word value) { return value << kTagBits | tag; }
-Tag tag_of(Word word) { return static_cast<Tag>(word & ((1U << kTagBits) - 1)); }
-Word value_of(Word word) { return word >> kTagBits; }
 
 }  // namespace
 
@@ -25,18 +18,37 @@ TermSet::~TermSet() {
       if (tag_of(word) == kAtom) PL_unregister_atom(value_of(word));
     }
   }
-  for (record_t record : rare_) PL_erase(record);
+}
+
+TermSet::Rarities::~Rarities() {
+  for (record_t record : records) PL_erase(record);
 }
 
 TermSet::Found TermSet::insert(term_t term, Index context) {
   encode(term, context);
+  return insert_encoded();
+}
+
+TermSet::Found TermSet::insert_ground(Words term, Index context) {
+  words_.assign(1, tagged(kInteger, context));
+  words_.insert(words_.end(), term.begin(), term.end());
+  variables_.clear();
+  return insert_encoded();
+}
+
+TermSet::Found TermSet::insert_encoded() {
   if (stored_ + length(words_) > reserved_) {
     reserved_ = 2 * (stored_ + length(words_));
     reservation_ = Reservation();
     reservation_ = Reservation(reserved_ * Index{sizeof(Word)});
   }
   const auto [number, is_new] = set_.insert({words_.data(), length(words_)});
-  if (is_new) keep_new(set_[number]);
+  if (is_new) {
+    stored_ += length(words_);
+    for (const Word word : words_) {
+      if (tag_of(word) == kAtom) PL_register_atom(value_of(word));
+    }
+  }
   return {number, is_new, variables_.empty()};
 }
 
@@ -45,11 +57,9 @@ int TermSet::find(term_t term, Index context) {
   return set_.find({words_.data(), length(words_)});
 }
 
-void TermSet::keep_new(Span<const Word> words) {
-  stored_ += words.size();
-  for (const Word word : words) {
-    if (tag_of(word) == kAtom) PL_register_atom(value_of(word));
-  }
+Words TermSet::spell(term_t term) {
+  encode(term, 0);
+  return {words_.data() + 1, length(words_) - 1};
 }
 
 void TermSet::encode(term_t term, Index context) {
@@ -59,8 +69,11 @@ void TermSet::encode(term_t term, Index context) {
   const term_t current = PL_copy_term_ref(term);
   must(current != 0);
   while (true) {
-    const int type = PL_term_type(current);
-    if (type == PL_TERM || type == PL_LIST_PAIR || type == PL_DICT) {
+    // Asking an atom for its type would read its entry, which is seldom in the cache.
+    if (atom_t atom = 0; PL_get_atom(current, &atom)) {
+      words_.push_back(tagged(kAtom, atom));
+    } else if (const int type = PL_term_type(current);
+               type == PL_TERM || type == PL_LIST_PAIR || type == PL_DICT) {
       functor_t functor = 0;
       must(PL_get_functor(current, &functor));
       words_.push_back(tagged(kFunctor, functor));
@@ -90,16 +103,13 @@ void TermSet::encode_atomic(term_t term, int type) {
     if (found == variables_.end()) variables_.push_back(PL_copy_term_ref(term));
     return must(variables_.back() != 0);
   }
-  if (atom_t atom = 0; type != PL_INTEGER && PL_get_atom(term, &atom)) {
-    return words_.push_back(tagged(kAtom, atom));
-  }
   constexpr std::int64_t kLargest = std::int64_t{1} << 59;
   if (std::int64_t value = 0;
       type == PL_INTEGER && PL_get_int64(term, &value) && value < kLargest && value > -kLargest) {
     return words_.push_back(tagged(kInteger, value));
   }
-  const auto [entry, is_new] = rare_numbers_.try_emplace(get_text(term), rare_.size());
-  if (is_new) rare_.push_back(PL_record(term));
+  const auto [entry, is_new] = rare_->by_text.try_emplace(get_text(term), rare_->records.size());
+  if (is_new) rare_->records.push_back(PL_record(term));
   words_.push_back(tagged(kRare, entry->second));
 }
 
@@ -143,7 +153,9 @@ bool TermSet::unify(int number, term_t term) const {
       case kInteger:
         matches = PL_unify_int64(place, static_cast<std::int64_t>(words[k]) >> kTagBits);
         break;
-      case kRare: matches = PL_recorded(rare_[value], scratch) && PL_unify(place, scratch); break;
+      case kRare:
+        matches = PL_recorded(rare_->records[value], scratch) && PL_unify(place, scratch);
+        break;
       case kVariable:
         if (value == variables.size()) variables.push_back(place);
         matches = PL_unify(place, variables[value]);

@@ -1,5 +1,7 @@
 #include "binding/terms.hpp"
 
+#include <algorithm>
+
 #include "support/error.hpp"
 
 namespace tprism::binding {
@@ -113,6 +115,14 @@ std::vector<Index> get_integers(term_t list) {
   std::vector<Index> values;
   for_each_element(list, [&](term_t element) { values.push_back(get_integer(element)); });
   return values;
+}
+
+std::vector<Index> get_positions(term_t list, Index size) {
+  std::vector<Index> positions;
+  for_each_element(list, [&](term_t position) { positions.push_back(get_below(position, size)); });
+  std::sort(positions.begin(), positions.end());
+  positions.erase(std::unique(positions.begin(), positions.end()), positions.end());
+  return positions;
 }
 
 Shape get_shape(term_t list) {

@@ -28,6 +28,8 @@ bool get_bool(term_t term);
 std::string get_text(term_t term);
 std::string get_string(term_t text);
 std::vector<Index> get_integers(term_t list);
+/// Each below `size`. They come back sorted, and each once.
+std::vector<Index> get_positions(term_t list, Index size);
 /// Extents must be positive.
 Shape get_shape(term_t list);
 /// The entries of nested lists, which must have the shape.

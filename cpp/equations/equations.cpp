@@ -27,14 +27,14 @@ int Equations::add_leaf() {
   return static_cast<int>(leaves_.size()) - 1;
 }
 
-void Equations::add_term(int node, int clause, const Pattern& pattern,
-                         const std::vector<Source>& sources, const std::vector<Index>& picks) {
+void Equations::add_term(int node, int clause, int pattern, const std::vector<Source>& sources,
+                         const std::vector<Index>& picks) {
   constexpr std::size_t kLargest = 1U << 30;
   if (terms_.size() + sources_.size() + picks_.size() > kLargest) {
     throw Error(Fault::Limit, "an explanation graph holds at most 2^30 terms and factors");
   }
-  terms_.push_back({node, clause, intern(pattern), static_cast<int>(sources_.size()),
-                    static_cast<int>(picks_.size())});
+  terms_.push_back(
+      {node, clause, pattern, static_cast<int>(sources_.size()), static_cast<int>(picks_.size())});
   sources_.insert(sources_.end(), sources.begin(), sources.end());
   picks_.insert(picks_.end(), picks.begin(), picks.end());
 }

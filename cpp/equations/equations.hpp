@@ -77,13 +77,14 @@ class Equations {
   int add_node() { return node_count_++; }
   int add_leaf();
   /// `picks` holds one position for each kPick of the pattern.
-  void add_term(int node, int clause, const Pattern& pattern, const std::vector<Source>& sources,
+  void add_term(int node, int clause, int pattern, const std::vector<Source>& sources,
                 const std::vector<Index>& picks);
   void bind_leaf(int leaf, const TablePtr& table, Index offset, const Signature& signature,
                  Leaf::Role role = Leaf::Role::Plain);
   /// Names indices 0, 1, ... Free indices are ordered by `ranks`.
   void name_indices(std::vector<std::string> names, std::vector<int> ranks);
   int intern(const Signature& signature);
+  int intern(const Pattern& pattern);
 
   int node_count() const { return node_count_; }
   Index leaf_count() const { return length(leaves_); }
@@ -101,8 +102,6 @@ class Equations {
   int index_rank(int index) const { return index_ranks_.at(index); }
 
  private:
-  int intern(const Pattern& pattern);
-
   int node_count_ = 0;
   std::vector<Term> terms_;
   std::vector<Source> sources_;

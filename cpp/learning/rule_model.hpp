@@ -15,6 +15,7 @@ class RuleModel final : public Scorer {
   RuleBatch& batch() { return batch_; }
   int add_query(int function, const Id* input);
   const weighted::Function& function_of(int node) const;
+  RuleQuery query(int node) const { return queries_[node]; }
   std::vector<RuleQuery> queries_of(Span<const int> nodes) const;
   void survey();
   /// Calls `use(k, answers)` for each `nodes[k]`.

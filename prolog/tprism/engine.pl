@@ -12,7 +12,8 @@
             graph_leaf_atom/3, graph_modules/2, graph_bind_leaf/5, graph_resolve/3,
             graph_signature/4, graph_share_tables/1, graph_device/2, graph_adopt_table/2,
             graph_unbound_leaf/5, graph_values/3, graph_top/4,
-            examples_create/3, graph_loss/5, graph_train_epoch/7, graph_rank/3,
+            graph_add_templates/4, graph_prove_cases/5, graph_group_cases/5,
+            examples_create/5, graph_loss/5, graph_train_epoch/7, graph_rank/3,
             graph_value_plan/4, graph_training_plan/6,
             symbols_create/1, symbols_count/2, store_create/3, store_size/3, store_clear/1,
             store_add/3, store_replace/4, store_copy/2, store_set_domain/2, store_domain/2,
@@ -128,6 +129,11 @@ take_solutions(Goal, Reading) :-
 %   Items holds `tensor(Module:Atom, Indices)`, `subgoal(Node)`, `subgoal(Node, Indices)`,
 %   `operator(F)` and `keep(Indices)`. A node's terms are ordered by Clause.
 
+%!  graph_add_templates(+Graph, +Qualified, +Goal, +Clauses) is semidet.
+%   From now on, the graph itself proves the ground calls of Goal, which users write as Qualified.
+%   Clauses holds `clause(Number, Head, Items)`, with goals in place of the nodes in Items. Fails
+%   if one of those goals has no templates.
+
 %!  graph_answers(+Graph, +Call, -Nodes) is det.
 %!  graph_node_goal(+Graph, +Node, ?Goal) is semidet.
 %!  graph_leaf_count(+Graph, -Count) is det.
@@ -142,7 +148,7 @@ take_solutions(Goal, Reading) :-
 
 %!  graph_resolve(+Graph, +Roots, +CheckSizes) is det.
 %   Infers the shapes of all that Roots need. The predicates below need this first. It
-%   chooses a device, and moves the leaves' tables there.
+%   chooses a device, and moves the leaves' tables there. Roots are as find_cases/4 gives them.
 
 %!  graph_share_tables(+Graph) is det.
 %   Graph runs beside another, so its own size must not choose its device.
@@ -159,8 +165,16 @@ take_solutions(Goal, Reading) :-
 %!  graph_top(+Graph, +Nodes, +K, -Tops) is det.
 %   For each node, a list of `Position-Value`.
 
-%!  examples_create(+Graph, +Pairs, -Examples) is det.
-%   Pairs holds `Node-none`, `Node-worse(Node)`, `Node-at(Positions)` or `Node-values(Lists)`.
+%!  graph_prove_cases(+Graph, +Cases, -Found, -Rest, -FoundOfRest) is det.
+%   As find_cases/4, up to the first case that templates do not prove.
+
+%!  graph_group_cases(+Graph, +Cases, +Found, -Groups, -Samples) is det.
+%   The cases of a group have the same target, and values of one shape with the same keys. Samples
+%   holds `Case-Nodes` for the first of each.
+
+%!  examples_create(+Graph, +Groups, +Targets, -Examples, -Missed) is det.
+%   Targets holds `none`, `at(Positions)`, `values(Lists)` or `miss` for each group. Missed holds
+%   the positions of the cases that are left out.
 
 %!  graph_loss(+Graph, +Examples, +Objective, +Seed, -Loss) is det.
 %   Objective is `objective(Loss, Margin, Negatives, N3, BiasTables, Candidates)`.

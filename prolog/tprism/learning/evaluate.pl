@@ -85,14 +85,13 @@ find(Cases, Found, Search) :-
 
 ready(Cases, Found, Options, Use, Search) :-
     option(seed(Seed), Options, 0),
-    case_roots(Found, Roots, []),
     bind_leaves(Search, Seed, untrained, Binding),
     open_stacks(Binding, Open),
     exclude(is_trained, Open, Untrained),
-    admit_target_keys(Search, Binding, Untrained, Seed, Roots, Cases-Found),
+    admit_target_keys(Search, Binding, Untrained, Seed, Found, Cases-Found),
     bind_stacks(Search, Binding),
     search_graph(Search, Graph),
-    graph_resolve(Graph, Roots, true),
+    graph_resolve(Graph, Found, true),
     call(Use, Search).
 
 mean_loss(Module, Plain, Options, Mean, Kept) :-

@@ -3,7 +3,7 @@
             each_case/4,
             loss_cases/4,
             find_cases/4,
-            case_roots/3,
+            case_roots/2,
             case_term/2,
             naming_examples/2,
             report_misses/3
@@ -15,10 +15,11 @@ A _case_ is an example in one form: `case(Goal, Target)`, where Goal is qualifie
 `none`, `given(T)`, `label(T)` or `worse(Goal)`.
 */
 
-:- use_module(library(apply), [foldl/4, maplist/3]).
+:- use_module(library(apply), [maplist/3]).
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
 :- use_module(library(option), [option/3]).
+:- use_module('../engine').
 :- use_module('../errors').
 :- use_module('../tensor/search').
 
@@ -31,7 +32,13 @@ A _case_ is an example in one form: `case(Goal, Target)`, where Goal is qualifie
 
 example_cases(Module, Qualified, Options, Cases) :-
     example_list(Module:Qualified, Options, Home, Label, Examples),
-    maplist(example_case(Home, Label), Examples, Cases).
+    list_cases(Examples, Home, Label, Cases).
+
+% A call through maplist/3 would take as long as the work.
+list_cases([], _, _, []).
+list_cases([Example|Examples], Home, Label, [Case|Cases]) :-
+    example_case(Home, Label, Example, Case),
+    list_cases(Examples, Home, Label, Cases).
 
 each_case(Module, Qualified, Options, Case) :-
     example_list(Module:Qualified, Options, Home, Label, Examples),
@@ -43,10 +50,12 @@ example_list(Qualified, Options, Home, Label, Examples) :-
     must_be(list, Examples),
     option(label(Label), Options, none).
 
-example_case(Outer, Label, Qualified, case(Goal, Target)) :-
-    strip_module(Outer:Qualified, Module, Example),
+example_case(Module, Label, Example, case(Goal, Target)) :-
     (   var(Example)
     ->  must_be(callable, Example)
+    ;   Example = Home:Inner,
+        atom(Home)
+    ->  example_case(Home, Label, Inner, case(Goal, Target))
     ;   Example = Plain-Given
     ->  qualified(Module, Plain, Goal),
         Target = given(Given)
@@ -148,7 +157,14 @@ as_seen_from(Home, Module:Goal, Seen) :-
 %   `miss` if OnNoProof is `miss`; with `error`, that is an error.
 
 find_cases(Search, OnNoProof, Cases, Found) :-
-    maplist(find_case(Search, OnNoProof), Cases, Found).
+    search_graph(Search, Graph),
+    find_each(Cases, Search, Graph, OnNoProof, Found).
+
+find_each([], _, _, _, []).
+find_each([Case|Cases], Search, Graph, OnNoProof, [Nodes|Found]) :-
+    find_case(Search, OnNoProof, Case, Nodes),
+    graph_prove_cases(Graph, Cases, Found, Rest, FoundOfRest),
+    find_each(Rest, Search, Graph, OnNoProof, FoundOfRest).
 
 find_case(Search, OnNoProof, case(Goal, Target), Found) :-
     (   goal_node(Search, OnNoProof, Goal, Node),
@@ -172,15 +188,14 @@ goal_node(Search, OnNoProof, Module:Goal, Node) :-
         raise(domain_error(example, Goal), several_answers(Count))
     ).
 
-%!  case_roots(+Found, -Roots, ?Tail) is det.
+%!  case_roots(+Found, -Roots) is det.
+%
+%   The nodes that were found for one case.
 
-case_roots(Found, Roots, Tail) :-
-    foldl(add_roots, Found, Roots, Tail).
-
-add_roots(Found, Roots, Tail) :-
-    (   integer(Found) -> Roots = [Found|Tail]
-    ;   Found = Node/Worse -> Roots = [Node, Worse|Tail]
-    ;   Roots = Tail
+case_roots(Found, Roots) :-
+    (   integer(Found) -> Roots = [Found]
+    ;   Found = Node/Worse -> Roots = [Node, Worse]
+    ;   Roots = []
     ).
 
 %!  report_misses(+Cases, +Kept, -Misses) is det.

@@ -41,7 +41,7 @@ rank_cases(request(Module, Options), Cases, Found, Ranks, Areas, Search) :-
 contest_rank(_-Rank, Rank).
 
 contest(Search, Queries, Options, Case, Nodes, Kind-Rank) :-
-    case_roots([Nodes], Roots, []),
+    case_roots(Nodes, Roots),
     (   maplist(signature(Search), Roots, Signatures),
         Signatures \== []
     ->  (   contest_kind(Signatures, Nodes, Case, Queries, Options, Kind)

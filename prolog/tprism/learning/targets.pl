@@ -33,15 +33,13 @@ admit_target_keys(Search, Binding, Open, Seed, Roots, Cases-Found) :-
     ;   search_graph(Search, Graph),
         bind_stacks(Search, Binding),
         graph_resolve(Graph, Roots, false),
-        setup_call_cleanup(trie_new(Seen),
-                           maplist(admit_keys(Graph, Open, Seed, Seen), Cases, Found),
-                           trie_destroy(Seen))
+        graph_group_cases(Graph, Cases, Found, _, Samples),
+        maplist(admit_keys(Graph, Open, Seed), Samples)
     ).
 
-admit_keys(Graph, Open, Seed, Seen, case(_, Target), Node) :-
+admit_keys(Graph, Open, Seed, case(_, Target)-Node) :-
     (   integer(Node),
         graph_signature(Graph, Node, _, [Label]),
-        trie_insert(Seen, Label-Target, true),
         stack_label(Family, Label),
         memberchk(Family, Open),
         target_keys(Target, Keys)
@@ -95,7 +93,7 @@ settle_loss(default, Search, Cases, Found, Loss) :-
     !,
     search_graph(Search, Graph),
     (   nth0(Position, Found, Nodes),
-        case_roots([Nodes], [Node|_], []),
+        case_roots(Nodes, [Node|_]),
         graph_signature(Graph, Node, Shape, _)
     ->  nth0(Position, Cases, case(_, Target)),
         default_loss(Target, Shape, Loss)
@@ -118,30 +116,29 @@ default_loss(Target, Shape, Loss) :-
 
 engine_examples(Search, Loss, OnUnknown, Cases, Found, kept(Handle, Kept)) :-
     search_graph(Search, Graph),
-    Job = job(Search, Graph, Loss, OnUnknown, _),
-    (   OnUnknown == error
-    ->  Kept = Cases,
-        findall(Made, engine_handle(Job, Cases, Found, _, Made), [Handle])
-    ;   engine_handle(Job, Cases, Found, Kept, Handle)
+    Job = job(Search, Graph, Loss, OnUnknown),
+    findall(Made-Left, engine_handle(Job, Cases, Found, Made, Left), [Handle-Missed]),
+    without_positions(Missed, 0, Cases, Kept).
+
+engine_handle(Job, Cases, Found, Handle, Missed) :-
+    arg(2, Job, Graph),
+    graph_group_cases(Graph, Cases, Found, Groups, Samples),
+    maplist(sample_target(Job), Samples, Targets),
+    naming_examples(Cases, examples_create(Graph, Groups, Targets, Handle, Missed)).
+
+without_positions([], _, Cases, Cases).
+without_positions([Position|Positions], Here, [Case|Cases], Kept) :-
+    Next is Here + 1,
+    (   Position =:= Here
+    ->  without_positions(Positions, Next, Cases, Kept)
+    ;   Kept = [Case|More],
+        without_positions([Position|Positions], Next, Cases, More)
     ).
 
-engine_handle(Job, Cases, Found, Kept, Handle) :-
-    Job = job(_, Graph, _, _, Seen),
-    setup_call_cleanup(trie_new(Seen), engine_cases(Cases, Found, Job, Kept, Examples),
-                       trie_destroy(Seen)),
-    naming_examples(Kept, examples_create(Graph, Examples, Handle)).
+sample_target(Job, Case-Nodes, Target) :-
+    (   engine_case(Job, Case, Nodes, Found) -> Target = Found ; Target = miss ).
 
-engine_cases([], [], _, [], []).
-engine_cases([Case|Cases], [Nodes|Found], Job, Kept, Examples) :-
-    (   engine_case(Job, Case, Nodes, Example)
-    ->  Kept = [Case|MoreKept],
-        Examples = [Example|MoreExamples]
-    ;   Kept = MoreKept,
-        Examples = MoreExamples
-    ),
-    engine_cases(Cases, Found, Job, MoreKept, MoreExamples).
-
-engine_case(Job, Case, Node/Worse, Node-worse(Worse)) :-
+engine_case(Job, Case, Node/Worse, none) :-
     !,
     signature(Job, Node, Shape, _),
     signature(Job, Worse, WorseShape, _),
@@ -150,22 +147,13 @@ engine_case(Job, Case, Node/Worse, Node-worse(Worse)) :-
     ;   Shape \== WorseShape -> unfit(Case, uneven_pair(Shape, WorseShape))
     ;   true
     ).
-engine_case(Job, Case, Node, Node-EngineTarget) :-
+engine_case(Job, Case, Node, EngineTarget) :-
     integer(Node),
     signature(Job, Node, Shape, Labels),
-    Job = job(_, _, _, _, Seen),
-    Case = case(_, Target),
-    (   trie_lookup(Seen, like(Shape, Labels, Target), EngineTarget)
-    ->  true
-    ;   resolved_target(Job, Case, Shape, Labels, EngineTarget),
-        (   EngineTarget = values([_|_])
-        ->  true
-        ;   trie_insert(Seen, like(Shape, Labels, Target), EngineTarget)
-        )
-    ).
+    resolved_target(Job, Case, Shape, Labels, EngineTarget).
 
 % The answers of rules have no order, so numbers among their targets are keys too.
-resolved_target(job(Search, _, Loss, OnUnknown, _), Case, Shape, Labels, EngineTarget) :-
+resolved_target(job(Search, _, Loss, OnUnknown), Case, Shape, Labels, EngineTarget) :-
     Case = case(_, Target),
     (   Loss-Shape = mse-[_], Search = search(_, rules, _, _), target_keys(Target, Answers)
     ->  Wanted = keys(Answers)
@@ -181,7 +169,7 @@ resolved_target(job(Search, _, Loss, OnUnknown, _), Case, Shape, Labels, EngineT
     ;   EngineTarget = Wanted
     ).
 
-signature(job(Search, Graph, _, OnUnknown, _), Node, Shape, Labels) :-
+signature(job(Search, Graph, _, OnUnknown), Node, Shape, Labels) :-
     (   graph_signature(Graph, Node, Shape, Labels)
     ->  true
     ;   OnUnknown == error

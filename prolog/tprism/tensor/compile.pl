@@ -18,6 +18,7 @@ search, the call that it answers, and the answer's node.
 :- use_module('../predicates').
 :- use_module(call_graph).
 :- use_module(goals).
+:- use_module(templates).
 
 :- meta_predicate compile_body(+, 2, +, -, -).
 
@@ -80,13 +81,18 @@ compile_predicate(Tensors, Predicate) :-
     functor(Head, Twin, _),
     retractall(tprism_twins:Head),
     retractall(twin_clause(_, Twin, _)),
-    forall(predicate_clause(Predicate, Goal, Body, Reference),
-           ( flag(tprism_clause, Number, Number + 1),
-             compile_body(Body, known_entry(Tensors), Search, Code, Proof),
-             proof_code(Search, Call, Closure, Number, Proof, Node, Finish),
-             assertz(tprism_twins:(Head :- Code, Finish)),
-             assertz(twin_clause(Number, Twin, Reference))
-           )).
+    findall(Template,
+            ( predicate_clause(Predicate, Goal, Body, Reference),
+              flag(tprism_clause, Number, Number + 1),
+              compile_body(Body, known_entry(Tensors), Search, Code, Items-Instance),
+              proof_code(Search, Call, Closure, Number, Items-Instance, Node, Finish),
+              assertz(tprism_twins:(Head :- Code, Finish)),
+              assertz(twin_clause(Number, Twin, Reference)),
+              clause_template(Number, Closure, Code, Items, Template)
+            ),
+            Templates),
+    Predicate = Module:_,
+    set_templates(Module:Goal, Closure, Templates).
 
 %!  proof_code(?Search, ?Call, ?Answer, +Clause, ?Proof, ?Node, -Code) is det.
 %

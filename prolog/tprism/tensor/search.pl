@@ -20,6 +20,7 @@ to need itself, the search starts again under SWI-Prolog's tabling.
 :- use_module('../engine').
 :- use_module(compile).
 :- use_module(goals).
+:- use_module(templates).
 
 :- meta_predicate with_search(+, 1, 1).
 
@@ -90,7 +91,11 @@ entry_of(Search, Module:Name/Arity, Entry) :-
     ->  true
     ;   functor(Goal, Name, Arity),
         (   goal_kind(Module, Goal, predicate(Predicate))
-        ->  predicate_entry(Predicate, Found)
+        ->  predicate_entry(Predicate, Found),
+            (   Search = search(Graph, memoised, false, _), Found = _-Closure
+            ->  add_templates(Graph, Notes, Closure)
+            ;   true
+            )
         ;   Found = ordinary
         ),
         trie_insert(Notes, entry(Module, Name, Arity), Found)

@@ -27,7 +27,7 @@
 %   may hold their parameters.
 
 weighted_modules(Module, Cases, Options, Modules) :-
-    distinct_goals(Cases, none, Found),
+    distinct_goals(Cases, Found),
     sort(1, @<, Found, Samples),
     findall(Home, member((Home:_)-_, Samples), Homes),
     forall(member(Home, [Module|Homes]), begin_weighted(Home)),
@@ -48,12 +48,23 @@ weighted_modules(Module, Cases, Options, Modules) :-
     (   Sorted == [] -> Modules = [Module] ; Modules = Sorted ).
 
 % Examples come in long runs of one predicate.
-distinct_goals([], _, []).
-distinct_goals([Case|Cases], Last, Found) :-
+distinct_goals([], []).
+distinct_goals([Case|Cases], [(Module:Name/Arity)-Case|Found]) :-
     Case = case(Module:Goal, _),
-    (   callable(Goal) -> functor(Goal, Name, Arity) ; true ),
-    (   Last == Module:Name/Arity -> Found = More ; Found = [(Module:Name/Arity)-Case|More] ),
-    distinct_goals(Cases, Module:Name/Arity, More).
+    (   callable(Goal)
+    ->  functor(Goal, Name, Arity),
+        after_run(Cases, Module, Name, Arity, Rest)
+    ;   Rest = Cases
+    ),
+    distinct_goals(Rest, Found).
+
+after_run(Cases, Module, Name, Arity, Rest) :-
+    (   Cases = [case(Module:Goal, _)|More],
+        nonvar(Goal),
+        functor(Goal, Name, Arity)
+    ->  after_run(More, Module, Name, Arity, Rest)
+    ;   Rest = Cases
+    ).
 
 is_weighted(Root, case(_:Goal, Target), Options) :-
     rule_predicates([Root], Reached),
