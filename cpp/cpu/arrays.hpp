@@ -39,6 +39,13 @@ EIGEN_ALWAYS_INLINE void for_tiles(Index count, const Use& use, Index first = 0)
   }
 }
 
+/// The same pointer. Left to itself, GCC keeps an address for each register of a tile, and spills.
+template <class T>
+EIGEN_ALWAYS_INLINE T* as_base(T* pointer) {
+  asm("" : "+r"(pointer));
+  return pointer;
+}
+
 /// Half of the processor's vector registers.
 constexpr int kRowRegisters = sizeof(Packet<float>) == 64 ? 16 : 8;
 

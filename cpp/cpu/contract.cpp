@@ -145,6 +145,9 @@ void contract(const ContractCall& call) {
   Nest nest = arrange_loops(call);
   const bool is_matrix_product = nest.kernel == Nest::Kernel::Matrix;
   const bool in_halves = is_too_long(call, is_matrix_product);
+  if (const auto order = in_halves ? nullptr : order_to_stream<T>(nest)) {
+    return stream<T>(nest, *order);
+  }
   if (call.fresh && (in_halves || !nest.writes_once)) {
     fill_zeros(static_cast<T*>(call.out.data), call.out.size);
   }
@@ -159,7 +162,6 @@ void contract(const ContractCall& call) {
     drop_zero_weights<T>(outer.count, outer.right, {&outer.out.offsets, &outer.left.offsets});
   }
   if (is_matrix_product) return run_matrix_kernel<T>(nest);
-  if (const auto order = order_to_stream<T>(nest)) return stream<T>(nest, *order);
   nest.writes_once ? run_vector_kernel<T, true>(nest) : run_vector_kernel<T, false>(nest);
 }
 

@@ -83,12 +83,16 @@ struct Row {
       const T* others = x.data() + better + best * run;
       T* gradients = dx.data() + better + best * run;
       T pull = 0;
-#pragma omp simd reduction(+ : loss, pull)
-      for (Index k = 0; k < run; ++k) {
-        const T excess = threshold + others[k];
-        loss += excess <= 0 ? T{0} : excess;
-        pull += gradients[k] = excess <= 0 ? T{0} : share;
-      }
+      for_tiles<T, 1>(run, [&](auto zero, auto /*registers*/, Index k) {
+        using Number = decltype(zero);
+        const Number excess =
+            packets::padd(packets::pset1<Number>(threshold), packets::ploadu<Number>(others + k));
+        const Number is_met = packets::pcmp_le(excess, zero);
+        const Number slopes = packets::pselect(is_met, zero, packets::pset1<Number>(share));
+        packets::pstoreu(gradients + k, slopes);
+        loss += packets::predux(packets::pselect(is_met, zero, excess));
+        pull += packets::predux(slopes);
+      });
       dx[best] = -pull;
     }
     return static_cast<double>(loss) / static_cast<double>(better);

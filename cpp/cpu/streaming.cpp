@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <vector>
 
 #include "cpu/arrays.hpp"
@@ -15,28 +16,35 @@ const Operand& larger_input(const ContractCall& call) {
   return call.left.size > call.right.size ? call.left : call.right;
 }
 
-/// Calls `use(tile, first column, members)` on the rows that have members. A tile is an array of
-/// registers, and `members` are places in the order.
+/// Calls `use(tile, first column, members)` on those of a few rows that have members. A tile is an
+/// array of registers, and `starts` begins with the first row's.
 template <class T, class Use>
-EIGEN_ALWAYS_INLINE void for_row_tiles(const Nest& nest, const RowOrder& order, Range rows,
+EIGEN_ALWAYS_INLINE void for_row_tiles(const Nest& nest, Range rows, const Index* starts,
                                        const Use& use) {
-  constexpr Index kReadAhead = 32 * kLine<T>;
+  constexpr Index kRowsAhead = 2;
+  std::array<Index, WeighedRows<T>::kMostRows + kRowsAhead> used;
+  Index count = 0;
+  for (Index row = 0; row < rows.size(); ++row) {
+    used[count] = row;
+    count += static_cast<Index>(starts[row] != starts[row + 1]);
+  }
+  std::iota(&used[count], &used[count] + kRowsAhead, rows.size());
   const Index width = nest.inner.extent;
-  const T* const table = static_cast<const T*>(larger_input(nest.outer).data);
-  const Index* const starts = order.members.starts.data();
-  for (Index row = rows.begin; row < rows.end; ++row) {
-    const Range members{starts[row], starts[row + 1]};
-    if (members.size() == 0) continue;
+  const T* const table = static_cast<const T*>(larger_input(nest.outer).data) + rows.begin * width;
+  for (Index next = 0; next < count; ++next) {
+    const Index row = used[next];
+    const Index ahead = (used[next + kRowsAhead] - row) * width;
     for_tiles<T, kRowRegisters>(width, [&](auto zero, auto registers, Index first) {
       using Number = decltype(zero);
       constexpr Index kStep = sizeof(Number) / sizeof(T);
-      const T* const from = table + row * width + first;
+      const T* const from = as_base(table + row * width + first);
+      const T* const coming = as_base(from + ahead);
       std::array<Number, registers> tile;
       for (int k = 0; k < registers; ++k) {
         tile[k] = packets::ploadu<Number>(from + k * kStep);
-        if (k * kStep % kLine<T> == 0) __builtin_prefetch(from + k * kStep + kReadAhead);
+        if (k * kStep % kLine<T> == 0) __builtin_prefetch(coming + k * kStep);
       }
-      use(tile, first, members);
+      use(tile, first, Range{starts[row], starts[row + 1]});
     });
   }
 }
@@ -59,13 +67,22 @@ void dot_rows(const Nest& nest, const RowOrder& order, Range rows, T* dots) {
   const ContractCall& call = nest.outer;
   const Operand& small = &larger_input(call) == &call.left ? call.right : call.left;
   const T* const others = static_cast<const T*>(small.data);
-  const Offsets offsets = small.offsets;
-  const int* const members = order.members.items.data();
-  for_row_tiles<T>(nest, order, rows, [&](const auto& tile, Index first, Range places) {
-    for (Index k = places.begin; k < places.end; ++k) {
-      const T part = dot_tile(tile, others + offsets[members[k]] + first);
-      dots[k] = first == 0 ? part : dots[k] + part;
-    }
+  std::vector<Index> offsets;
+  for_few_rows<T>(rows, [&](Range few) {
+    const Index* const starts = &order.members.starts[few.begin];
+    const Index base = starts[0];
+    offsets.resize(starts[few.size()] - base);
+    small.offsets.with_lookup([&](const auto offset_of) {
+      const int* const members = order.members.items.data() + base;
+      for (Index k = 0; k < length(offsets); ++k) offsets[k] = offset_of(members[k]);
+    });
+    const Index* const found = offsets.data();
+    for_row_tiles<T>(nest, few, starts, [=](const auto& tile, Index first, Range places) {
+      for (Index k = places.begin; k < places.end; ++k) {
+        const T part = dot_tile(tile, as_base(others + found[k - base] + first));
+        dots[k] = first == 0 ? part : dots[k] + part;
+      }
+    });
   });
 }
 
@@ -75,36 +92,42 @@ void stream_dots(const Nest& nest, const RowOrder& order, int threads) {
   constexpr Index kPiecesPerThread = 32;
   const ContractCall& call = nest.outer;
   const std::unique_ptr<T[]> dots(new T[call.count]);
+  if (call.fresh && !nest.writes_once) fill_zeros(static_cast<T*>(call.out.data), call.out.size);
   const Index rows = order.members.size();
   in_pieces(threads, rows, 1 + rows / threads / kPiecesPerThread,
             [&](Range piece) { dot_rows(nest, order, piece, dots.get()); });
   const bool are_distinct = !call.out.offsets.is_listed() && !call.out.offsets.is_shared();
   in_parallel(are_distinct ? threads : 1, [&](Worker worker) {
     const Range share = worker.share(call.count);
-    const Offsets offsets = call.out.offsets;
     const auto scale = static_cast<T>(call.scale);
-    for (Index member = share.begin; member < share.end; ++member) {
-      T& place = static_cast<T*>(call.out.data)[offsets[member]];
-      place = (nest.writes_once ? T{0} : place) + scale * dots[order.places[member]];
-    }
+    T* const out = static_cast<T*>(call.out.data);
+    const int* const places = order.places.data();
+    call.out.offsets.with_lookup([&, adds = !nest.writes_once](const auto offset_of) {
+      for (Index member = share.begin; member < share.end; ++member) {
+        T& place = out[offset_of(member)];
+        place = (adds ? place : T{0}) + scale * dots[places[member]];
+      }
+    });
   });
 }
 
 template <class T>
 void add_rows(const Nest& nest, const RowOrder& order, Range rows, const T* weights, T* out) {
-  const Offsets offsets = nest.outer.out.offsets;
-  const int* const members = order.members.items.data();
-  for_row_tiles<T>(nest, order, rows, [&](const auto& tile, Index first, Range places) {
-    using Number = std::decay_t<decltype(tile[0])>;
-    for (Index k = places.begin; k < places.end; ++k) {
-      if (weights[k] == 0) continue;
-      const Number weight = packets::pset1<Number>(weights[k]);
-      T* sum = out + offsets[members[k]] + first;
-      for (const Number& part : tile) {
-        packets::pstoreu(sum, packets::pmadd(weight, part, packets::ploadu<Number>(sum)));
-        sum += sizeof(Number) / sizeof(T);
+  WeighedRows<T> weighed;
+  for_few_rows<T>(rows, [&](Range few) {
+    weighed.load(order, few, weights, nest.outer.out.offsets);
+    const auto* const members = weighed.members();
+    for_row_tiles<T>(nest, few, weighed.starts(), [=](const auto& tile, Index first, Range places) {
+      using Number = std::decay_t<decltype(tile[0])>;
+      for (Index k = places.begin; k < places.end; ++k) {
+        const Number weight = packets::pset1<Number>(members[k].weight);
+        T* sum = as_base(out + members[k].offset + first);
+        for (const Number& part : tile) {
+          packets::pstoreu(sum, packets::pmadd(weight, part, packets::ploadu<Number>(sum)));
+          sum += sizeof(Number) / sizeof(T);
+        }
       }
-    }
+    });
   });
 }
 
@@ -112,12 +135,13 @@ void add_rows(const Nest& nest, const RowOrder& order, Range rows, const T* weig
 template <class T>
 void stream_sums(const Nest& nest, const RowOrder& order, int threads) {
   const ContractCall& call = nest.outer;
-  const std::vector<T> weights = weights_by_row(order, call.right, static_cast<T>(call.scale));
+  const auto weights = weights_by_row(order, call.right, static_cast<T>(call.scale));
   T* const out = static_cast<T*>(call.out.data);
   std::vector<Eigen::Array<T, Eigen::Dynamic, 1>> copies(threads);
   in_parallel(threads, [&](Worker worker) {
     if (worker.number > 0) copies[worker.number].setZero(call.out.size);
-    add_rows(nest, order, worker.share(order.members.size()), weights.data(),
+    if (worker.number == 0 && call.fresh) std::fill_n(out, call.out.size, T{0});
+    add_rows(nest, order, worker.share(order.members.size()), weights.get(),
              worker.number > 0 ? copies[worker.number].data() : out);
   });
   for_ranges(call.out.size, threads - 1, [&](Range range) {

@@ -50,19 +50,13 @@ std::shared_ptr<const RowOrder> Offsets::by_row(Index count, Index row_size, Ind
   std::vector<int>& places = grouped->places;
   places.resize(count);
   Index remainders = 0;
-  const auto find_rows = [&](const auto& offset_of) {
+  with_lookup([&](const auto offset_of) {
     for (Index member = 0; member < count; ++member) {
       const Index row = divide(offset_of(member), per_element);
       places[member] = static_cast<int>(row);
       remainders |= offset_of(member) - row * row_size;
     }
-  };
-  // A plain list makes a loop that the compiler can vectorise.
-  if (list_ != nullptr && repeats_ == 1) {
-    find_rows([list = list_ + skipped_, base = base_](Index k) { return base + list[k]; });
-  } else {
-    find_rows([this](Index k) { return (*this)[k]; });
-  }
+  });
   grouped->is_aligned = remainders == 0;
   grouped->members = group_in_place(places, rows);
   if (listing_) {

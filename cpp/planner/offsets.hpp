@@ -30,6 +30,20 @@ class Offsets {
     if (repeats_ > 1) member = divide(member, per_repeat_);
     return base_ + (list_ != nullptr ? list_[member] : step_ * member);
   }
+  /// Calls `use(offset_of)` with the simplest function that does, for a long loop.
+  template <class Use>
+  void with_lookup(Use use) const {
+    if (repeats_ > 1 && list_ != nullptr) return use([this](Index k) { return (*this)[k]; });
+    if (repeats_ > 1) {
+      return use([base = base_, step = step_, skipped = skipped_, share = per_repeat_](Index k) {
+        return base + step * divide(k + skipped, share);
+      });
+    }
+    if (list_ == nullptr) {
+      return use([base = (*this)[0], step = step_](Index member) { return base + step * member; });
+    }
+    use([list = list_ + skipped_, base = base_](Index member) { return base + list[member]; });
+  }
   bool is_listed() const { return list_ != nullptr || repeats_ > 1; }
   /// Whether every member has the same place.
   bool is_shared() const { return !is_listed() && step_ == 0; }
