@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 #include <vector>
 
 #include "cpu/arrays.hpp"
@@ -40,10 +41,15 @@ class GradientPieces {
     if (addends_.are_few()) return for_few(parts, use);
     const Index row_size = table_.row_size();
     const Range share{parts.begin * kPart, std::min(parts.end * kPart, table_.size())};
+    if (share.size() <= 0) return;
     const std::uint8_t* const trainable = table_.trainable().data();
+    const Range rows{share.begin / row_size, (share.end + row_size - 1) / row_size};
+    if (every_row_ && addends_.empty() &&
+        std::memchr(trainable + rows.begin, 0, rows.size()) == nullptr) {
+      return for_run(share, 0, {}, use);
+    }
     // Rows with no addends wait for their like, since they may be as short as one number.
     Range waiting{share.begin, share.begin};
-    const Range rows{share.begin / row_size, (share.end + row_size - 1) / row_size};
     addends_.for_rows(rows, [&](Index row, const Addends& addends) {
       const Index end = std::min((row + 1) * row_size, share.end);
       if (every_row_ && trainable[row] != 0 && addends.empty()) {

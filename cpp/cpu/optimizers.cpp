@@ -79,36 +79,99 @@ EIGEN_ALWAYS_INLINE void update_at(const Step& step, const T* slopes, T* values,
 }
 
 template <class T, std::size_t Moments, class Step>
-void update_entries(const GradientCall& gradient, const UpdateRule& rule,
-                    const std::vector<void*>& arrays, const Step& step) {
-  constexpr Index kPiecesPerThread = 32;
-  const bool every_row = has_penalty(gradient) || rule.kind == OptimizerKind::Adam;
-  std::array<T*, Moments> moments{};
-  for (std::size_t k = 0; k < Moments; ++k) moments[k] = static_cast<T*>(arrays.at(k));
-  T* const values = static_cast<T*>(gradient.table->at(0));
-  const Penalized<T> whole(gradient, rule.gradient_scale);
-  const bool is_plain = !has_penalty(gradient) && rule.gradient_scale == 1;
-  const GradientPieces<T> pieces(gradient, every_row);
-  const int threads = threads_for(pieces.work() * 2);
-  const Index at_once = 1 + pieces.part_count() / threads / kPiecesPerThread;
-  in_pieces(threads, pieces.part_count(), at_once, [&](Range parts) {
-    [[maybe_unused]] const FlushSubnormals flush;
-    pieces.for_each(parts, [&](Index offset, Index count, const T* piece) {
-      alignas(64) std::array<T, GradientPieces<T>::kPiece> slopes;
-      if (!is_plain) {
-        for_tiles<T, 1>(count, [&](auto zero, auto /*registers*/, Index k) {
-          using Number = decltype(zero);
-          packets::pstoreu(&slopes[k], whole(packets::ploadu<Number>(piece + k),
-                                             packets::ploadu<Number>(values + offset + k)));
-        });
-        piece = slopes.data();
-      }
-      // Copies stay in registers across the stores.
-      for_tiles<T, 1>(count, [=](auto zero, auto /*registers*/, Index k) {
-        update_at<decltype(zero)>(step, piece + k, values, moments, offset + k);
+class Update {
+ public:
+  using Arrays = std::array<T*, Moments>;
+
+  Update(const GradientCall& gradient, const UpdateRule& rule, const std::vector<void*>& moments,
+         const Step& step)
+      : gradient_(gradient),
+        every_row_(has_penalty(gradient) || rule.kind == OptimizerKind::Adam),
+        is_plain_(!has_penalty(gradient) && rule.gradient_scale == 1),
+        whole_(gradient, rule.gradient_scale),
+        step_(step),
+        values_(static_cast<T*>(gradient.table->at(0))) {
+    for (std::size_t k = 0; k < Moments; ++k) moments_[k] = static_cast<T*>(moments.at(k));
+  }
+
+  void run() const {
+    constexpr Index kPiecesPerThread = 32;
+    const std::vector<RowTermsCall>& lists = gradient_.row_terms;
+    if (!every_row_ && gradient_.dense == nullptr && gradient_.table->row_size() == 1 &&
+        lists.size() == 1 && lists[0].has_distinct_rows) {
+      return run_scattered(lists[0]);
+    }
+    const GradientPieces<T> pieces(gradient_, every_row_);
+    const int threads = threads_for(pieces.work() * 2);
+    const Index at_once = 1 + pieces.part_count() / threads / kPiecesPerThread;
+    in_pieces(threads, pieces.part_count(), at_once, [&](Range parts) {
+      [[maybe_unused]] const FlushSubnormals flush;
+      pieces.for_each(parts, [&](Index offset, Index count, const T* slopes) {
+        run_piece(slopes, values_, moments_, offset, count);
       });
     });
-  });
+  }
+
+ private:
+  static constexpr Index kPiece = GradientPieces<T>::kPiece;
+
+  void run_piece(const T* slopes, T* values, Arrays moments, Index offset, Index count) const {
+    alignas(64) std::array<T, kPiece> penalized;
+    if (!is_plain_) {
+      for_tiles<T, 1>(count, [&](auto zero, auto /*registers*/, Index k) {
+        using Number = decltype(zero);
+        packets::pstoreu(&penalized[k], whole_(packets::ploadu<Number>(slopes + k),
+                                               packets::ploadu<Number>(values + offset + k)));
+      });
+      slopes = penalized.data();
+    }
+    // Copies stay in registers across the stores.
+    for_tiles<T, 1>(count, [=, step = step_](auto zero, auto /*registers*/, Index k) {
+      update_at<decltype(zero)>(step, slopes + k, values, moments, offset + k);
+    });
+  }
+
+  /// Single numbers are brought together, so that they fill registers.
+  void run_scattered(const RowTermsCall& terms) const {
+    [[maybe_unused]] const FlushSubnormals flush;
+    std::array<Index, kPiece> rows;
+    std::array<T, kPiece> slopes, values;
+    std::array<std::array<T, kPiece>, Moments> states;
+    Arrays moments{};
+    for (std::size_t m = 0; m < Moments; ++m) moments[m] = states[m].data();
+    for (Index next = 0; next < terms.count;) {
+      Index count = 0;
+      for (; next < terms.count && count < kPiece; ++next) {
+        const auto addend = RowAddends<T>::addend(terms, next);
+        rows[count] = terms.rows[next];
+        slopes[count] = addend.weight * *addend.source;
+        if (gradient_.table->trainable()[rows[count]] != 0) ++count;
+      }
+      for (Index k = 0; k < count; ++k) {
+        values[k] = values_[rows[k]];
+        for (std::size_t m = 0; m < Moments; ++m) states[m][k] = moments_[m][rows[k]];
+      }
+      run_piece(slopes.data(), values.data(), moments, 0, count);
+      for (Index k = 0; k < count; ++k) {
+        values_[rows[k]] = values[k];
+        for (std::size_t m = 0; m < Moments; ++m) moments_[m][rows[k]] = states[m][k];
+      }
+    }
+  }
+
+  const GradientCall& gradient_;
+  bool every_row_;
+  bool is_plain_;
+  Penalized<T> whole_;
+  Step step_;
+  T* values_;
+  Arrays moments_{};
+};
+
+template <class T, std::size_t Moments, class Step>
+void update_entries(const GradientCall& gradient, const UpdateRule& rule,
+                    const std::vector<void*>& moments, const Step& step) {
+  Update<T, Moments, Step>(gradient, rule, moments, step).run();
 }
 
 /// rate * numerator / (sqrt(square) + epsilon).

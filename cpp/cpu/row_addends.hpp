@@ -48,6 +48,13 @@ class RowAddends {
     sort_others(table);
   }
 
+  static Addend addend(const RowTermsCall& terms, Index k) {
+    return {static_cast<const T*>(terms.sources.data) + terms.sources.offsets[k],
+            static_cast<T>(terms.scale) *
+                static_cast<const T*>(terms.weights.data)[terms.weights.offsets[k]]};
+  }
+
+  bool empty() const { return lists_.empty(); }
   /// Whether only the rows that have addends are wanted, and those are few.
   bool are_few() const { return are_few_; }
   /// Those rows.
@@ -80,12 +87,8 @@ class RowAddends {
     std::vector<std::pair<Index, Addend>> all;
     for (const RowTermsCall& terms : lists_) {
       for (Index k = 0; &terms != longest_ && k < terms.count; ++k) {
-        const T weight = static_cast<T>(terms.scale) *
-                         static_cast<const T*>(terms.weights.data)[terms.weights.offsets[k]];
-        if (weight == 0) continue;
-        all.emplace_back(
-            Offsets::divide(terms.rows[k], per_entry),
-            Addend{static_cast<const T*>(terms.sources.data) + terms.sources.offsets[k], weight});
+        const Addend found = addend(terms, k);
+        if (found.weight != 0) all.emplace_back(Offsets::divide(terms.rows[k], per_entry), found);
       }
     }
     for (const int number :

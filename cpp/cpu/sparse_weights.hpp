@@ -10,6 +10,7 @@
 #include "cpu/arrays.hpp"
 #include "executor/backend.hpp"
 #include "support/parallel.hpp"
+#include "support/prefetch.hpp"
 
 namespace tprism::cpu {
 
@@ -44,7 +45,7 @@ std::unique_ptr<T[]> weights_by_row(const RowOrder& order, const Operand& weight
   for_ranges(length(order.places), kLookupCost, [&](Range range) {
     const T* const numbers = static_cast<const T*>(weights.data);
     for (Index k = 0; weights.size <= kCached<T> && k < weights.size; k += kLine<T>) {
-      __builtin_prefetch(numbers + k, 0, 2);
+      prefetch(numbers + k);
     }
     weights.offsets.with_lookup([=, out = sorted.get()](const auto offset_of) {
 #pragma omp simd

@@ -6,6 +6,7 @@
 #include "cpu/arrays.hpp"
 #include "executor/nest.hpp"
 #include "support/parallel.hpp"
+#include "support/prefetch.hpp"
 
 namespace tprism::cpu {
 
@@ -45,18 +46,17 @@ class Traversal {
   void visit_each(Range range, const MemberAt& member_at) const {
     constexpr Index kAhead = 2;
     for (Index k = range.begin; k < range.end; ++k) {
-      if (k + kAhead < range.end) prefetch(member_at(k + kAhead));
+      if (k + kAhead < range.end) ask_for(member_at(k + kAhead));
       visit(member_at(k), out_);
     }
   }
 
   /// Asks for the start of a member's rows, which the hardware cannot foresee.
-  void prefetch(Index member) const {
+  void ask_for(Index member) const {
     for (const Operand* input : {&call_.left, &call_.right}) {
       if (!input->offsets.is_listed() || input->size <= kCached<T>) continue;
       const T* row = static_cast<const T*>(input->data) + input->offsets[member];
-      for (Index at = 0; at < std::min(run_, 16 * kLine<T>); at += kLine<T>)
-        __builtin_prefetch(row + at, 0, 2);
+      for (Index at = 0; at < std::min(run_, 16 * kLine<T>); at += kLine<T>) prefetch(row + at);
     }
   }
 

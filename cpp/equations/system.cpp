@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "support/components.hpp"
+#include "support/prefetch.hpp"
 
 namespace tprism {
 namespace {
@@ -41,19 +42,19 @@ System::System(Equations& equations, const std::vector<int>& roots, bool check_e
 }
 
 /// Each loop reads what the one before has asked for, so the misses of a whole batch overlap.
-void System::prefetch(const std::vector<int>& nodes) const {
+void System::ask_for(const std::vector<int>& nodes) const {
   for (const int node : nodes) {
-    __builtin_prefetch(&nodes_[node]);
-    __builtin_prefetch(terms_of(node).begin());
+    prefetch(&nodes_[node]);
+    prefetch(terms_of(node).begin());
   }
   for (const int node : nodes) {
-    __builtin_prefetch(&term(terms_of(node)[0]));
-    __builtin_prefetch(&form_of_[terms_of(node)[0]]);
+    prefetch(&term(terms_of(node)[0]));
+    prefetch(&form_of_[terms_of(node)[0]]);
   }
   for (const int node : nodes) {
     const Term& first = term(terms_of(node)[0]);
-    __builtin_prefetch(equations_.sources(first).begin());
-    __builtin_prefetch(offsets_.data() + first.first_source);
+    prefetch(equations_.sources(first).begin());
+    prefetch(offsets_.data() + first.first_source);
   }
 }
 

@@ -61,7 +61,7 @@ class System {
     return offsets_[term.first_source + operand];
   }
   /// Brings what is known of the nodes and their first terms into the cache.
-  void prefetch(const std::vector<int>& nodes) const;
+  void ask_for(const std::vector<int>& nodes) const;
   std::vector<int> cycle_through(int node) const;
 
   struct LeafUse {

@@ -42,6 +42,8 @@ struct RowTermsCall {
   Operand weights, sources;
   Index count = 0;
   double scale = 1;
+  /// A hint, which saves sorting them.
+  bool has_distinct_rows = false;
 };
 
 /// A table's gradient: a dense part (or null), row terms, and the penalties' gradients.

@@ -10,10 +10,11 @@
 
 namespace tprism {
 
+constexpr double kLowestParameter = -700;
+
 /// Never 0, so that no step of training takes a proof away.
 TPRISM_ANYWHERE inline double weight_for(double parameter) {
-  constexpr double kLowest = -700;
-  const double bounded = parameter < kLowest ? kLowest : parameter;
+  const double bounded = parameter < kLowestParameter ? kLowestParameter : parameter;
   return (parameter < 0 ? 0 : parameter) + std::log1p(std::exp(-std::abs(bounded)));
 }
 

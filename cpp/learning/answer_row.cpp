@@ -22,8 +22,11 @@ Index AnswerRow::include(Index column) {
 }
 
 AnswerLoss::AnswerLoss(const Objective& objective, Random& random)
-    : objective_(objective), random_(random), rows_{objective.loss, 1, objective.margin, {1}, {}} {
-  if (objective.bias) bias_ = objective.bias->read(0, 1)[0];
+    : objective_(objective), random_(random), rows_{objective.loss, 1, objective.margin, {1}, {}} {}
+
+void AnswerLoss::start_batch() {
+  if (objective_.bias) bias_ = objective_.bias->read(0, 1)[0];
+  bias_slope_ = 0;
 }
 
 double AnswerLoss::apply(const std::vector<double>& scores, double share) {

@@ -32,6 +32,7 @@ class AnswerLoss {
  public:
   AnswerLoss(const Objective& objective, Random& random);
 
+  void start_batch();
   /// Adds `share` of the loss's gradient to `slopes`, unless that is null. Targets with no proof
   /// weigh 0 for `bce` and `mse`, and are left out of the other losses.
   double of_answers(RuleBatch::Answers answers, Span<const Target> targets, bool is_scalar,

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "support/prefetch.hpp"
+
 namespace tprism {
 namespace {
 
@@ -103,14 +105,6 @@ class BlockBuilder {
   std::map<Index, Block> blocks_;
 };
 
-/// Shuffled examples lie far apart. Asked for together, they take the time of a few cache misses.
-void prefetch_examples(const System& system, const Examples& examples, Span<const int> batch) {
-  for (const int number : batch) {
-    __builtin_prefetch(&system.node(examples.items[number].node));
-    __builtin_prefetch(examples.targets[number].begin());
-  }
-}
-
 }  // namespace
 
 Draw draw_batch(const System& system, const Examples& examples, Span<const int> batch,
@@ -118,7 +112,8 @@ Draw draw_batch(const System& system, const Examples& examples, Span<const int> 
   BlockBuilder builder(objective, batch.size(), random);
   Reservation lists(
       checked_product(batch.size() * 4 * Index{sizeof(Index)}, builder.sample_count()));
-  prefetch_examples(system, examples, batch);
+  examples.ask_for(batch);
+  for (const int number : batch) prefetch(&system.node(examples.items[number].node));
   for (const int number : batch) {
     const Example& example = examples.items[number];
     builder.add(number, example, examples.targets[number],

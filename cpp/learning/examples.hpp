@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "planner/program.hpp"
+#include "support/prefetch.hpp"
 
 namespace tprism {
 
@@ -16,6 +17,15 @@ struct Example {
 struct Examples {
   std::vector<Example> items;
   Lists<Target> targets;
+
+  /// Shuffled examples lie far apart. Asked for together, they take the time of a few cache misses.
+  void ask_for(Span<const int> batch) const {
+    for (const int number : batch) {
+      prefetch(&items[number]);
+      prefetch(&targets.starts[number]);
+    }
+    for (const int number : batch) prefetch(targets[number].begin());
+  }
 };
 
 struct Objective {

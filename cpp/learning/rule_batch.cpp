@@ -52,7 +52,8 @@ void RuleBatch::survey(const std::vector<RuleQuery>& queries) {
 
 void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
                         bool may_stay_on_gpu) {
-  const weighted::WeightUse use{seed.has_value(), depth_ != weighted::kNoLimit};
+  const weighted::WeightUse use{seed.has_value(), depth_ != weighted::kNoLimit,
+                                std::exchange(follows_sparse_step_, false)};
   for (const auto& relation : plan_->relations) relation->refresh(semiring_, use);
   if (!plan_->computed.empty()) {
     for (weighted::Computed& predicate : plan_->computed) predicate.reached.clear();

@@ -42,6 +42,8 @@ class RuleBatch {
   /// With a seed for dropout, backward() may follow.
   void forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
                bool may_stay_on_gpu = false);
+  /// Tells the next forward() that only the parameters with a gradient have changed.
+  void note_sparse_step() { follows_sparse_step_ = true; }
   const std::vector<Held>& held() const { return held_; }
   double* slopes(const Held& held) {
     return tape_.own_gradient(*held.message, held.message->gpu());
@@ -72,6 +74,7 @@ class RuleBatch {
   Semiring semiring_;
   Index depth_;
   std::shared_ptr<Model> network_;
+  bool follows_sparse_step_ = false;
   weighted::Tape tape_;
   std::vector<Lane> lanes_;
   std::vector<Held> held_;

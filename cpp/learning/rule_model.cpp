@@ -102,15 +102,23 @@ std::vector<std::optional<double>> RuleModel::held_losses(const Examples& exampl
 }
 
 void RuleModel::run(const Pass& pass, const UseLoss& use) {
-  for (const Span<const int> batch : pass.batches) {
-    use(batch, run_batch(pass.examples, batch, pass.objective, pass.random, pass.optimizer));
+  AnswerLoss losses(pass.objective, pass.random);
+  // The penalties on weights are part of their gradient, but Adam moves every parameter.
+  const bool has_sparse_steps =
+      pass.optimizer != nullptr && pass.optimizer->kind != OptimizerKind::Adam;
+  for (Index k = 0; k < length(pass.batches); ++k) {
+    if (has_sparse_steps && k > 0) batch_.note_sparse_step();
+    use(pass.batches[k], run_batch(pass, pass.batches[k], losses));
   }
 }
 
-double RuleModel::run_batch(const Examples& examples, Span<const int> batch,
-                            const Objective& objective, Random& random, Optimizer* optimizer) {
+double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss& losses) {
+  const Examples& examples = pass.examples;
+  const Objective& objective = pass.objective;
+  Optimizer* const optimizer = pass.optimizer;
   const bool trains = optimizer != nullptr;
   std::vector<RuleQuery> queries;
+  examples.ask_for(batch);
   for (const int number : batch) {
     const Example& example = examples.items[number];
     queries.push_back(queries_[example.node]);
@@ -118,12 +126,12 @@ double RuleModel::run_batch(const Examples& examples, Span<const int> batch,
   }
   const bool has_lane_loss =
       objective.loss != LossKind::Preference && objective.loss != LossKind::Value;
-  batch_.forward(queries, trains ? std::optional(random.next()) : std::nullopt, has_lane_loss);
+  batch_.forward(queries, trains ? std::optional(pass.random.next()) : std::nullopt, has_lane_loss);
   const auto slopes = [&](Index query) {
     return trains && !batch_.answers(query).columns.empty() ? batch_.slopes(query) : nullptr;
   };
   const double share = 1 / static_cast<double>(batch.size());
-  AnswerLoss losses(objective, random);
+  losses.start_batch();
   const std::vector<std::optional<double>> held = held_losses(examples, batch, queries, losses);
   double sum = 0;
   Index query = 0;

@@ -33,8 +33,7 @@ class RuleModel final : public Scorer {
   static constexpr Index kLanes = 256;
 
   void run(const Pass& pass, const UseLoss& use) override;
-  double run_batch(const Examples& examples, Span<const int> batch, const Objective& objective,
-                   Random& random, Optimizer* optimizer);
+  double run_batch(const Pass& pass, Span<const int> batch, AnswerLoss& losses);
   std::vector<std::optional<double>> held_losses(const Examples& examples, Span<const int> batch,
                                                  const std::vector<RuleQuery>& queries,
                                                  AnswerLoss& losses);

@@ -24,7 +24,7 @@ std::vector<ValueId> Scheduler::schedule(const Batch& batch, Program& program) {
   std::vector<ValueId> outputs;
   std::vector<Fetch> fetches;
   for (const Request& request : batch.requests) {
-    system_.prefetch(request.nodes);
+    system_.ask_for(request.nodes);
     outputs.push_back(program.add_value(0));
     add_request(request, outputs.back(), fetches);
   }

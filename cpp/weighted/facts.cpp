@@ -77,6 +77,8 @@ void StoredFacts::refresh(Semiring semiring, WeightUse use) {
     std::replace_copy_if(
         written_.begin(), written_.end(), facts_->weights.begin(),
         [](double weight) { return std::isnan(weight); }, unit);
+    facts_->are_units = !learned_ && std::all_of(facts_->weights.begin(), facts_->weights.end(),
+                                                 [unit](double weight) { return weight == unit; });
     facts_->held = nullptr;
     if (learned_) learned_->forget();
     ++facts_->version;

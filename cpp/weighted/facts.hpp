@@ -17,6 +17,8 @@ struct Facts {
   int arity = 0;
   CountedVector<Id> tuples;
   CountedVector<double> weights;
+  /// Whether each is the semiring's unit, so that a product need not read them.
+  bool are_units = false;
   /// Whether a gradient is wanted. If so, it is as long as the weights or empty.
   bool varies = false;
   CountedVector<double> gradient;

@@ -1,29 +1,39 @@
 #include "weighted/learned_weights.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "cpu/softplus.hpp"
 #include "executor/devices.hpp"
-#include "executor/softplus_weights.hpp"
 #include "weighted/facts.hpp"
 
 namespace tprism::weighted {
 namespace {
 
-/// Calls `use(k)` where `test(k)`. A step changes few weights, so the test goes a line at a time.
-template <class Test, class Use>
-void for_some(Index count, const Test& test, const Use& use) {
+/// The numbers below `count` that pass the test. Often few do, so it goes a line at a time.
+template <class Test>
+void find_all(Index count, CountedVector<int>& found, const Test& test) {
   constexpr Index kLine = 16;
+  found.resize(count);
+  int* next = found.data();
   for (Index first = 0; first < count; first += kLine) {
-    Index passes = first + kLine > count ? 1 : 0;
-    if (passes == 0) {
+    const auto size = static_cast<std::uint64_t>(std::min(kLine, count - first));
+    std::uint64_t passes = 0;
 #pragma omp simd reduction(| : passes)
-      for (Index k = 0; k < kLine; ++k) passes |= static_cast<Index>(test(first + k));
-    }
-    for (Index k = first; passes != 0 && k < std::min(count, first + kLine); ++k) {
-      if (test(k)) use(k);
+    for (std::uint64_t k = 0; k < size; ++k) passes |= std::uint64_t{test(first + k)} << k;
+    for (; passes != 0; passes &= passes - 1) {
+      *next++ = static_cast<int>(first) + __builtin_ctzll(passes);
     }
   }
+  found.resize(next - found.data());
+}
+
+/// Each array gets a loop of its own, in which its cache misses overlap.
+template <class T>
+void gather(const T* array, const CountedVector<int>& places, CountedVector<T>& out) {
+  out.resize(places.size());
+  std::transform(places.begin(), places.end(), out.begin(), [array](int k) { return array[k]; });
 }
 
 bool is_on_host(const Table& table) { return &table.device() == &cpu_backend(Precision::Double); }
@@ -49,7 +59,10 @@ LearnedWeights::LearnedWeights(TablePtr table, const std::vector<Index>& rows)
   }
 }
 
-void LearnedWeights::forget() { seen_.assign(fact_of_.size(), std::nan("")); }
+void LearnedWeights::forget() {
+  seen_.assign(fact_of_.size(), std::nan(""));
+  has_stepped_rows_ = false;
+}
 
 void LearnedWeights::follow(Facts& facts, WeightUse use) {
   if (table_->device().precision() != Precision::Double || table_->size() != length(fact_of_)) {
@@ -64,7 +77,7 @@ void LearnedWeights::follow(Facts& facts, WeightUse use) {
     table_->move_to(gpu != nullptr ? gpu->backend(Precision::Double)
                                    : cpu_backend(Precision::Double));
   }
-  if (gpu == nullptr || is_on_host(*table_)) return follow_on_host(facts);
+  if (gpu == nullptr || is_on_host(*table_)) return follow_on_host(facts, use.follows_sparse_step);
   if (!facts.held) {
     facts.holder = gpu;
     facts.held = gpu->hold_weights({facts.weights.data(), length(facts.weights)}, row_of_.data(),
@@ -74,21 +87,23 @@ void LearnedWeights::follow(Facts& facts, WeightUse use) {
   ++facts.version;
 }
 
-void LearnedWeights::follow_on_host(Facts& facts) {
+void LearnedWeights::follow_on_host(Facts& facts, bool knows_changed) {
   if (std::exchange(facts.held, nullptr)) forget();
   const std::vector<double> copy =
       is_on_host(*table_) ? std::vector<double>() : table_->read(0, table_->size());
   const auto* const now = copy.empty() ? static_cast<const double*>(table_->at(0)) : copy.data();
-  const double* const seen = seen_.data();
-  bool changed = false;
-  for_some(
-      length(seen_), [=](Index row) { return now[row] != seen[row]; },
-      [&](Index row) {
-        if (fact_of_[row] >= 0) facts.weights[fact_of_[row]] = weight_for(now[row]);
-        seen_[row] = now[row];
-        changed = true;
-      });
-  facts.version += static_cast<Index>(changed);
+  double* const seen = seen_.data();
+  if (!std::exchange(has_stepped_rows_, false) || !knows_changed) {
+    find_all(length(seen_), rows_, [=](Index row) { return now[row] != seen[row]; });
+    gather(fact_of_.data(), rows_, facts_);
+  }
+  gather(now, rows_, numbers_);
+  for (Index k = 0; k < length(rows_); ++k) seen[rows_[k]] = numbers_[k];
+  cpu::to_weights({numbers_.data(), length(numbers_)});
+  for (Index k = 0; k < length(facts_); ++k) {
+    if (facts_[k] >= 0) facts.weights[facts_[k]] = numbers_[k];
+  }
+  facts.version += static_cast<Index>(!rows_.empty());
 }
 
 GradientCall LearnedWeights::take_gradient(Facts& facts, double l1, double l2) {
@@ -97,34 +112,52 @@ GradientCall LearnedWeights::take_gradient(Facts& facts, double l1, double l2) {
     return {table_.get(), facts.held->parameter_slopes(l1, l2), {}};
   }
   const bool has_penalty = l1 != 0 || l2 != 0;
-  if (facts.knows_touched && !has_penalty) return take_touched(facts);
-  slopes_.assign(fact_of_.size(), 0);
+  const bool are_few = facts.knows_touched && !has_penalty;
   facts.gradient.resize(facts.weights.size());
-  double* const found = facts.gradient.data();
-  for_some(
-      length(facts.gradient), [=](Index fact) { return has_penalty || found[fact] != 0; },
-      [&](Index fact) {
-        const double slope =
-            parameter_slope(facts.weights[fact], std::exchange(found[fact], 0), l1, l2);
-        if (row_of_[fact] >= 0) slopes_[row_of_[fact]] = slope;
-      });
-  return {table_.get(), slopes_.data(), {}};
+  if (are_few) {
+    facts_.assign(facts.touched.begin(), facts.touched.end());
+  } else {
+    find_all(length(facts.gradient), facts_, [has_penalty, found = facts.gradient.data()](Index k) {
+      return has_penalty || found[k] != 0;
+    });
+  }
+  find_slopes(facts, l1, l2);
+  has_stepped_rows_ = true;
+  const Index count = length(rows_);
+  if (count == 0) return {table_.get(), nullptr, {}};
+  if (are_few) {
+    RowTermsCall terms{Offsets::from({rows_.begin(), rows_.end()}),
+                       {&one_, 1, {}},
+                       {numbers_.data(), count, {0, 1}},
+                       count};
+    terms.has_distinct_rows = true;
+    return {table_.get(), nullptr, {std::move(terms)}};
+  }
+  dense_slopes_.assign(fact_of_.size(), 0);
+  for (Index k = 0; k < count; ++k) dense_slopes_[rows_[k]] = numbers_[k];
+  return {table_.get(), dense_slopes_.data(), {}};
 }
 
-GradientCall LearnedWeights::take_touched(Facts& facts) {
-  std::vector<Index> rows;
-  slopes_.clear();
-  for (const int fact : facts.touched) {
-    const double slope = std::exchange(facts.gradient[fact], 0);
-    if (slope == 0 || row_of_[fact] < 0) continue;
-    rows.push_back(row_of_[fact]);
-    slopes_.push_back(parameter_slope(facts.weights[fact], slope, 0, 0));
+/// Keeps those of `facts_` that have a parameter and a slope, each once, and clears their gradient.
+void LearnedWeights::find_slopes(Facts& facts, double l1, double l2) {
+  gather(row_of_.data(), facts_, rows_);
+  std::vector<double> slopes(facts_.size());
+  Index kept = 0;
+  for (Index k = 0; k < length(slopes); ++k) {
+    const int fact = facts_[k];
+    const int row = rows_[k];
+    const double slope =
+        std::exchange(facts.gradient[fact], 0) + l1 + (l2 != 0 ? 2 * l2 * facts.weights[fact] : 0);
+    facts_[kept] = fact;
+    rows_[kept] = row;
+    slopes[kept] = slope;
+    kept += static_cast<Index>(slope != 0 && row >= 0);
   }
-  const Index count = length(rows);
-  if (count == 0) return {table_.get(), nullptr, {}};
-  const RowTermsCall terms{
-      Offsets::from(std::move(rows)), {&one_, 1, {}}, {slopes_.data(), count, {0, 1}}, count};
-  return {table_.get(), nullptr, {terms}};
+  facts_.resize(kept);
+  rows_.resize(kept);
+  gather(seen_.data(), rows_, numbers_);
+  cpu::to_weight_slopes({numbers_.data(), kept});
+  for (Index k = 0; k < kept; ++k) numbers_[k] *= slopes[k];
 }
 
 }  // namespace tprism::weighted

@@ -13,6 +13,8 @@ struct WeightUse {
   /// Training moves the parameters to where their products run.
   bool trains = false;
   bool may_use_gpu = false;
+  /// Since take_gradient(), only the parameters that it gave a slope can have changed.
+  bool follows_sparse_step = false;
 };
 
 /// Keeps the weights of facts at the softplus of their parameters, and takes gradients back.
@@ -29,15 +31,20 @@ class LearnedWeights {
   GradientCall take_gradient(Facts& facts, double l1, double l2);
 
  private:
-  void follow_on_host(Facts& facts);
-  GradientCall take_touched(Facts& facts);
+  void follow_on_host(Facts& facts, bool knows_changed);
+  void find_slopes(Facts& facts, double l1, double l2);
 
   TablePtr table_;
   /// -1 for none.
   CountedVector<int> fact_of_, row_of_;
   /// By row: the parameters that the host's weights were made from.
   CountedVector<double> seen_;
-  CountedVector<double> slopes_;
+  /// The rows at hand, with the fact and a number for each.
+  CountedVector<int> rows_, facts_;
+  CountedVector<double> numbers_;
+  /// Whether those are the rows of the last gradient.
+  bool has_stepped_rows_ = false;
+  CountedVector<double> dense_slopes_;
   double one_ = 1;
 };
 

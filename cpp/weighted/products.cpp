@@ -1,5 +1,6 @@
 #include "cpu/lane_products.hpp"
 #include "executor/devices.hpp"
+#include "support/prefetch.hpp"
 #include "weighted/sparse_lanes.hpp"
 
 namespace tprism::weighted {
@@ -49,6 +50,37 @@ double* spread_gradient_of(Facts* facts) {
   return gradient_of(facts);
 }
 
+/// How many of the matrix's entries a sparse message comes to.
+Index entries_reached(const Message& in, const Transition& transition) {
+  Index reached = 0;
+  for (const int column : in.columns) reached += transition.row(column).size();
+  return reached;
+}
+
+/// A small sparse product mostly waits for memory, one row after another. Asked for together, its
+/// entries arrive side by side, and then what they point to in the long ones of these arrays.
+void prefetch_product(const Message& in, const Transition& transition, Index reached,
+                      const double* weights, const double* gradient) {
+  constexpr Index kMostEntries = 1 << 15;
+  constexpr Index kCachedEntries = 1 << 12;
+  constexpr Index kEntriesPerLine = 64 / sizeof(Transition::Entry);
+  if (reached > kMostEntries || transition.entry_count() <= kCachedEntries) return;
+  for (const int column : in.columns) {
+    const Span<const Transition::Entry> row = transition.row(column);
+    prefetch(row.begin());
+    for (Index k = kEntriesPerLine; k < row.size(); k += kEntriesPerLine) {
+      prefetch(&row[k]);
+    }
+  }
+  if (weights == nullptr || length(transition.facts()->weights) <= kCachedEntries) return;
+  for (const int column : in.columns) {
+    for (const Transition::Entry& entry : transition.row(column)) {
+      prefetch(weights + entry.fact);
+      if (gradient != nullptr) prefetch(gradient + entry.fact);
+    }
+  }
+}
+
 bool has_held_weights(const Transition& transition) {
   return transition.facts() != nullptr && transition.facts()->held;
 }
@@ -60,7 +92,7 @@ bool varies(const Message& in, const Transition& transition) {
 }  // namespace
 
 /// Costs are in vector operations. A change of format costs too, so the present one has an edge.
-bool Tape::suits_dense(const Message& in, const Transition& transition) const {
+bool Tape::suits_dense(const Message& in, const Transition& transition, Index reached) const {
   constexpr double kSparseEntry = 6;
   constexpr double kEdge = 4;
   constexpr Index kLargestForcedToGpu = 1 << 24;
@@ -74,14 +106,6 @@ bool Tape::suits_dense(const Message& in, const Transition& transition) const {
   const auto entries = static_cast<double>(transition.entry_count());
   const auto ends = static_cast<double>(transition.source_count() + transition.target_count());
   const double dense_cost = (entries + 2 * ends) * (1 + static_cast<double>(in.stride()) / 8);
-  Index reached = 0;
-  for (const int column : in.columns) {
-    const Span<const Transition::Entry> row = transition.row(column);
-    reached += row.size();
-    // A sparse product comes next as a rule, and would wait for each of these rows in turn.
-    for (Index k = 0; k < std::min<Index>(row.size(), 24); k += 8)
-      __builtin_prefetch(&row[k], 0, 2);
-  }
   auto work = static_cast<double>(reached);
   if (in.is_dense()) {
     work = kEdge * sampled_fill(in, zero()) * entries * static_cast<double>(in.lanes);
@@ -102,26 +126,31 @@ Facts* Tape::weights_of(const Transition& transition) const {
 
 MessagePtr Tape::product(MessagePtr in, const TransitionPtr& transition) {
   if (transition->entry_count() == 0) return nullptr;
-  if (suits_dense(*in, *transition)) {
+  const Index reached = entries_reached(*in, *transition);
+  if (suits_dense(*in, *transition, reached)) {
     const Accelerator* const gpu = gpu_for(*in, *transition);
     return dense_product(dense(in, transition->source_count(), gpu), transition, gpu);
   }
   in = sparse(in);
-  return in ? sparse_product(in, transition) : nullptr;
+  return in ? sparse_product(in, transition, reached) : nullptr;
 }
 
-MessagePtr Tape::sparse_product(const MessagePtr& in, const TransitionPtr& transition) {
+MessagePtr Tape::sparse_product(const MessagePtr& in, const TransitionPtr& transition,
+                                Index reached) {
   Facts* const facts = weights_of(*transition);
-  const double* const weights = facts != nullptr ? facts->host_weights() : nullptr;
-  MessagePtr out =
-      collect(in->lanes, transition->target_count(), [&](auto ring, Index lane, auto add) {
-        for (Index k = in->starts[lane]; k < in->starts[lane + 1]; ++k) {
-          const double value = in->values[k];
-          for (const Transition::Entry& entry : transition->row(in->columns[k])) {
-            add(entry.target, weights != nullptr ? ring.times(value, weights[entry.fact]) : value);
-          }
-        }
-      });
+  const double* const weights =
+      facts != nullptr && !facts->are_units ? facts->host_weights() : nullptr;
+  prefetch_product(*in, *transition, reached, weights,
+                   mode_.records ? gradient_of(facts) : nullptr);
+  const auto fill = [weights, &from = *in, &matrix = *transition](auto ring, Index lane, auto add) {
+    for (Index k = from.starts[lane]; k < from.starts[lane + 1]; ++k) {
+      const double value = from.values[k];
+      for (const Transition::Entry& entry : matrix.row(from.columns[k])) {
+        add(entry.target, weights != nullptr ? ring.times(value, weights[entry.fact]) : value);
+      }
+    }
+  };
+  MessagePtr out = collect(in->lanes, transition->target_count(), fill);
   if (!out) return out;
   record(*out, varies(*in, *transition),
          [this, in, transition, out] { reverse_sparse_product(*in, *transition, *out); });
@@ -131,19 +160,25 @@ MessagePtr Tape::sparse_product(const MessagePtr& in, const TransitionPtr& trans
 void Tape::reverse_sparse_product(Message& in, const Transition& transition, const Message& out) {
   if (out.gradient.empty()) return;
   const Facts* facts = transition.facts();
+  const double* const weights =
+      facts != nullptr && !facts->are_units ? facts->weights.data() : nullptr;
   double* const in_slopes = in.varies ? own_gradient(in) : nullptr;
   double* const weight_slopes = gradient_of(transition.facts());
   Index uses = 0;
   with_places(out, transition.target_count(), [&](Index lane, const auto& slope_at) {
     for (Index k = in.starts[lane]; k < in.starts[lane + 1]; ++k) {
-      double total = 0;
-      for (const Transition::Entry& entry : transition.row(in.columns[k])) {
-        const double slope = slope_at(entry.target);
-        total += facts != nullptr ? slope * facts->weights[entry.fact] : slope;
-        if (weight_slopes != nullptr) weight_slopes[entry.fact] += slope * in.values[k];
+      const Span<const Transition::Entry> row = transition.row(in.columns[k]);
+      uses += row.size();
+      if (weight_slopes != nullptr) {
+        const double value = in.values[k];
+        for (const auto& entry : row) weight_slopes[entry.fact] += slope_at(entry.target) * value;
       }
-      if (in_slopes != nullptr) in_slopes[k] += total;
-      uses += transition.row(in.columns[k]).size();
+      if (in_slopes == nullptr) continue;
+      double total = 0;
+      for (const auto& entry : row) {
+        total += slope_at(entry.target) * (weights != nullptr ? weights[entry.fact] : 1);
+      }
+      in_slopes[k] += total;
     }
   });
   if (weight_slopes != nullptr) note_touched(in, transition, uses);

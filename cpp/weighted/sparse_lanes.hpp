@@ -10,20 +10,22 @@ namespace tprism::weighted {
 template <class Fill>
 MessagePtr Tape::collect(Index lanes, Index width, const Fill& fill) {
   if (length(places_) < width) places_.resize(width, -1);
-  if (length(lane_columns_) < width) {
-    lane_columns_.resize(places_.size());
-    lane_values_.resize(places_.size());
+  // Short lanes wait there for each other, and are copied out together.
+  constexpr Index kWaiting = 1 << 12;
+  if (length(lane_values_) < width + kWaiting) {
+    lane_columns_.resize(places_.size() + kWaiting);
+    lane_values_.resize(places_.size() + kWaiting);
   }
   auto out = std::make_shared<Message>();
   out->lanes = lanes;
-  out->starts.reserve(lanes + 1);
-  out->starts.push_back(0);
+  out->starts.resize(lanes + 1);
   int* const places = places_.data();
   int* const columns = lane_columns_.data();
   double* const values = lane_values_.data();
   in_semiring(mode_.semiring, [&](auto ring) {
+    int count = 0;
     for (Index lane = 0; lane < lanes; ++lane) {
-      int count = 0;
+      const int first = count;
       fill(ring, lane, [&](int column, double value) {
         if (const int place = places[column]; place >= 0) {
           values[place] = ring.plus(values[place], value);
@@ -33,11 +35,13 @@ MessagePtr Tape::collect(Index lanes, Index width, const Fill& fill) {
           values[count++] = value;
         }
       });
-      for (int k = 0; k < count; ++k) places[columns[k]] = -1;
-      if (count > 1000) poll();
+      for (int k = first; k < count; ++k) places[columns[k]] = -1;
+      out->starts[lane + 1] = out->starts[lane] + count - first;
+      if (count < kWaiting && lane + 1 < lanes) continue;
+      if (count >= kWaiting) poll();
       out->columns.insert(out->columns.end(), columns, columns + count);
       out->values.insert(out->values.end(), values, values + count);
-      out->starts.push_back(length(out->columns));
+      count = 0;
     }
   });
   return out->values.empty() ? nullptr : out;
@@ -64,7 +68,7 @@ void Tape::with_places(const Message& message, Index width, const Use& use) {
 template <class Use>
 void for_entries(const Message& message, const Use& use) {
   for (Index lane = 0; lane < message.lanes; ++lane) {
-    for (Index k = message.starts[lane]; k < message.starts[lane + 1]; ++k) use(lane, k);
+    for (Index k = message.starts[lane], end = message.starts[lane + 1]; k < end; ++k) use(lane, k);
   }
 }
 

@@ -112,25 +112,34 @@ MessagePtr Tape::sparse(const MessagePtr& in) {
   const double* const numbers = in->block->read();
   const Index stride = in->stride();
   const double nothing = zero();
-  CountedVector<Index> next(in->lanes + 1);
-  for (Index column = 0; column < in->width; ++column) {
-    for (Index lane = 0; lane < out->lanes; ++lane) {
-      next[lane + 1] += static_cast<Index>(numbers[column * stride + lane] != nothing);
+  const Index lanes = in->lanes;
+  const Index width = in->width;
+  out->starts.resize(lanes + 1);
+  Index* const counts = &out->starts[1];
+  for (Index column = 0; column < width; ++column) {
+    for (Index lane = 0; lane < lanes; ++lane) {
+      counts[lane] += static_cast<Index>(numbers[column * stride + lane] != nothing);
     }
   }
-  std::partial_sum(next.begin(), next.end(), next.begin());
-  if (next.back() == 0) return nullptr;
-  out->starts = next;
-  out->columns.resize(next.back());
-  out->values.resize(next.back());
-  for (Index first = 0; first < out->lanes; first += 8) {
-    for (int column = 0; column < in->width; ++column) {
-      for (Index lane = first; lane < std::min(first + 8, out->lanes); ++lane) {
+  std::partial_sum(counts, counts + lanes, counts);
+  if (out->starts.back() == 0) return nullptr;
+  out->columns.resize(out->starts.back());
+  out->values.resize(out->starts.back());
+  int* const columns = out->columns.data();
+  double* const values = out->values.data();
+  std::vector<Index> next(out->starts.begin(), out->starts.end());
+  // A few columns at a time stay in the cache while each lane reads them.
+  constexpr Index kColumnsAtOnce = 64;
+  for (Index first = 0; first < width; first += kColumnsAtOnce) {
+    for (Index lane = 0; lane < lanes; ++lane) {
+      Index place = next[lane];
+      for (Index column = first; column < std::min(first + kColumnsAtOnce, width); ++column) {
         const double value = numbers[column * stride + lane];
         if (value == nothing) continue;
-        out->columns[next[lane]] = column;
-        out->values[next[lane]++] = value;
+        columns[place] = static_cast<int>(column);
+        values[place++] = value;
       }
+      next[lane] = place;
     }
   }
   record(*out, in->varies, [this, in, out, stride] {

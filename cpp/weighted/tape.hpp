@@ -48,13 +48,13 @@ class Tape {
   MessagePtr scattered(const Message& in, Index width, const Accelerator* gpu);
   void reverse_on_gpu(Message& in, const TransitionPtr& transition, Message& out);
   void collect_slopes();
-  bool suits_dense(const Message& in, const Transition& transition) const;
+  bool suits_dense(const Message& in, const Transition& transition, Index reached) const;
   const Accelerator* gpu_for(const Message& in, const Transition& transition) const;
   Facts* weights_of(const Transition& transition) const;
   MessagePtr dense(const MessagePtr& in, Index width, const Accelerator* gpu = nullptr);
   MessagePtr blank(Index lanes, Index width);
   void widen(Message& message, Index width);
-  MessagePtr sparse_product(const MessagePtr& in, const TransitionPtr& transition);
+  MessagePtr sparse_product(const MessagePtr& in, const TransitionPtr& transition, Index reached);
   MessagePtr dense_product(const MessagePtr& in, const TransitionPtr& transition,
                            const Accelerator* gpu);
   void reverse_sparse_product(Message& in, const Transition& transition, const Message& out);

@@ -41,8 +41,8 @@ class Transition {
   void cover(const Message& message, double zero, TupleIndex* missing = nullptr);
 
   Span<const Entry> row(Index column) const {
-    if (column >= length(rows_) || rows_[column].begin < 0) return {};
-    return {entries_.data() + rows_[column].begin, rows_[column].count};
+    if (column >= length(rows_)) return {};
+    return {entries_.data() + std::max<Index>(rows_[column].begin, 0), rows_[column].count};
   }
   Index entry_count() const { return length(entries_); }
   Index source_count() const { return join_.from->size(); }
