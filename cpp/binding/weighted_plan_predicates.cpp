@@ -33,6 +33,7 @@ class PlanReader {
         read_step(step, start, added.steps.emplace_back());
         added.has_calls = added.has_calls || added.steps.back().callee >= 0;
       });
+      added.prune_dead_ends();
     });
   }
 
@@ -57,7 +58,8 @@ class PlanReader {
     join.match = get_variables(argument(term, 5));
     for_each_element(argument(term, 6), [&](term_t check) {
       if (name_of(check) == "absent") {
-        join.absences.push_back({lookup(argument(check, 2)), get_variables(argument(check, 1))});
+        join.filters.push_back(
+            {lookup(argument(check, 2)), get_variables(argument(check, 1)), false});
       } else {
         join.conditions.push_back(get_condition(symbols_, check));
       }

@@ -55,10 +55,15 @@ template <class T, class Function>
 void map_packets(const T* in, T* out, Index count, const Function& function) {
   constexpr Index kLanes = packets::packet_traits<T>::size;
   if (count < kLanes) {
-    alignas(64) T padded[kLanes] = {};
-    std::copy_n(in, count, padded);
+    // Loops of a fixed length become one masked move, where the processor has those.
+    alignas(64) T padded[kLanes];
+#pragma omp simd
+    for (Index k = 0; k < kLanes; ++k) padded[k] = k < count ? in[k] : 0;
     packets::pstore(padded, function(packets::pload<Packet<T>>(padded)));
-    std::copy_n(padded, count, out);
+#pragma omp simd
+    for (Index k = 0; k < kLanes; ++k) {
+      if (k < count) out[k] = padded[k];
+    }
     return;
   }
   const Packet<T> last = packets::ploadu<Packet<T>>(in + count - kLanes);

@@ -38,16 +38,20 @@ struct Row {
       return packets::pexp(packets::pselect(packets::pcmp_lt(shifted, lowest), lowest, shifted));
     });
     const T sum = dx.sum();
+    const T log_sum = std::log(sum);
     double loss = 0;
     double mass = 0;
     for (const Target& target : targets) {
       if (target.value == 0) continue;
-      loss += target.value * (std::log(sum) - static_cast<double>(x[target.position] - largest));
+      loss += target.value * (log_sum - static_cast<double>(x[target.position] - largest));
       mass += target.value;
     }
-    const auto share = packets::pset1<Packet<T>>(weight * static_cast<T>(mass) / sum);
-    map_packets(dx.data(), dx.data(), dx.size(),
-                [&](Packet<T> term) { return packets::pmul(term, share); });
+    const T share = weight * static_cast<T>(mass) / sum;
+    for_tiles<T, 1>(dx.size(), [share, terms = dx.data()](auto zero, auto /*registers*/, Index k) {
+      using Number = decltype(zero);
+      packets::pstoreu(terms + k, packets::pmul(packets::ploadu<Number>(terms + k),
+                                                packets::pset1<Number>(share)));
+    });
     for (const Target& target : targets)
       dx[target.position] -= weight * static_cast<T>(target.value);
     return loss;

@@ -1,5 +1,6 @@
 #include "learning/answer_row.hpp"
 
+#include <algorithm>
 #include <numeric>
 
 namespace tprism {
@@ -9,10 +10,10 @@ void AnswerRow::load(RuleBatch::Answers answers) {
   columns_.assign(answers.columns.begin(), answers.columns.end());
   weights_.assign(answers.weights.begin(), answers.weights.end());
   answer_count_ = length(columns_);
-  for (int place = 0; place < answer_count_; ++place) {
-    if (columns_[place] >= length(places_)) places_.resize(2 * columns_[place] + 1, -1);
-    places_[columns_[place]] = place;
-  }
+  int highest = 0;
+  for (const int column : columns_) highest = std::max(highest, column);
+  if (highest >= length(places_)) places_.resize(2 * Index{highest} + 1, -1);
+  for (int place = 0; place < answer_count_; ++place) places_[columns_[place]] = place;
 }
 
 Index AnswerRow::include(Index column) {
@@ -52,7 +53,9 @@ double AnswerLoss::of_answers(RuleBatch::Answers answers, Span<const Target> tar
     const Index place = is_scalar         ? 0
                         : counts_unproved ? row_.include(target.position)
                                           : row_.find(target.position);
-    if (place >= 0) found.push_back({place, target.value});
+    if (place < 0) continue;
+    found.emplace_back().position = place;
+    found.back().value = target.value;
   }
   rows_.targets.starts = {0, length(found)};
   // Weights that have underflowed since the examples were checked.

@@ -118,7 +118,7 @@ double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss&
   Optimizer* const optimizer = pass.optimizer;
   const bool trains = optimizer != nullptr;
   std::vector<RuleQuery> queries;
-  examples.ask_for(batch);
+  queries.reserve(batch.size());
   for (const int number : batch) {
     const Example& example = examples.items[number];
     queries.push_back(queries_[example.node]);
@@ -132,7 +132,9 @@ double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss&
   };
   const double share = 1 / static_cast<double>(batch.size());
   losses.start_batch();
+  examples.ask_for(batch);
   const std::vector<std::optional<double>> held = held_losses(examples, batch, queries, losses);
+  const weighted::Plan& plan = batch_.plan();
   double sum = 0;
   Index query = 0;
   for (const int number : batch) {
@@ -142,7 +144,7 @@ double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss&
       continue;
     }
     const Example& example = examples.items[number];
-    const bool is_scalar = shape_of(example.node).empty();
+    const bool is_scalar = plan.functions[queries[query].function].out->width() == 0;
     const RuleBatch::Answers answers = batch_.answers(query);
     if (example.worse >= 0 && !is_scalar) {
       throw Error(Fault::Mismatch, "the goals of a pair must be ground", {{}, -1, number});

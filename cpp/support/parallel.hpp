@@ -74,6 +74,7 @@ void in_pieces(int threads, Index count, Index piece, const Body& body) {
 /// Runs `body(range)` over `count` items of `work` operations each, and can be interrupted.
 template <class Body>
 void for_ranges(Index count, Index work, const Body& body) {
+  if (count > 0 && count * work < kWorkPerThread) return body(Range{0, count});
   constexpr Index kWorkBetweenPolls = Index{1} << 27;
   const Index slab =
       std::max<Index>(settings().threads, kWorkBetweenPolls / std::max<Index>(work, 1));

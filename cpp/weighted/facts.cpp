@@ -15,6 +15,17 @@ const double* Facts::host_weights() {
   return weights.data();
 }
 
+double* Facts::own_gradient() {
+  gradient.resize(weights.size());
+  return gradient.data();
+}
+
+bool Facts::lists_touched(Index uses) {
+  constexpr Index kFactsPerUse = 4;
+  if ((length(touched) + uses) * kFactsPerUse > length(weights)) knows_touched = false;
+  return knows_touched;
+}
+
 void Lookup::close_key(const Id* key) {
   for (Index fact = length(matches.items); fact < length(facts->weights); ++fact) {
     matches.items.push_back(static_cast<int>(fact));

@@ -34,6 +34,10 @@ struct Facts {
   Index host_version = -1;
 
   const double* host_weights();
+  /// To be added to.
+  double* own_gradient();
+  /// Whether `touched` should take so many more, which lets a step update only those.
+  bool lists_touched(Index uses);
   const Id* tuple(Index number) const { return tuples.data() + number * arity; }
 };
 

@@ -37,8 +37,8 @@ bool Joiner::holds(const Condition& condition) {
 
 int Joiner::target(const Id* fact) {
   if (!load(match_, fact)) return -1;
-  for (const Join::Absence& absence : join_.absences) {
-    if (absence.facts->keys.find(gather(absence.key)) >= 0) return -1;
+  for (const Join::Filter& filter : join_.filters) {
+    if ((filter.facts->keys.find(gather(filter.key)) >= 0) != filter.wants_key) return -1;
   }
   for (const Condition& condition : join_.conditions) {
     if (!holds(condition)) return -1;

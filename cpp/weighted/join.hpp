@@ -14,9 +14,11 @@ using Space = TupleIndex;
 /// registers, which are the rule's variables and constants. Loading a register that already has
 /// a value compares the two.
 struct Join {
-  struct Absence {
+  /// A tuple passes if the facts have its key, or if they lack it.
+  struct Filter {
     LookupPtr facts;
     Variables key;
+    bool wants_key;
   };
 
   Space* from = nullptr;
@@ -26,7 +28,7 @@ struct Join {
   int register_count = 0;
   Variables input, key, match, output;
   std::vector<Condition> conditions;
-  std::vector<Absence> absences;
+  std::vector<Filter> filters;
 };
 
 /// Runs a join on one tuple at a time.

@@ -113,13 +113,11 @@ GradientCall LearnedWeights::take_gradient(Facts& facts, double l1, double l2) {
   }
   const bool has_penalty = l1 != 0 || l2 != 0;
   const bool are_few = facts.knows_touched && !has_penalty;
-  facts.gradient.resize(facts.weights.size());
+  const double* const found = facts.own_gradient();
   if (are_few) {
     facts_.assign(facts.touched.begin(), facts.touched.end());
   } else {
-    find_all(length(facts.gradient), facts_, [has_penalty, found = facts.gradient.data()](Index k) {
-      return has_penalty || found[k] != 0;
-    });
+    find_all(length(facts.gradient), facts_, [=](Index k) { return has_penalty || found[k] != 0; });
   }
   find_slopes(facts, l1, l2);
   has_stepped_rows_ = true;

@@ -38,6 +38,22 @@ Recursion recursion_of(const RecursiveCalls& calls) {
 
 }  // namespace
 
+void Rule::prune_dead_ends() {
+  const auto joins_stored = [](const Step& step) {
+    return step.transition && step.transition->lookup() && step.computed == nullptr;
+  };
+  for (Index k = 1; k < length(steps); ++k) {
+    Join& join = steps[k - 1].join;
+    const Join& next = steps[k].join;
+    // Columns of one variable are too few to repay a lookup for each entry.
+    if (!joins_stored(steps[k - 1]) || !joins_stored(steps[k]) || join.output.size() < 2 ||
+        join.output != next.input) {
+      continue;
+    }
+    join.filters.push_back({steps[k].transition->lookup(), next.key, true});
+  }
+}
+
 void Plan::classify_recursion() {
   Lists<int> callees;
   for (const Function& function : functions) {

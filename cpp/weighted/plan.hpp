@@ -41,6 +41,9 @@ struct Rule {
   /// A deque, since transitions refer to the joins.
   std::deque<Step> steps;
   bool has_calls = false;
+
+  /// Keeps a step from making tuples that the stored facts of the next one do not match.
+  void prune_dead_ends();
 };
 
 /// How the functions that call each other do so.

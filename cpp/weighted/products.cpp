@@ -1,6 +1,5 @@
 #include "cpu/lane_products.hpp"
 #include "executor/devices.hpp"
-#include "support/prefetch.hpp"
 #include "weighted/sparse_lanes.hpp"
 
 namespace tprism::weighted {
@@ -27,22 +26,7 @@ Index used_width(const Message& message, double zero) {
 }
 
 double* gradient_of(Facts* facts) {
-  if (facts == nullptr || !facts->varies) return nullptr;
-  facts->gradient.resize(facts->weights.size());
-  return facts->gradient.data();
-}
-
-/// Lets a step that used few of many facts update only those.
-void note_touched(const Message& in, const Transition& transition, Index uses) {
-  constexpr Index kFactsPerUse = 4;
-  Facts& facts = *transition.facts();
-  if ((length(facts.touched) + uses) * kFactsPerUse > length(facts.weights))
-    facts.knows_touched = false;
-  if (!facts.knows_touched) return;
-  for (const int column : in.columns) {
-    for (const Transition::Entry& entry : transition.row(column))
-      facts.touched.push_back(entry.fact);
-  }
+  return facts != nullptr && facts->varies ? facts->own_gradient() : nullptr;
 }
 
 double* spread_gradient_of(Facts* facts) {
@@ -57,36 +41,8 @@ Index entries_reached(const Message& in, const Transition& transition) {
   return reached;
 }
 
-/// A small sparse product mostly waits for memory, one row after another. Asked for together, its
-/// entries arrive side by side, and then what they point to in the long ones of these arrays.
-void prefetch_product(const Message& in, const Transition& transition, Index reached,
-                      const double* weights, const double* gradient) {
-  constexpr Index kMostEntries = 1 << 15;
-  constexpr Index kCachedEntries = 1 << 12;
-  constexpr Index kEntriesPerLine = 64 / sizeof(Transition::Entry);
-  if (reached > kMostEntries || transition.entry_count() <= kCachedEntries) return;
-  for (const int column : in.columns) {
-    const Span<const Transition::Entry> row = transition.row(column);
-    prefetch(row.begin());
-    for (Index k = kEntriesPerLine; k < row.size(); k += kEntriesPerLine) {
-      prefetch(&row[k]);
-    }
-  }
-  if (weights == nullptr || length(transition.facts()->weights) <= kCachedEntries) return;
-  for (const int column : in.columns) {
-    for (const Transition::Entry& entry : transition.row(column)) {
-      prefetch(weights + entry.fact);
-      if (gradient != nullptr) prefetch(gradient + entry.fact);
-    }
-  }
-}
-
 bool has_held_weights(const Transition& transition) {
   return transition.facts() != nullptr && transition.facts()->held;
-}
-
-bool varies(const Message& in, const Transition& transition) {
-  return in.varies || (transition.facts() != nullptr && transition.facts()->varies);
 }
 
 }  // namespace
@@ -124,6 +80,15 @@ Facts* Tape::weights_of(const Transition& transition) const {
   return mode_.ignores_weights ? nullptr : transition.facts();
 }
 
+const double* Tape::weights_to_read(const Transition& transition) const {
+  Facts* const facts = weights_of(transition);
+  return facts != nullptr && !facts->are_units ? facts->host_weights() : nullptr;
+}
+
+bool Tape::varies(const Message& in, const Transition& transition) {
+  return in.varies || (transition.facts() != nullptr && transition.facts()->varies);
+}
+
 MessagePtr Tape::product(MessagePtr in, const TransitionPtr& transition) {
   if (transition->entry_count() == 0) return nullptr;
   const Index reached = entries_reached(*in, *transition);
@@ -131,17 +96,16 @@ MessagePtr Tape::product(MessagePtr in, const TransitionPtr& transition) {
     const Accelerator* const gpu = gpu_for(*in, *transition);
     return dense_product(dense(in, transition->source_count(), gpu), transition, gpu);
   }
+  constexpr Index kMostListed = 1 << 14;
+  if (mode_.records && reached > 0 && reached <= kMostListed) {
+    if (MessagePtr out = listed_product(in, transition, reached)) return out;
+  }
   in = sparse(in);
-  return in ? sparse_product(in, transition, reached) : nullptr;
+  return in ? sparse_product(in, transition) : nullptr;
 }
 
-MessagePtr Tape::sparse_product(const MessagePtr& in, const TransitionPtr& transition,
-                                Index reached) {
-  Facts* const facts = weights_of(*transition);
-  const double* const weights =
-      facts != nullptr && !facts->are_units ? facts->host_weights() : nullptr;
-  prefetch_product(*in, *transition, reached, weights,
-                   mode_.records ? gradient_of(facts) : nullptr);
+MessagePtr Tape::sparse_product(const MessagePtr& in, const TransitionPtr& transition) {
+  const double* const weights = weights_to_read(*transition);
   const auto fill = [weights, &from = *in, &matrix = *transition](auto ring, Index lane, auto add) {
     for (Index k = from.starts[lane]; k < from.starts[lane + 1]; ++k) {
       const double value = from.values[k];
@@ -159,9 +123,7 @@ MessagePtr Tape::sparse_product(const MessagePtr& in, const TransitionPtr& trans
 
 void Tape::reverse_sparse_product(Message& in, const Transition& transition, const Message& out) {
   if (out.gradient.empty()) return;
-  const Facts* facts = transition.facts();
-  const double* const weights =
-      facts != nullptr && !facts->are_units ? facts->weights.data() : nullptr;
+  const double* const weights = weights_to_read(transition);
   double* const in_slopes = in.varies ? own_gradient(in) : nullptr;
   double* const weight_slopes = gradient_of(transition.facts());
   Index uses = 0;
@@ -181,7 +143,11 @@ void Tape::reverse_sparse_product(Message& in, const Transition& transition, con
       in_slopes[k] += total;
     }
   });
-  if (weight_slopes != nullptr) note_touched(in, transition, uses);
+  if (weight_slopes == nullptr || !transition.facts()->lists_touched(uses)) return;
+  for (const int column : in.columns) {
+    for (const auto& entry : transition.row(column))
+      transition.facts()->touched.push_back(entry.fact);
+  }
 }
 
 MessagePtr Tape::dense_product(const MessagePtr& in, const TransitionPtr& transition,
@@ -229,8 +195,9 @@ void Tape::reverse_dense_product(Message& in, const TransitionPtr& transition, M
                       in.varies ? in.block_gradient->overwrite() : nullptr, addend,
                       weight_slopes != nullptr ? entry_gradient_.data() : nullptr},
                      in.stride());
-  for (Index k = 0; weight_slopes != nullptr && k < matrix.starts.back(); ++k) {
-    weight_slopes[matrix.facts[k]] += entry_gradient_[k];
+  const int* const facts = matrix.facts.data();
+  for (Index k = 0, end = weight_slopes != nullptr ? matrix.starts.back() : 0; k < end; ++k) {
+    weight_slopes[facts[k]] += entry_gradient_[k];
   }
 }
 

@@ -51,10 +51,21 @@ class Tape {
   bool suits_dense(const Message& in, const Transition& transition, Index reached) const;
   const Accelerator* gpu_for(const Message& in, const Transition& transition) const;
   Facts* weights_of(const Transition& transition) const;
+  /// Null where each is the unit.
+  const double* weights_to_read(const Transition& transition) const;
+  static bool varies(const Message& in, const Transition& transition);
   MessagePtr dense(const MessagePtr& in, Index width, const Accelerator* gpu = nullptr);
   MessagePtr blank(Index lanes, Index width);
   void widen(Message& message, Index width);
-  MessagePtr sparse_product(const MessagePtr& in, const TransitionPtr& transition, Index reached);
+  MessagePtr sparse_product(const MessagePtr& in, const TransitionPtr& transition);
+  struct Terms;
+  static Terms list_terms(const Message& in, const Transition& transition, Index count,
+                          std::vector<int>& ends);
+  void merge_terms(Terms& terms, Index width, Message& out);
+  /// Null if a term is zero.
+  MessagePtr listed_product(const MessagePtr& in, const TransitionPtr& transition, Index count);
+  void reverse_terms(Message& in, const Transition& transition, const Terms& terms,
+                     const Message& out);
   MessagePtr dense_product(const MessagePtr& in, const TransitionPtr& transition,
                            const Accelerator* gpu);
   void reverse_sparse_product(Message& in, const Transition& transition, const Message& out);

@@ -23,7 +23,13 @@ void Transition::build_row(int column, Joiner& joiner, TupleIndex* missing) {
   const Index begin = entry_count();
   const auto add = [&](const Id* tuple, int fact) {
     poll_now_and_then();
-    if (const int target = joiner.target(tuple); target >= 0) entries_.push_back({target, fact});
+    const int target = joiner.target(tuple);
+    if (target < 0) return;
+    entries_.push_back({target, fact});
+    if (!has_distinct_targets_) return;
+    if (target >= length(is_target_)) is_target_.resize(2 * Index{target} + 1);
+    has_distinct_targets_ = !is_target_[target];
+    is_target_[target] = true;
   };
   if (!joiner.enter(column)) {
     // The row is empty.

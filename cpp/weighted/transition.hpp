@@ -44,9 +44,13 @@ class Transition {
     if (column >= length(rows_)) return {};
     return {entries_.data() + std::max<Index>(rows_[column].begin, 0), rows_[column].count};
   }
+  Span<const Entry> entries() const { return {entries_.data(), length(entries_)}; }
+  /// Whether no two entries have the same target, so that a product has nothing to add up.
+  bool has_distinct_targets() const { return has_distinct_targets_; }
   Index entry_count() const { return length(entries_); }
   Index source_count() const { return join_.from->size(); }
   Index target_count() const { return join_.to->size(); }
+  const LookupPtr& lookup() const { return lookup_; }
   Facts* facts() const { return lookup_ ? lookup_->facts.get() : nullptr; }
 
   /// `weights` is null where every entry weighs `unit`.
@@ -75,6 +79,8 @@ class Transition {
   CountedVector<Row> rows_;
   Index built_ = 0;
   CountedVector<Entry> entries_;
+  bool has_distinct_targets_ = true;
+  std::vector<bool> is_target_;
   CountedVector<int> target_bounds_;
   Compressed by_source_, by_target_;
 };
