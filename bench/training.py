@@ -1,6 +1,7 @@
 """Trains one model with learn/2 and with PyTorch."""
 
 import argparse
+import math
 import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -61,11 +62,15 @@ def train_ours(
 
 
 def fastest_form(case: Training) -> str:
-    def trial(form: str) -> float:
-        count = min(case.count, 6 * case.batch_size)
-        return min(train_torch(case, form, count, 1)["seconds"] for _ in range(2))
-
-    return min(case.forms, key=trial) if len(case.forms) > 1 else next(iter(case.forms))
+    """The forms take turns, so that a busy moment cannot hide the best one."""
+    forms = list(case.forms)
+    count = min(case.count, 6 * case.batch_size)
+    best = dict.fromkeys(forms, math.inf)
+    for turn in range(8 if len(forms) > 1 else 0):
+        for form in forms:
+            if turn < 2 or best[form] < 3 * min(best.values()):
+                best[form] = min(best[form], train_torch(case, form, count, 1)["seconds"])
+    return min(forms, key=best.__getitem__)
 
 
 def respelled(case: Training, options: argparse.Namespace) -> dict[str, float]:

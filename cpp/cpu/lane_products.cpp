@@ -105,15 +105,19 @@ void reverse_rows(const SparseRows matrix, Range rows, const LaneGradients array
       for (Index entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry) {
         const Number weight = packets::pset1<Number>(matrix.weights[entry]);
         const double* from = arrays.out_gradient + matrix.columns[entry] * stride + lane;
-        Number dot = number;
+        const bool has_parts = ToWeights && arrays.parts > 1;
+        double* const total = ToWeights ? arrays.weight_gradient + entry * arrays.parts : nullptr;
+        Number dot = has_parts ? packets::ploadu<Number>(total) : number;
         for (int k = 0; k < registers; ++k) {
           const Number slope = packets::ploadu<Number>(from + k * kPacketSize);
           if (ToInput) sums[k] = packets::pmadd(weight, slope, sums[k]);
           if (ToWeights) dot = packets::pmadd(own[k], slope, dot);
         }
-        if (!ToWeights) continue;
-        double& total = arrays.weight_gradient[entry];
-        total = (lane == 0 ? 0 : total) + packets::predux(dot);
+        if (has_parts) {
+          packets::pstoreu(total, dot);
+        } else if (ToWeights) {
+          *total += packets::predux(dot);
+        }
       }
       for (int k = 0; ToInput && k < registers; ++k) {
         packets::pstoreu(arrays.in_gradient + at + k * kPacketSize, sums[k]);
@@ -130,6 +134,17 @@ void multiply_lanes(Semiring semiring, const SparseRows& matrix, const double* i
     in_semiring(semiring,
                 [&](auto ring) { multiply_rows<decltype(ring)>(matrix, rows, in, out, stride); });
   });
+}
+
+Index gradient_parts(Index entries, Index stride) {
+  return stride > 1 && entries * kPacketSize <= kCached<double> / 2 ? kPacketSize : 1;
+}
+
+void add_gradient_parts(const double* gradient, Index parts, Span<const int> places, double* sums) {
+  for (const int place : places) {
+    sums[place] += parts > 1 ? packets::predux(packets::ploadu<Wide>(gradient)) : *gradient;
+    gradient += parts;
+  }
 }
 
 void reverse_lanes(const SparseRows& matrix, const LaneGradients& arrays, Index stride) {

@@ -18,9 +18,16 @@ struct LaneGradients {
   /// Becomes `addend` plus the gradient of `in`. The addend may be null, or the same array.
   double* in_gradient;
   const double* addend;
-  /// One for each entry of the matrix; overwritten.
+  /// Added to. An entry's gradient is the sum of its `parts` numbers.
   double* weight_gradient;
+  Index parts;
 };
+
+/// Where the cache has room, an entry keeps a whole register, which saves adding that up each time.
+Index gradient_parts(Index entries, Index stride);
+
+/// Adds the gradient of entry k, in such parts, to `sums[places[k]]`.
+void add_gradient_parts(const double* gradient, Index parts, Span<const int> places, double* sums);
 
 void reverse_lanes(const SparseRows& matrix, const LaneGradients& arrays, Index stride);
 

@@ -2,22 +2,37 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace tprism {
 
 void AnswerRow::load(RuleBatch::Answers answers) {
-  for (const int column : columns_) places_[column] = -1;
+  if (std::exchange(searches_, 0) > kMostSearches) {
+    for (const int column : columns_) places_[column] = -1;
+  }
   columns_.assign(answers.columns.begin(), answers.columns.end());
   weights_.assign(answers.weights.begin(), answers.weights.end());
   answer_count_ = length(columns_);
-  int highest = 0;
-  for (const int column : columns_) highest = std::max(highest, column);
-  if (highest >= length(places_)) places_.resize(2 * Index{highest} + 1, -1);
-  for (int place = 0; place < answer_count_; ++place) places_[columns_[place]] = place;
+}
+
+Index AnswerRow::find(Index column) {
+  if (columns_.empty()) return -1;
+  if (searches_ < kMostSearches) {
+    ++searches_;
+    const auto found = std::find(columns_.begin(), columns_.end(), column);
+    return found == columns_.end() ? -1 : found - columns_.begin();
+  }
+  if (searches_ == kMostSearches) {
+    const Index highest = *std::max_element(columns_.begin(), columns_.end());
+    if (highest >= length(places_)) places_.resize(2 * highest + 1, -1);
+    for (int place = 0; place < answer_count_; ++place) places_[columns_[place]] = place;
+    ++searches_;
+  }
+  return column < length(places_) ? places_[column] : -1;
 }
 
 Index AnswerRow::include(Index column) {
-  if (find(column) >= 0) return find(column);
+  if (const Index place = find(column); place >= 0) return place;
   weights_.push_back(0);
   return length(weights_) - 1;
 }

@@ -12,7 +12,7 @@ class AnswerRow {
  public:
   void load(RuleBatch::Answers answers);
   /// -1 for a column with no proof.
-  Index find(Index column) const { return column < length(places_) ? places_[column] : -1; }
+  Index find(Index column);
   /// Gives a column with no proof an entry of weight 0.
   Index include(Index column);
 
@@ -21,8 +21,12 @@ class AnswerRow {
   Index answer_count() const { return answer_count_; }
 
  private:
+  static constexpr Index kMostSearches = 8;
+
   std::vector<int> columns_;
+  /// By column, once a row has been searched so often that this pays.
   std::vector<int> places_;
+  Index searches_ = 0;
   std::vector<double> weights_;
   Index answer_count_ = 0;
 };

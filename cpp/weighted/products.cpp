@@ -9,11 +9,12 @@ namespace {
 double sampled_fill(const Message& message, double zero) {
   constexpr Index kSamples = 128;
   const double* const numbers = message.block->read();
+  const Index leap = 37 % message.lanes;
   Index found = 0;
-  for (Index k = 0; k < kSamples; ++k) {
-    const Index lane = k * 37 % message.lanes;
+  for (Index k = 0, lane = 0; k < kSamples; ++k) {
     const Index column = (2 * k + 1) * message.width / (2 * kSamples);
     found += static_cast<Index>(numbers[column * message.stride() + lane] != zero);
+    lane += lane + leap < message.lanes ? leap : leap - message.lanes;
   }
   return static_cast<double>(found) / kSamples;
 }
@@ -182,23 +183,32 @@ MessagePtr Tape::dense_product(const MessagePtr& in, const TransitionPtr& transi
   return out;
 }
 
+Tape::EntrySlopes& Tape::slopes_of(const TransitionPtr& transition, Index stride) {
+  constexpr Index kMostWaiting = 16;
+  const Index parts = cpu::gradient_parts(transition->entry_count(), stride);
+  for (EntrySlopes& slopes : host_slopes_) {
+    if (slopes.transition == transition && slopes.parts == parts) return slopes;
+  }
+  if (length(host_slopes_) == kMostWaiting) collect_slopes();
+  CountedVector<double> zeros(transition->entry_count() * parts);
+  return host_slopes_.emplace_back(EntrySlopes{transition, parts, std::move(zeros)});
+}
+
 void Tape::reverse_dense_product(Message& in, const TransitionPtr& transition, Message& out) {
+  const Facts* const facts = transition->facts();
+  EntrySlopes* const slopes =
+      facts != nullptr && facts->varies ? &slopes_of(transition, in.stride()) : nullptr;
   const Transition::Compressed& matrix = transition->by_source(transition->facts(), 1);
-  double* const weight_slopes = spread_gradient_of(transition->facts());
-  if (weight_slopes != nullptr) entry_gradient_.resize(matrix.starts.back());
   const bool is_shared = in.block_gradient.use_count() != 1;
   const BlockPtr before = in.block_gradient;
   const double* const addend = before ? before->read() : nullptr;
   if (in.varies && is_shared) in.block_gradient = new_block(in.size());
-  cpu::reverse_lanes(matrix.rows(),
-                     {in.block->read(), out.block_gradient->read(),
-                      in.varies ? in.block_gradient->overwrite() : nullptr, addend,
-                      weight_slopes != nullptr ? entry_gradient_.data() : nullptr},
-                     in.stride());
-  const int* const facts = matrix.facts.data();
-  for (Index k = 0, end = weight_slopes != nullptr ? matrix.starts.back() : 0; k < end; ++k) {
-    weight_slopes[facts[k]] += entry_gradient_[k];
-  }
+  cpu::reverse_lanes(
+      matrix.rows(),
+      {in.block->read(), out.block_gradient->read(),
+       in.varies ? in.block_gradient->overwrite() : nullptr, addend,
+       slopes != nullptr ? slopes->numbers.data() : nullptr, slopes != nullptr ? slopes->parts : 1},
+      in.stride());
 }
 
 void Tape::reverse_on_gpu(Message& in, const TransitionPtr& transition, Message& out) {
@@ -216,6 +226,11 @@ void Tape::reverse_on_gpu(Message& in, const TransitionPtr& transition, Message&
 
 /// Once for each matrix, however many levels of a recursion have used it.
 void Tape::collect_slopes() {
+  for (const auto& [transition, parts, numbers] : std::exchange(host_slopes_, {})) {
+    const CountedVector<int>& facts = transition->by_source(transition->facts(), 1).facts;
+    cpu::add_gradient_parts(numbers.data(), parts, {facts.data(), length(facts)},
+                            spread_gradient_of(transition->facts()));
+  }
   for (const auto& [matrix, transition] : with_slopes_) {
     if (has_held_weights(*transition)) {
       matrix->held->pass_slopes(*transition->facts()->held, matrix->facts.data());
@@ -223,9 +238,9 @@ void Tape::collect_slopes() {
     }
     entry_gradient_.resize(matrix->starts.back());
     matrix->held->take_slopes(entry_gradient_.data());
-    double* const slopes = spread_gradient_of(transition->facts());
-    for (Index k = 0; k < matrix->starts.back(); ++k)
-      slopes[matrix->facts[k]] += entry_gradient_[k];
+    cpu::add_gradient_parts(entry_gradient_.data(), 1,
+                            {matrix->facts.data(), length(matrix->facts)},
+                            spread_gradient_of(transition->facts()));
   }
   with_slopes_.clear();
 }

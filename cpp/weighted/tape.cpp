@@ -10,6 +10,7 @@ namespace tprism::weighted {
 void Tape::start(Mode mode) {
   mode_ = mode;
   backward_.clear();
+  host_slopes_.clear();
   // An error has cut a backward pass short.
   for (const auto& [matrix, transition] : std::exchange(with_slopes_, {})) matrix->held = nullptr;
 }

@@ -44,9 +44,17 @@ class Tape {
   void reverse();
 
  private:
+  /// The gradient of a matrix's entries, as cpu::LaneGradients has it.
+  struct EntrySlopes {
+    TransitionPtr transition;
+    Index parts;
+    CountedVector<double> numbers;
+  };
+
   BlockPtr new_block(Index count) { return std::make_shared<Block>(pool_, count); }
   MessagePtr scattered(const Message& in, Index width, const Accelerator* gpu);
   void reverse_on_gpu(Message& in, const TransitionPtr& transition, Message& out);
+  EntrySlopes& slopes_of(const TransitionPtr& transition, Index stride);
   void collect_slopes();
   bool suits_dense(const Message& in, const Transition& transition, Index reached) const;
   const Accelerator* gpu_for(const Message& in, const Transition& transition) const;
@@ -89,6 +97,8 @@ class Tape {
   std::vector<std::function<void()>> backward_;
   /// Those whose weights have gradients waiting on the GPU.
   std::map<Transition::Compressed*, TransitionPtr> with_slopes_;
+  /// Those that have them waiting here.
+  std::vector<EntrySlopes> host_slopes_;
 };
 
 /// A sum that arrives term by term, and is added up now and then to bound its memory.

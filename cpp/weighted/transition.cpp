@@ -1,5 +1,6 @@
 #include "weighted/transition.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 #include <optional>
@@ -93,9 +94,8 @@ Transition::Compressed& Transition::current(bool by_target, Facts* weights, doub
   const Index version = weights != nullptr ? weights->version : -2;
   if (form.version == version && form.unit == unit) return form;
   const double* const by_fact = weights != nullptr ? weights->host_weights() : nullptr;
-  for (Index k = 0; k < form.starts.back(); ++k) {
-    form.weights[k] = by_fact != nullptr ? by_fact[form.facts[k]] : unit;
-  }
+  std::transform(form.facts.begin(), form.facts.end(), form.weights.begin(),
+                 [=](int fact) { return by_fact != nullptr ? by_fact[fact] : unit; });
   const auto end = form.weights.begin() + form.starts.back();
   form.is_uniform = std::adjacent_find(form.weights.begin(), end, std::not_equal_to<>()) == end &&
                     std::isfinite(form.weights[0]);

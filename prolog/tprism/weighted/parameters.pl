@@ -3,8 +3,7 @@
             weights_indicator/2,
             is_weight_family/1,
             clause_keys/2,
-            ensure_parameters/2,
-            parameter_rows/3
+            parameter_rows/5
           ]).
 
 /** <module> Learned weights
@@ -14,12 +13,12 @@ checkpoints hold them like any tensor. A clause's key is the clause itself, or `
 Nth duplicate. An _entry_ is `Key-WrittenWeight`.
 */
 
-:- use_module(library(apply), [foldl/5, include/3, maplist/3]).
-:- use_module(library(lists), [append/3]).
+:- use_module(library(apply), [include/3, maplist/3]).
+:- use_module(library(lists), [append/3, member/2]).
 :- use_module('../engine').
 :- use_module('../tensor/families').
 
-:- dynamic first_weights/2.             % Family, a trie from keys to their written weights
+:- dynamic first_weights/2.             % Family, entries as a list or a trie
 
 %!  weights_indicator(?Indicator, ?FamilyIndicator) is semidet.
 
@@ -50,7 +49,13 @@ is_weight_family(Family) :-
 %!  clause_keys(+ClauseWeightPairs, -Entries) is det.
 
 clause_keys(Pairs, Entries) :-
-    setup_call_cleanup(trie_new(Seen), maplist(keyed(Seen), Pairs, Entries), trie_destroy(Seen)).
+    (   ground(Pairs),
+        sort(1, @<, Pairs, Distinct),
+        length(Pairs, Count),
+        length(Distinct, Count)
+    ->  Entries = Pairs
+    ;   setup_call_cleanup(trie_new(Seen), maplist(keyed(Seen), Pairs, Entries), trie_destroy(Seen))
+    ).
 
 keyed(Seen, Clause-Weight, Key-Weight) :-
     (   ground(Clause) -> Plain = Clause ; copy_term(Clause, Plain), numbervars(Plain, 0, _) ),
@@ -62,16 +67,45 @@ keyed(Seen, Clause-Weight, Key-Weight) :-
     ),
     trie_update(Seen, Plain, Count).
 
-%!  ensure_parameters(+Predicate, +Entries) is det.
+%!  parameter_rows(+Predicate, +Adds:boolean, +Entries, -Family, -Rows) is det.
 %
-%   A weight of 0 gets no parameter, since softplus never comes to it.
+%   Rows has -1 for a clause with no parameter. With Adds, only those of weight 0 have none, since
+%   softplus never comes to it. A clause whose written weight has changed since it was last seen
+%   starts again from the new one.
 
-ensure_parameters(Module:Indicator, Entries) :-
+parameter_rows(Module:Indicator, Adds, Entries, Family, Rows) :-
     weights_indicator(Indicator, Name/1),
     Pattern =.. [Name, _],
     ensure_family(Module, Pattern, [], Family),
-    include(lacks_parameter(Family, Name), Entries, New),
-    (   New == [] -> true ; add_parameters(Family, Name, New) ).
+    (   Adds == true,
+        Entries \== [],
+        family_size(Family, 0),
+        \+ first_weights(Family, _),
+        \+ memberchk(_-0.0, Entries)
+    ->  add_parameters(Family, Name, Entries),
+        assertz(first_weights(Family, Entries)),
+        family_size(Family, Count),
+        Last is Count - 1,
+        findall(Row, between(0, Last, Row), Rows)
+    ;   (   Adds == true,
+            include(lacks_parameter(Family, Name), Entries, New),
+            New \== []
+        ->  add_parameters(Family, Name, New)
+        ;   true
+        ),
+        first_weight_trie(Family, First),
+        maplist(parameter_row(Family, Name, First), Entries, Rows)
+    ).
+
+% Most predicates are read only once, so the trie waits for a second time.
+first_weight_trie(Family, Trie) :-
+    (   first_weights(Family, Known) -> true ; Known = [] ),
+    (   is_trie(Known)
+    ->  Trie = Known
+    ;   trie_new(Trie),
+        forall(member(Key-Written, Known), trie_update(Trie, Key, Written)),
+        sig_atomic(( retractall(first_weights(Family, _)), assertz(first_weights(Family, Trie)) ))
+    ).
 
 lacks_parameter(Family, Name, Key-Weight) :-
     Weight \== 0.0,
@@ -83,10 +117,9 @@ add_parameters(Family, Name, Entries) :-
     table_rows(Old, Count),
     family_state(Family, [members(Known)|_]),
     findall(1, between(1, Count, _), Weights, Added),
-    maplist(entry_weight, Entries, Added),
+    new_members(Entries, Name, Count, Total, Members, Added),
     weight_parameters(Weights, Table),
     table_assign(Table, 0, Old),
-    foldl(new_member(Name), Entries, Members, Count, Total),
     table_set_trainable(Table, 0, Total, true),
     append(Known, Members, All),
     restore_family(Family, Table, [members(All)]).
@@ -94,22 +127,13 @@ add_parameters(Family, Name, Entries) :-
 entry_weight(_-Written, Weight) :-
     (   Written == unit -> Weight = 1 ; Weight = Written ).
 
-new_member(Name, Key-_, Row-Atom, Row, Next) :-
+new_members([], _, Total, Total, [], []).
+new_members([Entry|Entries], Name, Row, Total, [Row-Atom|Members], [Weight|Weights]) :-
+    Entry = Key-_,
     Atom =.. [Name, Key],
-    Next is Row + 1.
-
-%!  parameter_rows(+Family, +Entries, -Rows) is det.
-%
-%   Rows has -1 for a clause with no parameter. A clause whose written weight has changed since it
-%   was last seen starts again from the new one.
-
-parameter_rows(Family, Entries, Rows) :-
-    once(family(_, Name/_, _, Family)),
-    (   first_weights(Family, First)
-    ->  true
-    ;   trie_new(First), assertz(first_weights(Family, First))
-    ),
-    maplist(parameter_row(Family, Name, First), Entries, Rows).
+    entry_weight(Entry, Weight),
+    succ(Row, Next),
+    new_members(Entries, Name, Next, Total, Members, Weights).
 
 parameter_row(Family, Name, First, Key-Written, Row) :-
     Atom =.. [Name, Key],

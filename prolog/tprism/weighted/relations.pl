@@ -70,10 +70,13 @@ read_definition(Predicate, Trains, Places, Definition) :-
         \+ weight_family(Predicate, _),
         only_facts(Predicate, Facts)
     ->  Definition = clauses(Facts, [], none)
+    ;   all_facts(Predicate, FactPairs)
+    ->  read_clauses(Predicate, Trains, FactPairs, [], Definition)
     ;   predicate_rules(Predicate, Rules),
         (   Rules == computed
         ->  Definition = computed
-        ;   read_clauses(Predicate, Trains, Rules, Definition)
+        ;   fact_pairs(Predicate, weighted_fact, FactPairs),
+            read_clauses(Predicate, Trains, FactPairs, Rules, Definition)
         )
     ).
 
@@ -93,30 +96,41 @@ only_facts(Predicate, Facts) :-
     (   Reader == noted_fact -> predicate_property(Module:Fact, number_of_clauses(Count)) ; true ),
     !.
 
-read_clauses(Predicate, Trains, Rules, clauses(Facts, Rules, RuleWeights)) :-
+% The same, as a list.
+all_facts(Predicate, Pairs) :-
+    \+ has_rules(Predicate),
+    predicate_head(Predicate, Head),
+    predicate_property(Head, number_of_clauses(Count)),
+    (   has_weights(Predicate), Reader = noted_fact ; Reader = weighted_fact ),
+    fact_pairs(Predicate, Reader, Pairs),
+    length(Pairs, Count),
+    !.
+
+fact_pairs(Predicate, Reader, Pairs) :-
+    findall(Fact-Weight, ( call(tprism_weights:Reader, Predicate, Fact, Weight), ground(Fact) ),
+            Pairs).
+
+rule_pairs(Rules, Pairs) :-
+    findall(Clause-Weight, member(rule(Clause, Weight, _, _), Rules), Pairs).
+
+read_clauses(Predicate, Trains, FactPairs, Rules, clauses(Facts, Rules, RuleWeights)) :-
     weighted_symbols(Symbols),
     predicate_head(Predicate, _:Fact),
-    clause_weights(Predicate, Rules, FactPairs, RulePairs),
+    rule_pairs(Rules, RulePairs),
     facts_create(Symbols, Fact-Weight, lists:member(Fact-Weight, FactPairs), Facts),
     facts_create(Symbols, weight(Number)-Weight, lists:nth0(Number, RulePairs, _-Weight),
                  RuleWeights),
     (   ( Trains == true ; weight_family(Predicate, _) )
     ->  append(FactPairs, RulePairs, Pairs),
         clause_keys(Pairs, Entries),
-        (   Trains == true -> ensure_parameters(Predicate, Entries) ; true ),
-        weight_family(Predicate, Family),
+        parameter_rows(Predicate, Trains, Entries, Family, Rows),
         family_table(Family, Table),
-        parameter_rows(Family, Entries, Rows),
         same_length(FactPairs, FactRows),
         append(FactRows, RuleRows, Rows),
         facts_use_parameters(Facts, Table, FactRows),
         facts_use_parameters(RuleWeights, Table, RuleRows)
     ;   true
     ).
-
-clause_weights(Predicate, Rules, FactPairs, RulePairs) :-
-    findall(Fact-Weight, ( weighted_fact(Predicate, Fact, Weight), ground(Fact) ), FactPairs),
-    findall(Clause-Weight, member(rule(Clause, Weight, _, _), Rules), RulePairs).
 
 %!  present_weights(+Predicate, +Semiring, -Pairs) is det.
 %
@@ -125,7 +139,8 @@ clause_weights(Predicate, Rules, FactPairs, RulePairs) :-
 present_weights(Predicate, Semiring, Pairs) :-
     definition_of(Predicate, false, [], Definition),
     (   Definition = clauses(Facts, Rules, RuleWeights)
-    ->  clause_weights(Predicate, Rules, FactPairs, RulePairs),
+    ->  fact_pairs(Predicate, weighted_fact, FactPairs),
+        rule_pairs(Rules, RulePairs),
         append(FactPairs, RulePairs, Written),
         pairs_keys(Written, Clauses),
         facts_weights(Facts, Semiring, OfFacts),
