@@ -49,6 +49,15 @@ EIGEN_ALWAYS_INLINE T* as_base(T* pointer) {
 /// Half of the processor's vector registers.
 constexpr int kRowRegisters = sizeof(Packet<float>) == 64 ? 16 : 8;
 
+/// exp(score - largest), but not so small that it would soon be subnormal, and slow the products
+/// that follow. NaN passes through.
+template <class T, class Number>
+EIGEN_ALWAYS_INLINE Number softmax_term(Number score, Number largest) {
+  const Number shifted = packets::psub(score, largest);
+  const Number lowest = packets::pset1<Number>(T{-50});
+  return packets::pexp(packets::pselect(packets::pcmp_lt(shifted, lowest), lowest, shifted));
+}
+
 /// Sets `out` to `function(in)`, a register at a time. Eigen's own loops take the entries at
 /// both ends one by one, which is most of the time for a short row.
 template <class T, class Function>

@@ -29,13 +29,9 @@ struct Row {
   }
 
   double cross_entropy() {
-    // Smaller probabilities would soon be subnormal, and slow the products that follow.
-    static constexpr T kLowestExponent = -50;
     const T largest = x.maxCoeff();
     map_packets(x.data(), dx.data(), x.size(), [largest](Packet<T> score) {
-      const Packet<T> shifted = packets::psub(score, packets::pset1<Packet<T>>(largest));
-      const Packet<T> lowest = packets::pset1<Packet<T>>(kLowestExponent);
-      return packets::pexp(packets::pselect(packets::pcmp_lt(shifted, lowest), lowest, shifted));
+      return softmax_term<T>(score, packets::pset1<Packet<T>>(largest));
     });
     const T sum = dx.sum();
     const T log_sum = std::log(sum);

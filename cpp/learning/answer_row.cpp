@@ -4,6 +4,8 @@
 #include <numeric>
 #include <utility>
 
+#include "cpu/lane_losses.hpp"
+
 namespace tprism {
 
 void AnswerRow::load(RuleBatch::Answers answers) {
@@ -124,9 +126,11 @@ std::vector<LaneResult> AnswerLoss::of_held(const RuleBatch::Held& held, Lists<T
                                             double share, double* slopes) {
   const weighted::Message& message = *held.message;
   const Accelerator* const gpu = message.gpu();
-  const LaneLoss loss{objective_.loss,   message.width, message.stride(),     share,
-                      objective_.margin, bias_,         objective_.negatives, random_.next(),
-                      std::move(targets)};
+  const LaneLoss loss{
+      objective_.loss,   message.width, message.stride(),     share,
+      objective_.margin, bias_,         objective_.negatives, gpu != nullptr ? random_.next() : 0,
+      std::move(targets)};
+  if (gpu == nullptr) return cpu::lane_cross_entropy(loss, message.block->read(), slopes);
   std::vector<LaneResult> results = gpu->lane_losses(loss, message.block->read(gpu), slopes);
   for (const LaneResult& result : results) bias_slope_ += result.bias_slope;
   return results;

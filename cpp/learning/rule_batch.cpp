@@ -25,7 +25,7 @@ double checked_weight(double weight, const weighted::Computed& predicate) {
 }  // namespace
 
 void RuleBatch::evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode,
-                         bool may_stay_on_gpu) {
+                         StaysDense stays_dense) {
   lanes_.assign(queries.size(), {});
   held_.clear();
   mode.stays_on_host = depth_ == weighted::kNoLimit;
@@ -40,18 +40,18 @@ void RuleBatch::evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::
     for (const Index member : members) inputs.push_back(queries[member].input);
     const bool is_ground = plan_->functions[function].out->width() == 0;
     const weighted::MessagePtr found =
-        evaluation.answers(function, inputs, depth, may_stay_on_gpu && !is_ground);
+        evaluation.answers(function, inputs, depth, is_ground ? StaysDense::Nowhere : stays_dense);
     if (found && found->is_dense()) held_.push_back({found, members});
     for (Index lane = 0; lane < length(members); ++lane) lanes_[members[lane]] = {found, lane};
   }
 }
 
 void RuleBatch::survey(const std::vector<RuleQuery>& queries) {
-  evaluate(queries, {Semiring::MaxProduct, false, true}, false);
+  evaluate(queries, {Semiring::MaxProduct, false, true}, StaysDense::Nowhere);
 }
 
 void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
-                        bool may_stay_on_gpu) {
+                        StaysDense stays_dense) {
   const weighted::WeightUse use{seed.has_value(), depth_ != weighted::kNoLimit,
                                 std::exchange(follows_sparse_step_, false)};
   for (const auto& relation : plan_->relations) relation->refresh(semiring_, use);
@@ -60,7 +60,7 @@ void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std
     survey(queries);
     compute_weights(seed);
   }
-  evaluate(queries, {semiring_, seed.has_value(), false}, may_stay_on_gpu);
+  evaluate(queries, {semiring_, seed.has_value(), false}, stays_dense);
 }
 
 void RuleBatch::compute_weights(std::optional<std::uint64_t> seed) {

@@ -18,13 +18,15 @@ struct RuleQuery {
 /// and takes gradients back through both.
 class RuleBatch {
  public:
+  using StaysDense = weighted::StaysDense;
+
   /// One query's answers, as columns of its function's output space.
   struct Answers {
     Span<const int> columns;
     Span<const double> weights;
   };
 
-  /// The answers of some queries that are not ground, as the lanes of a message on a GPU.
+  /// The answers of some queries that are not ground, as the lanes of a dense message.
   struct Held {
     weighted::MessagePtr message;
     std::vector<Index> queries;
@@ -41,7 +43,7 @@ class RuleBatch {
   void survey(const std::vector<RuleQuery>& queries);
   /// With a seed for dropout, backward() may follow.
   void forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
-               bool may_stay_on_gpu = false);
+               StaysDense stays_dense = StaysDense::Nowhere);
   /// Tells the next forward() that only the parameters with a gradient have changed.
   void note_sparse_step() { follows_sparse_step_ = true; }
   const std::vector<Held>& held() const { return held_; }
@@ -67,7 +69,7 @@ class RuleBatch {
   };
 
   void evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode,
-                bool may_stay_on_gpu);
+                StaysDense stays_dense);
   void compute_weights(std::optional<std::uint64_t> seed);
 
   std::shared_ptr<weighted::Plan> plan_;

@@ -7,6 +7,14 @@ double scalar_of(RuleBatch::Answers answers) {
   return answers.weights.empty() ? 0 : answers.weights[0];
 }
 
+/// Where there is a kernel for that loss on dense lanes.
+weighted::StaysDense stays_dense_for(LossKind loss) {
+  using weighted::StaysDense;
+  if (loss == LossKind::CrossEntropy) return StaysDense::Anywhere;
+  return loss == LossKind::Preference || loss == LossKind::Value ? StaysDense::Nowhere
+                                                                 : StaysDense::OnGpu;
+}
+
 }  // namespace
 
 int RuleModel::add_query(int function, const Id* input) {
@@ -124,9 +132,8 @@ double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss&
     queries.push_back(queries_[example.node]);
     if (example.worse >= 0) queries.push_back(queries_[example.worse]);
   }
-  const bool has_lane_loss =
-      objective.loss != LossKind::Preference && objective.loss != LossKind::Value;
-  batch_.forward(queries, trains ? std::optional(pass.random.next()) : std::nullopt, has_lane_loss);
+  batch_.forward(queries, trains ? std::optional(pass.random.next()) : std::nullopt,
+                 stays_dense_for(objective.loss));
   const auto slopes = [&](Index query) {
     return trains && !batch_.answers(query).columns.empty() ? batch_.slopes(query) : nullptr;
   };

@@ -14,9 +14,12 @@ Index deeper(Index depth) { return depth == kNoLimit ? depth : depth - 1; }
 }  // namespace
 
 MessagePtr Evaluation::answers(int function, const std::vector<int>& inputs, Index depth,
-                               bool may_stay_on_gpu) {
+                               StaysDense stays_dense) {
   MessagePtr out = run(function, tape_.units(inputs), depth);
-  if (may_stay_on_gpu && out && out->gpu() != nullptr) return out;
+  if (out && out->is_dense() &&
+      stays_dense >= (out->gpu() != nullptr ? StaysDense::OnGpu : StaysDense::Anywhere)) {
+    return out;
+  }
   out = tape_.sparse(out);
   const auto is_finite = [](double weight) { return std::isfinite(weight); };
   if (!out || std::all_of(out->values.begin(), out->values.end(), is_finite)) return out;

@@ -13,6 +13,9 @@ namespace tprism::weighted {
 /// In place of a depth: the least fixpoint.
 constexpr Index kNoLimit = std::numeric_limits<Index>::max();
 
+/// Where answers may stay a dense message.
+enum class StaysDense { Nowhere, OnGpu, Anywhere };
+
 /// Passes the messages of one batch through a plan. Calls are kept on a stack of its own, so that
 /// depth costs no machine stack.
 class Evaluation {
@@ -21,9 +24,9 @@ class Evaluation {
   Evaluation(Plan& plan, Tape& tape) : plan_(plan), tape_(tape) {}
 
   /// The answers, as a sparse message. `depth` calls may nest below the function's own rules.
-  /// One that stays on a GPU is dense, and has not been checked for overflow.
+  /// One that stays dense has not been checked for overflow.
   MessagePtr answers(int function, const std::vector<int>& inputs, Index depth,
-                     bool may_stay_on_gpu);
+                     StaysDense stays_dense);
 
  private:
   /// The weight so far of each lane and column.

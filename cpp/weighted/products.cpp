@@ -51,6 +51,7 @@ bool has_held_weights(const Transition& transition) {
 /// Costs are in vector operations. A change of format costs too, so the present one has an edge.
 bool Tape::suits_dense(const Message& in, const Transition& transition, Index reached) const {
   constexpr double kSparseEntry = 6;
+  constexpr double kSortedEntry = 12;
   constexpr double kEdge = 4;
   constexpr Index kLargestForcedToGpu = 1 << 24;
   const Index widest = std::max(transition.source_count(), transition.target_count());
@@ -62,7 +63,9 @@ bool Tape::suits_dense(const Message& in, const Transition& transition, Index re
   if (in.gpu() != nullptr && widest <= 8 * in.width) return true;
   const auto entries = static_cast<double>(transition.entry_count());
   const auto ends = static_cast<double>(transition.source_count() + transition.target_count());
-  const double dense_cost = (entries + 2 * ends) * (1 + static_cast<double>(in.stride()) / 8);
+  // A matrix that has grown must be sorted again.
+  const double dense_cost = (entries + 2 * ends) * (1 + static_cast<double>(in.stride()) / 8) +
+                            (transition.is_growing() ? kSortedEntry * entries : 0);
   auto work = static_cast<double>(reached);
   if (in.is_dense()) {
     work = kEdge * sampled_fill(in, zero()) * entries * static_cast<double>(in.lanes);

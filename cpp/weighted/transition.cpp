@@ -8,6 +8,7 @@
 namespace tprism::weighted {
 
 void Transition::cover(const Message& message, double zero, TupleIndex* missing) {
+  is_growing_ = false;
   if (built_ == source_count()) return;
   rows_.resize(source_count());
   std::optional<Joiner> joiner;
@@ -27,6 +28,7 @@ void Transition::build_row(int column, Joiner& joiner, TupleIndex* missing) {
     const int target = joiner.target(tuple);
     if (target < 0) return;
     entries_.push_back({target, fact});
+    is_growing_ = true;
     if (!has_distinct_targets_) return;
     if (target >= length(is_target_)) is_target_.resize(2 * Index{target} + 1);
     has_distinct_targets_ = !is_target_[target];

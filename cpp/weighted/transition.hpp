@@ -45,6 +45,8 @@ class Transition {
     return {entries_.data() + std::max<Index>(rows_[column].begin, 0), rows_[column].count};
   }
   Span<const Entry> entries() const { return {entries_.data(), length(entries_)}; }
+  /// Whether the last cover() added entries.
+  bool is_growing() const { return is_growing_; }
   /// Whether no two entries have the same target, so that a product has nothing to add up.
   bool has_distinct_targets() const { return has_distinct_targets_; }
   Index entry_count() const { return length(entries_); }
@@ -79,6 +81,7 @@ class Transition {
   CountedVector<Row> rows_;
   Index built_ = 0;
   CountedVector<Entry> entries_;
+  bool is_growing_ = false;
   bool has_distinct_targets_ = true;
   std::vector<bool> is_target_;
   CountedVector<int> target_bounds_;

@@ -113,8 +113,9 @@ test(weights_are_saved) :-
     save_model(From:File),
     once(proof_weight(To:p(a, _), _)),
     load_model(To:File),
-    findall(Y-W, proof_weight(From:p(a, Y), W), Expected),
-    findall(Y-W, proof_weight(To:p(a, Y), W), Expected),
+    % The first model may be on a GPU, whose softplus rounds the last digit differently.
+    forall(proof_weight(From:p(a, Y), Saved),
+           ( proof_weight(To:p(a, Y), Loaded), near(Loaded, Saved, 1.0e-15) )),
     program("p(a).", Other),
     raises(load_model(Other:File), domain_error(model_file, _), ['weights of']).
 

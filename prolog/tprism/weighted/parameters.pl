@@ -18,7 +18,7 @@ Nth duplicate. An _entry_ is `Key-WrittenWeight`.
 :- use_module('../engine').
 :- use_module('../tensor/families').
 
-:- dynamic first_weights/2.             % Family, entries as a list or a trie
+:- dynamic first_weights/2.             % Family, record(Entries) or trie(Entries)
 
 %!  weights_indicator(?Indicator, ?FamilyIndicator) is semidet.
 
@@ -83,7 +83,8 @@ parameter_rows(Module:Indicator, Adds, Entries, Family, Rows) :-
         \+ first_weights(Family, _),
         \+ memberchk(_-0.0, Entries)
     ->  add_parameters(Family, Name, Entries),
-        assertz(first_weights(Family, Entries)),
+        recordz(tprism_first_weights, Entries, Record),
+        assertz(first_weights(Family, record(Record))),
         family_size(Family, Count),
         Last is Count - 1,
         findall(Row, between(0, Last, Row), Rows)
@@ -99,12 +100,17 @@ parameter_rows(Module:Indicator, Adds, Entries, Family, Rows) :-
 
 % Most predicates are read only once, so the trie waits for a second time.
 first_weight_trie(Family, Trie) :-
-    (   first_weights(Family, Known) -> true ; Known = [] ),
-    (   is_trie(Known)
+    (   first_weights(Family, trie(Known))
     ->  Trie = Known
     ;   trie_new(Trie),
-        forall(member(Key-Written, Known), trie_update(Trie, Key, Written)),
-        sig_atomic(( retractall(first_weights(Family, _)), assertz(first_weights(Family, Trie)) ))
+        forall(( first_weights(Family, record(Record)),
+                 instance(Record, Entries),
+                 member(Key-Written, Entries)
+               ),
+               trie_update(Trie, Key, Written)),
+        sig_atomic(( forall(retract(first_weights(Family, record(Record))), erase(Record)),
+                     assertz(first_weights(Family, trie(Trie)))
+                   ))
     ).
 
 lacks_parameter(Family, Name, Key-Weight) :-

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "executor/accelerator.hpp"
+
+namespace tprism::cpu {
+
+/// As Accelerator::lane_losses() for cross-entropy, but it overwrites `gradient`.
+std::vector<LaneResult> lane_cross_entropy(const LaneLoss& loss, const double* in,
+                                           double* gradient);
+
+}  // namespace tprism::cpu
