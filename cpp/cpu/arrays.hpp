@@ -46,22 +46,22 @@ EIGEN_ALWAYS_INLINE T* as_base(T* pointer) {
   return pointer;
 }
 
+/// The same numbers. GCC would rather load them again for each use than keep them in a register.
+template <class Number>
+EIGEN_ALWAYS_INLINE Number in_register(Number number) {
+#ifdef __x86_64__
+  asm("" : "+v"(number));
+#endif
+  return number;
+}
+
 /// Half of the processor's vector registers.
 constexpr int kRowRegisters = sizeof(Packet<float>) == 64 ? 16 : 8;
-
-/// exp(score - largest), but not so small that it would soon be subnormal, and slow the products
-/// that follow. NaN passes through.
-template <class T, class Number>
-EIGEN_ALWAYS_INLINE Number softmax_term(Number score, Number largest) {
-  const Number shifted = packets::psub(score, largest);
-  const Number lowest = packets::pset1<Number>(T{-50});
-  return packets::pexp(packets::pselect(packets::pcmp_lt(shifted, lowest), lowest, shifted));
-}
 
 /// Sets `out` to `function(in)`, a register at a time. Eigen's own loops take the entries at
 /// both ends one by one, which is most of the time for a short row.
 template <class T, class Function>
-void map_packets(const T* in, T* out, Index count, const Function& function) {
+[[gnu::flatten]] void map_packets(const T* in, T* out, Index count, const Function& function) {
   constexpr Index kLanes = packets::packet_traits<T>::size;
   if (count < kLanes) {
     // Loops of a fixed length become one masked move, where the processor has those.

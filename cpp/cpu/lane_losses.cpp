@@ -1,15 +1,17 @@
 #include "cpu/lane_losses.hpp"
 
+#include <algorithm>
 #include <cmath>
+#include <numeric>
 
-#include "cpu/arrays.hpp"
+#include "cpu/exponential.hpp"
 
 namespace tprism::cpu {
 namespace {
 
 /// Calls `use(Number, place, lane)` on a message's entries, a register of lanes at a time.
 template <class Use>
-void for_lane_registers(const LaneLoss& loss, const Use& use) {
+[[gnu::flatten]] void for_lane_registers(const LaneLoss& loss, const Use& use) {
   const Index stride = loss.stride;
   for (Index first = 0, end = loss.width * stride; first < end; first += stride) {
     for_tiles<double, 1>(
@@ -17,7 +19,64 @@ void for_lane_registers(const LaneLoss& loss, const Use& use) {
   }
 }
 
+/// The places of the targets that a sparse lane has.
+void find_targets(Span<const int> columns, Span<const Target> targets, std::vector<Index>& found) {
+  constexpr Index kMostSearches = 8;
+  found.clear();
+  if (targets.size() <= kMostSearches) {
+    for (const Target& target : targets) {
+      const int* const place = std::find(columns.begin(), columns.end(), target.position);
+      if (place != columns.end()) found.push_back(place - columns.begin());
+    }
+    return;
+  }
+  for (Index place = 0; place < columns.size(); ++place) {
+    // A bisection with no branch to guess.
+    const Target* last_not_above = targets.begin();
+    for (Index left = targets.size(); left > 1; left -= left / 2) {
+      last_not_above += last_not_above[left / 2].position <= columns[place] ? left / 2 : 0;
+    }
+    if (last_not_above->position == columns[place]) found.push_back(place);
+  }
+}
+
 }  // namespace
+
+std::vector<LaneResult> lane_cross_entropy(const LaneLoss& loss, const SparseRows& lanes,
+                                           double* gradient) {
+  const double* const in = lanes.weights;
+  std::vector<double> largest(lanes.count);
+  for (Index lane = 0; lane < lanes.count; ++lane) {
+    const Index first = lanes.starts[lane];
+    const Index count = lanes.starts[lane + 1] - first;
+    largest[lane] = count > 0 ? ConstArray<double>(in + first, count).maxCoeff() : 0;
+    std::fill_n(gradient + first, count, largest[lane]);
+  }
+  // Most lanes are shorter than a register, so they take their exponentials together.
+  const Index total = lanes.starts[lanes.count];
+  Array<double>(gradient, total) = ConstArray<double>(in, total) - Array<double>(gradient, total);
+  map_packets(gradient, gradient, total, [](Packet<double> exponent) {
+    return softmax_term<double>(exponent, packets::pzero(exponent));
+  });
+  std::vector<LaneResult> results(lanes.count, {0, 0, true});
+  std::vector<Index> places;
+  for (Index lane = 0; lane < lanes.count; ++lane) {
+    const Index first = lanes.starts[lane];
+    const Span<double> slopes{gradient + first, lanes.starts[lane + 1] - first};
+    find_targets({lanes.columns + first, slopes.size()}, loss.targets[lane], places);
+    const double sum = std::accumulate(slopes.begin(), slopes.end(), 0.0);
+    const double factor = places.empty() ? 0 : loss.share / sum;
+    for (double& slope : slopes) slope *= factor;
+    if (places.empty()) continue;
+    const double part = 1 / static_cast<double>(places.size());
+    results[lane].loss = std::log(sum);
+    for (const Index place : places) {
+      results[lane].loss += part * (largest[lane] - in[first + place]);
+      slopes[place] -= part * loss.share;
+    }
+  }
+  return results;
+}
 
 std::vector<LaneResult> lane_cross_entropy(const LaneLoss& loss, const double* in,
                                            double* gradient) {

@@ -75,7 +75,7 @@ void multiply_rows(const SparseRows matrix, Range rows, const double* in, double
       for (Number& sum : sums) sum = packets::pset1<Number>(Ring::kZero);
       for (Index entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry) {
         const Number weight = packets::pset1<Number>(matrix.weights[entry]);
-        const double* from = in + matrix.columns[entry] * stride + lane;
+        const double* from = as_base(in + lane + matrix.columns[entry] * stride);
         for (int k = 0; k < registers; ++k) {
           sums[k] =
               add_product<Ring>(sums[k], weight, packets::ploadu<Number>(from + k * kPacketSize));
@@ -88,7 +88,8 @@ void multiply_rows(const SparseRows matrix, Range rows, const double* in, double
   });
 }
 
-template <bool ToInput, bool ToWeights>
+/// `Parts` is 0 where the weights need no gradient.
+template <bool ToInput, Index Parts>
 void reverse_rows(const SparseRows matrix, Range rows, const LaneGradients arrays, Index stride) {
   for_tiles<double, kLaneRegisters>(stride, [&](auto number, auto registers, Index lane) {
     using Number = decltype(number);
@@ -102,20 +103,19 @@ void reverse_rows(const SparseRows matrix, Range rows, const LaneGradients array
                       ? packets::ploadu<Number>(arrays.addend + at + k * kPacketSize)
                       : number;
       }
-      for (Index entry = matrix.starts[row]; entry < matrix.starts[row + 1]; ++entry) {
+      for (Index entry = matrix.starts[row], end = matrix.starts[row + 1]; entry < end; ++entry) {
         const Number weight = packets::pset1<Number>(matrix.weights[entry]);
-        const double* from = arrays.out_gradient + matrix.columns[entry] * stride + lane;
-        const bool has_parts = ToWeights && arrays.parts > 1;
-        double* const total = ToWeights ? arrays.weight_gradient + entry * arrays.parts : nullptr;
-        Number dot = has_parts ? packets::ploadu<Number>(total) : number;
+        const double* from = as_base(arrays.out_gradient + lane + matrix.columns[entry] * stride);
+        double* const total = Parts > 0 ? arrays.weight_gradient + entry * Parts : nullptr;
+        Number dot = Parts > 1 ? packets::ploadu<Number>(total) : number;
         for (int k = 0; k < registers; ++k) {
-          const Number slope = packets::ploadu<Number>(from + k * kPacketSize);
+          const Number slope = in_register(packets::ploadu<Number>(from + k * kPacketSize));
           if (ToInput) sums[k] = packets::pmadd(weight, slope, sums[k]);
-          if (ToWeights) dot = packets::pmadd(own[k], slope, dot);
+          if (Parts > 0) dot = packets::pmadd(own[k], slope, dot);
         }
-        if (has_parts) {
+        if (Parts > 1) {
           packets::pstoreu(total, dot);
-        } else if (ToWeights) {
+        } else if (Parts > 0) {
           *total += packets::predux(dot);
         }
       }
@@ -150,11 +150,13 @@ void add_gradient_parts(const double* gradient, Index parts, Span<const int> pla
 void reverse_lanes(const SparseRows& matrix, const LaneGradients& arrays, Index stride) {
   for_row_shares(matrix, stride, [&](Range rows) {
     if (arrays.weight_gradient == nullptr) {
-      reverse_rows<true, false>(matrix, rows, arrays, stride);
+      reverse_rows<true, 0>(matrix, rows, arrays, stride);
     } else if (arrays.in_gradient == nullptr) {
-      reverse_rows<false, true>(matrix, rows, arrays, stride);
+      arrays.parts > 1 ? reverse_rows<false, kPacketSize>(matrix, rows, arrays, stride)
+                       : reverse_rows<false, 1>(matrix, rows, arrays, stride);
     } else {
-      reverse_rows<true, true>(matrix, rows, arrays, stride);
+      arrays.parts > 1 ? reverse_rows<true, kPacketSize>(matrix, rows, arrays, stride)
+                       : reverse_rows<true, 1>(matrix, rows, arrays, stride);
     }
   });
 }

@@ -1,7 +1,7 @@
 #include <cmath>
 #include <vector>
 
-#include "cpu/arrays.hpp"
+#include "cpu/exponential.hpp"
 #include "cpu/kernels.hpp"
 #include "support/parallel.hpp"
 

@@ -222,7 +222,8 @@ double gradient_sum_of_squares(const GradientCall& gradient) {
       const ConstArray<T> own(values + offset, count);
       const auto slopes = ConstArray<T>(piece, count) + whole.twice_l2 * own +
                           whole.l1 * ((own > 0).template cast<T>() - (own < 0).template cast<T>());
-      const double sum = slopes.square().sum();
+      const double sum = has_penalty(gradient) ? slopes.square().sum()
+                                               : ConstArray<T>(piece, count).square().sum();
       total += std::isinf(sum) ? slopes.template cast<double>().square().sum() : sum;
     });
     sums[worker.number] = total;

@@ -1,6 +1,6 @@
 #include "cpu/softplus.hpp"
 
-#include "cpu/arrays.hpp"
+#include "cpu/exponential.hpp"
 #include "executor/softplus_weights.hpp"
 
 namespace tprism::cpu {
@@ -12,18 +12,14 @@ Doubles all(double number) { return packets::pset1<Doubles>(number); }
 
 /// exp(-|parameter|), which is never 0. NaN passes through.
 Doubles decay_of(Doubles parameter) {
-  const Doubles exponent = packets::pnegate(packets::pabs(parameter));
-  const Doubles lowest = all(kLowestParameter);
-  return packets::pexp(packets::pselect(packets::pcmp_lt(exponent, lowest), lowest, exponent));
+  return exp_of_negative(at_least(kLowestParameter, packets::pnegate(packets::pabs(parameter))));
 }
 
 }  // namespace
 
 void to_weights(Span<double> parameters) {
   map_packets(parameters.begin(), parameters.begin(), parameters.size(), [](Doubles parameter) {
-    const Doubles is_negative = packets::pcmp_lt(parameter, all(0));
-    return packets::padd(packets::pselect(is_negative, all(0), parameter),
-                         packets::generic_plog1p(decay_of(parameter)));
+    return packets::padd(at_least(0.0, parameter), log1p_of_fraction(decay_of(parameter)));
   });
 }
 

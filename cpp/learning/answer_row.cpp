@@ -80,9 +80,6 @@ double AnswerLoss::of_answers(RuleBatch::Answers answers, Span<const Target> tar
   if (!is_scalar && (kind == LossKind::NegativeLog || kind == LossKind::Hinge)) {
     return of_samples(share, slopes);
   }
-  if (kind == LossKind::CrossEntropy) {
-    for (Target& target : found) target.value /= static_cast<double>(found.size());
-  }
   if (objective_.bias) {
     for (double& score : scores) score += bias_;
   }
@@ -130,6 +127,11 @@ std::vector<LaneResult> AnswerLoss::of_held(const RuleBatch::Held& held, Lists<T
       objective_.loss,   message.width, message.stride(),     share,
       objective_.margin, bias_,         objective_.negatives, gpu != nullptr ? random_.next() : 0,
       std::move(targets)};
+  if (!message.is_dense()) {
+    const SparseRows lanes{message.lanes, message.starts.data(), message.columns.data(),
+                           message.values.data(), false};
+    return cpu::lane_cross_entropy(loss, lanes, slopes);
+  }
   if (gpu == nullptr) return cpu::lane_cross_entropy(loss, message.block->read(), slopes);
   std::vector<LaneResult> results = gpu->lane_losses(loss, message.block->read(gpu), slopes);
   for (const LaneResult& result : results) bias_slope_ += result.bias_slope;

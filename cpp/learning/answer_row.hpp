@@ -41,7 +41,7 @@ class AnswerLoss {
   /// weigh 0 for `bce` and `mse`, and are left out of the other losses.
   double of_answers(RuleBatch::Answers answers, Span<const Target> targets, bool is_scalar,
                     double share, double* slopes);
-  /// As of_answers(), for each lane of a dense message.
+  /// As of_answers(), for each lane of a message. Cross-entropy is taken only this way.
   std::vector<LaneResult> of_held(const RuleBatch::Held& held, Lists<Target> targets, double share,
                                   double* slopes);
   double of_pair(double better, double worse, double share, double* better_slope,

@@ -25,9 +25,10 @@ double checked_weight(double weight, const weighted::Computed& predicate) {
 }  // namespace
 
 void RuleBatch::evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode,
-                         StaysDense stays_dense) {
+                         Holds holds) {
   lanes_.assign(queries.size(), {});
   held_.clear();
+  answers_.clear();
   mode.stays_on_host = depth_ == weighted::kNoLimit;
   tape_.start(mode);
   std::map<int, std::vector<Index>> by_function;
@@ -37,21 +38,23 @@ void RuleBatch::evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::
   const Index depth = depth_ == weighted::kNoLimit ? depth_ : depth_ + 1;
   for (const auto& [function, members] : by_function) {
     std::vector<int> inputs;
+    inputs.reserve(members.size());
     for (const Index member : members) inputs.push_back(queries[member].input);
     const bool is_ground = plan_->functions[function].out->width() == 0;
-    const weighted::MessagePtr found =
-        evaluation.answers(function, inputs, depth, is_ground ? StaysDense::Nowhere : stays_dense);
-    if (found && found->is_dense()) held_.push_back({found, members});
-    for (Index lane = 0; lane < length(members); ++lane) lanes_[members[lane]] = {found, lane};
+    const Holds where = is_ground ? Holds::Nowhere : holds;
+    const auto& found = answers_.emplace_back(evaluation.answers(function, inputs, depth, where));
+    if (found && (found->is_dense() || where == Holds::Anywhere)) held_.push_back({found, members});
+    for (Index lane = 0; lane < length(members); ++lane)
+      lanes_[members[lane]] = {found.get(), lane};
   }
 }
 
 void RuleBatch::survey(const std::vector<RuleQuery>& queries) {
-  evaluate(queries, {Semiring::MaxProduct, false, true}, StaysDense::Nowhere);
+  evaluate(queries, {Semiring::MaxProduct, false, true}, Holds::Nowhere);
 }
 
 void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
-                        StaysDense stays_dense) {
+                        Holds holds) {
   const weighted::WeightUse use{seed.has_value(), depth_ != weighted::kNoLimit,
                                 std::exchange(follows_sparse_step_, false)};
   for (const auto& relation : plan_->relations) relation->refresh(semiring_, use);
@@ -60,7 +63,7 @@ void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std
     survey(queries);
     compute_weights(seed);
   }
-  evaluate(queries, {semiring_, seed.has_value(), false}, stays_dense);
+  evaluate(queries, {semiring_, seed.has_value(), false}, holds);
 }
 
 void RuleBatch::compute_weights(std::optional<std::uint64_t> seed) {

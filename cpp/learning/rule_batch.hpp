@@ -18,7 +18,7 @@ struct RuleQuery {
 /// and takes gradients back through both.
 class RuleBatch {
  public:
-  using StaysDense = weighted::StaysDense;
+  using Holds = weighted::Holds;
 
   /// One query's answers, as columns of its function's output space.
   struct Answers {
@@ -26,7 +26,7 @@ class RuleBatch {
     Span<const double> weights;
   };
 
-  /// The answers of some queries that are not ground, as the lanes of a dense message.
+  /// The answers of some queries that are not ground, as the lanes of one message.
   struct Held {
     weighted::MessagePtr message;
     std::vector<Index> queries;
@@ -43,7 +43,7 @@ class RuleBatch {
   void survey(const std::vector<RuleQuery>& queries);
   /// With a seed for dropout, backward() may follow.
   void forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
-               StaysDense stays_dense = StaysDense::Nowhere);
+               Holds holds = Holds::Nowhere);
   /// Tells the next forward() that only the parameters with a gradient have changed.
   void note_sparse_step() { follows_sparse_step_ = true; }
   const std::vector<Held>& held() const { return held_; }
@@ -59,7 +59,7 @@ class RuleBatch {
 
  private:
   struct Lane {
-    weighted::MessagePtr message;
+    weighted::Message* message;
     Index number;
   };
   /// A computed fact.
@@ -68,8 +68,7 @@ class RuleBatch {
     Index fact;
   };
 
-  void evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode,
-                StaysDense stays_dense);
+  void evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::Mode mode, Holds holds);
   void compute_weights(std::optional<std::uint64_t> seed);
 
   std::shared_ptr<weighted::Plan> plan_;
@@ -78,6 +77,8 @@ class RuleBatch {
   std::shared_ptr<Model> network_;
   bool follows_sparse_step_ = false;
   weighted::Tape tape_;
+  /// One for each function of the batch.
+  std::vector<weighted::MessagePtr> answers_;
   std::vector<Lane> lanes_;
   std::vector<Held> held_;
   /// For each node of the network that the batch needs.

@@ -7,12 +7,11 @@ double scalar_of(RuleBatch::Answers answers) {
   return answers.weights.empty() ? 0 : answers.weights[0];
 }
 
-/// Where there is a kernel for that loss on dense lanes.
-weighted::StaysDense stays_dense_for(LossKind loss) {
-  using weighted::StaysDense;
-  if (loss == LossKind::CrossEntropy) return StaysDense::Anywhere;
-  return loss == LossKind::Preference || loss == LossKind::Value ? StaysDense::Nowhere
-                                                                 : StaysDense::OnGpu;
+/// Where there is a kernel for that loss on all the lanes of a message.
+weighted::Holds holds_for(LossKind loss) {
+  using weighted::Holds;
+  if (loss == LossKind::CrossEntropy) return Holds::Anywhere;
+  return loss == LossKind::Preference || loss == LossKind::Value ? Holds::Nowhere : Holds::OnGpu;
 }
 
 }  // namespace
@@ -125,6 +124,7 @@ double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss&
   const Objective& objective = pass.objective;
   Optimizer* const optimizer = pass.optimizer;
   const bool trains = optimizer != nullptr;
+  examples.ask_for(batch);
   std::vector<RuleQuery> queries;
   queries.reserve(batch.size());
   for (const int number : batch) {
@@ -133,13 +133,12 @@ double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss&
     if (example.worse >= 0) queries.push_back(queries_[example.worse]);
   }
   batch_.forward(queries, trains ? std::optional(pass.random.next()) : std::nullopt,
-                 stays_dense_for(objective.loss));
+                 holds_for(objective.loss));
   const auto slopes = [&](Index query) {
     return trains && !batch_.answers(query).columns.empty() ? batch_.slopes(query) : nullptr;
   };
   const double share = 1 / static_cast<double>(batch.size());
   losses.start_batch();
-  examples.ask_for(batch);
   const std::vector<std::optional<double>> held = held_losses(examples, batch, queries, losses);
   const weighted::Plan& plan = batch_.plan();
   double sum = 0;

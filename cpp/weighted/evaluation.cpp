@@ -14,10 +14,9 @@ Index deeper(Index depth) { return depth == kNoLimit ? depth : depth - 1; }
 }  // namespace
 
 MessagePtr Evaluation::answers(int function, const std::vector<int>& inputs, Index depth,
-                               StaysDense stays_dense) {
+                               Holds holds) {
   MessagePtr out = run(function, tape_.units(inputs), depth);
-  if (out && out->is_dense() &&
-      stays_dense >= (out->gpu() != nullptr ? StaysDense::OnGpu : StaysDense::Anywhere)) {
+  if (out && out->is_dense() && holds >= (out->gpu() != nullptr ? Holds::OnGpu : Holds::Anywhere)) {
     return out;
   }
   out = tape_.sparse(out);

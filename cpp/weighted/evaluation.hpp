@@ -13,8 +13,8 @@ namespace tprism::weighted {
 /// In place of a depth: the least fixpoint.
 constexpr Index kNoLimit = std::numeric_limits<Index>::max();
 
-/// Where answers may stay a dense message.
-enum class StaysDense { Nowhere, OnGpu, Anywhere };
+/// Where the answers may stay the message that they are, because their loss takes it whole.
+enum class Holds { Nowhere, OnGpu, Anywhere };
 
 /// Passes the messages of one batch through a plan. Calls are kept on a stack of its own, so that
 /// depth costs no machine stack.
@@ -25,8 +25,7 @@ class Evaluation {
 
   /// The answers, as a sparse message. `depth` calls may nest below the function's own rules.
   /// One that stays dense has not been checked for overflow.
-  MessagePtr answers(int function, const std::vector<int>& inputs, Index depth,
-                     StaysDense stays_dense);
+  MessagePtr answers(int function, const std::vector<int>& inputs, Index depth, Holds holds);
 
  private:
   /// The weight so far of each lane and column.

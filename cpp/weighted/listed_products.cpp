@@ -21,23 +21,29 @@ struct Tape::Terms {
 Tape::Terms Tape::list_terms(const Message& in, const Transition& transition, Index count,
                              std::vector<int>& ends) {
   constexpr Index kAtOnce = 4;
-  for (const int column : in.columns) prefetch(transition.row(column).begin());
+  for (const int column : in.columns) {
+    const Span<const Transition::Entry> row = transition.row(column);
+    prefetch(row.begin());
+    prefetch(row.end());
+  }
   Terms terms{CountedVector<Transition::Entry>(count + kAtOnce),
               CountedVector<int>(count + kAtOnce), count};
   ends.resize(in.columns.size());
   const Transition::Entry* const last = transition.entries().end();
+  Transition::Entry* const entries = terms.entries.data();
+  int* const sources = terms.sources.data();
   for (int source = 0, next = 0; source < length(ends); ++source) {
     const Span<const Transition::Entry> row = transition.row(in.columns[source]);
     // Copying a little too much saves a branch for each entry.
     const bool has_slack = last - row.end() >= kAtOnce;
     for (Index k = 0; k < row.size(); k += kAtOnce) {
-      Transition::Entry* const place = &terms.entries[next + k];
+      Transition::Entry* const place = entries + next + k;
       if (has_slack) {
         std::memcpy(place, &row[k], kAtOnce * sizeof(*place));
       } else {
         std::copy_n(&row[k], std::min(kAtOnce, row.size() - k), place);
       }
-      std::fill_n(&terms.sources[next + k], kAtOnce, source);
+      std::fill_n(sources + next + k, kAtOnce, source);
     }
     ends[source] = next += static_cast<int>(row.size());
   }

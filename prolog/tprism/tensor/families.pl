@@ -32,6 +32,7 @@ or, where the keys are open, a _positional_ one in which the integer K names row
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(ordsets), [ord_subtract/3]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_values/2]).
+:- use_module('../deferred').
 :- use_module('../engine').
 :- use_module('../errors').
 
@@ -74,14 +75,19 @@ ensure_family(Module, Atom, Shape, Family) :-
 
 set_store(Family, Table, Members) :-
     maplist(trie_new, [Rows, Atoms]),
-    forall(member(Row-Atom, Members), record_member(Rows, Atoms, Atom, Row)),
+    defer_items(Rows, Members),
     retractall(ordered(Family, _, _)),
     retractall(store(Family, _, _, _)),
     assertz(store(Family, Table, Rows, Atoms)).
 
+indexed_store(Family, Table, Rows, Atoms) :-
+    store(Family, Table, Rows, Atoms),
+    !,
+    settle_items(Rows, Row-Atom, record_member(Rows, Atoms, Atom, Row)).
+
 record_member(Rows, Atoms, Atom, Row) :-
-    trie_insert(Rows, Atom, Row),
-    trie_insert(Atoms, Row, Atom).
+    trie_update(Rows, Atom, Row),
+    trie_update(Atoms, Row, Atom).
 
 %!  family_table(+Family, -Table) is det.
 
@@ -111,7 +117,7 @@ family_size(Family, Rows) :-
 %!  member_row(+Family, +Atom, -Row) is semidet.
 
 member_row(Family, Atom, Row) :-
-    store(Family, Table, Rows, Atoms),
+    indexed_store(Family, Table, Rows, Atoms),
     (   trie_lookup(Rows, Atom, Row)
     ->  true
     ;   positional(Family, _),
@@ -133,8 +139,7 @@ row_named(Atom, Row) :-
 %   Fails for a row that no key has taken.
 
 row_member(Family, Row, Atom) :-
-    store(Family, _, _, Atoms),
-    !,
+    indexed_store(Family, _, _, Atoms),
     trie_lookup(Atoms, Row, Atom).
 
 %!  member_key(+Atom, -Key) is det.
@@ -149,8 +154,7 @@ member_key(Atom, Key) :-
 %   Gives a new member its row and first value.
 
 add_member(Family, Atom, Spec, Seed, Row) :-
-    store(Family, Table, Rows, Atoms),
-    !,
+    indexed_store(Family, Table, Rows, Atoms),
     (   positional(Family, _)
     ->  position_for(Family, Atom, Row),
         Count is Row + 1,
@@ -250,8 +254,7 @@ moved_member(Family, Old, Members0-New, Members-Next) :-
     (   row_member(Family, Old, Atom) -> Members0 = [New-Atom|Members] ; Members0 = Members ).
 
 members(Family, Members) :-
-    store(Family, _, _, Atoms),
-    !,
+    indexed_store(Family, _, _, Atoms),
     findall(Row-Atom, trie_gen(Atoms, Row, Atom), Found),
     keysort(Found, Members).
 

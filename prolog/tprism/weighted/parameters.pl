@@ -14,11 +14,12 @@ Nth duplicate. An _entry_ is `Key-WrittenWeight`.
 */
 
 :- use_module(library(apply), [include/3, maplist/3]).
-:- use_module(library(lists), [append/3, member/2]).
+:- use_module(library(lists), [append/3]).
+:- use_module('../deferred').
 :- use_module('../engine').
 :- use_module('../tensor/families').
 
-:- dynamic first_weights/2.             % Family, record(Entries) or trie(Entries)
+:- dynamic first_weights/2.             % Family, a trie from keys to their written weights
 
 %!  weights_indicator(?Indicator, ?FamilyIndicator) is semidet.
 
@@ -83,8 +84,8 @@ parameter_rows(Module:Indicator, Adds, Entries, Family, Rows) :-
         \+ first_weights(Family, _),
         \+ memberchk(_-0.0, Entries)
     ->  add_parameters(Family, Name, Entries),
-        recordz(tprism_first_weights, Entries, Record),
-        assertz(first_weights(Family, record(Record))),
+        first_weight_trie(Family, First),
+        defer_items(First, Entries),
         family_size(Family, Count),
         Last is Count - 1,
         findall(Row, between(0, Last, Row), Rows)
@@ -95,22 +96,15 @@ parameter_rows(Module:Indicator, Adds, Entries, Family, Rows) :-
         ;   true
         ),
         first_weight_trie(Family, First),
+        settle_items(First, Key-Written, trie_update(First, Key, Written)),
         maplist(parameter_row(Family, Name, First), Entries, Rows)
     ).
 
-% Most predicates are read only once, so the trie waits for a second time.
 first_weight_trie(Family, Trie) :-
-    (   first_weights(Family, trie(Known))
+    (   first_weights(Family, Known)
     ->  Trie = Known
     ;   trie_new(Trie),
-        forall(( first_weights(Family, record(Record)),
-                 instance(Record, Entries),
-                 member(Key-Written, Entries)
-               ),
-               trie_update(Trie, Key, Written)),
-        sig_atomic(( forall(retract(first_weights(Family, record(Record))), erase(Record)),
-                     assertz(first_weights(Family, trie(Trie)))
-                   ))
+        assertz(first_weights(Family, Trie))
     ).
 
 lacks_parameter(Family, Name, Key-Weight) :-
