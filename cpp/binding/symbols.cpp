@@ -1,6 +1,7 @@
 #include "binding/symbols.hpp"
 
 #include "support/error.hpp"
+#include "support/prefetch.hpp"
 
 namespace tprism::binding {
 namespace {
@@ -9,9 +10,12 @@ using Code = std::uint64_t;
 enum Kind : Code { kIntegerCode, kAtomCode, kOtherCode };
 
 constexpr Code kIntegersPerSymbol = 4;
+constexpr Code kCachedIntegers = 1 << 15;
 
 Code code_for(Kind kind, Code value) { return value << 2 | kind; }
 Kind kind_of(Code code) { return static_cast<Kind>(code & 3); }
+/// Beyond any table, unless it is an integer from 0.
+Code integer_of(Code code) { return kind_of(code) == kIntegerCode ? code >> 2 : ~Code{0}; }
 
 /// Each call to Prolog is a good part of what a constant costs, so the likelier type comes first.
 std::optional<Code> simple_code(term_t term, bool expects_atom = true) {
@@ -34,23 +38,50 @@ Symbols::~Symbols() {
   }
 }
 
-Id Symbols::insert(term_t term) {
+Code Symbols::code_of(term_t term) {
   std::optional<Code> code = simple_code(term, had_atom_);
   if (!code) {
     if (!PL_is_ground(term)) throw Error(Fault::Unbound, "an answer is not ground");
     code = code_for(kOtherCode, others_.insert(term).number);
   }
   had_atom_ = kind_of(*code) == kAtomCode;
-  const Code integer = kind_of(*code) == kIntegerCode ? *code >> 2 : ~Code{0};
+  return *code;
+}
+
+Id Symbols::insert_code(Code code) {
+  const Code integer = integer_of(code);
   if (integer < by_integer_.size() && by_integer_[integer] >= 0) return by_integer_[integer];
   const Index before = size();
-  const int id = codes_.insert(*code);
-  if (id == before && kind_of(*code) == kAtomCode) PL_register_atom(*code >> 2);
+  const int id = codes_.insert(code);
+  if (id == before && kind_of(code) == kAtomCode) PL_register_atom(code >> 2);
   if (integer < kIntegersPerSymbol * static_cast<Code>(size())) {
     if (integer >= by_integer_.size()) by_integer_.resize(2 * integer + 1, -1);
     by_integer_[integer] = id;
   }
   return id;
+}
+
+Id Symbols::insert(term_t term) { return insert_code(code_of(term)); }
+
+/// An atom cannot wait, since nothing would keep it from being collected.
+void Symbols::Sequence::add(term_t term) {
+  const Code code = symbols_.code_of(term);
+  const CountedVector<int>& table = symbols_.by_integer_;
+  const bool waits = table.size() > kCachedIntegers && integer_of(code) < table.size();
+  if (!waits || waiting_count_ == length(waiting_)) settle();
+  if (!waits) return ids_.push_back(symbols_.insert_code(code));
+  prefetch(&table[integer_of(code)]);
+  waiting_[waiting_count_++] = code;
+}
+
+void Symbols::Sequence::settle() {
+  for (Index k = 0; k < waiting_count_; ++k) ids_.push_back(symbols_.insert_code(waiting_[k]));
+  waiting_count_ = 0;
+}
+
+CountedVector<Id> Symbols::Sequence::take() {
+  settle();
+  return std::move(ids_);
 }
 
 std::optional<Id> Symbols::find(term_t term) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <mutex>
 #include <optional>
 
@@ -13,6 +14,23 @@ namespace tprism::binding {
 /// Numbers the constants of relations that can be joined.
 class Symbols {
  public:
+  /// Inserts many terms. The integers of a large table wait a little, while it is fetched.
+  class Sequence {
+   public:
+    explicit Sequence(Symbols& symbols) : symbols_(symbols) {}
+
+    void add(term_t term);
+    CountedVector<Id> take();
+
+   private:
+    void settle();
+
+    Symbols& symbols_;
+    CountedVector<Id> ids_;
+    std::array<std::uint64_t, 64> waiting_{};
+    Index waiting_count_ = 0;
+  };
+
   Symbols() = default;
   Symbols(const Symbols&) = delete;
   Symbols& operator=(const Symbols&) = delete;
@@ -30,6 +48,9 @@ class Symbols {
   std::unique_lock<std::recursive_mutex> lock() { return std::unique_lock(mutex_); }
 
  private:
+  std::uint64_t code_of(term_t term);
+  Id insert_code(std::uint64_t code);
+
   /// An atom, a small integer or one of `others_`, told by the two low bits.
   KeyIndex<std::uint64_t> codes_;
   /// Spares small integers the hash table; -1 where it does not know one.

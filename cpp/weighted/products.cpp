@@ -1,5 +1,6 @@
 #include "cpu/lane_products.hpp"
 #include "executor/devices.hpp"
+#include "support/prefetch.hpp"
 #include "weighted/sparse_lanes.hpp"
 
 namespace tprism::weighted {
@@ -40,6 +41,15 @@ Index entries_reached(const Message& in, const Transition& transition) {
   Index reached = 0;
   for (const int column : in.columns) reached += transition.row(column).size();
   return reached;
+}
+
+/// Prefetches what a sparse product will soon need, from entry `k` of its input on.
+void ask_ahead(const Message& in, Index k, const Transition& matrix, const double* weights) {
+  constexpr Index kAhead = 8;
+  if (k + 2 * kAhead >= in.size()) return;
+  prefetch(matrix.row(in.columns[k + 2 * kAhead]).begin());
+  const Span<const Transition::Entry> row = matrix.row(in.columns[k + kAhead]);
+  if (weights != nullptr && !row.empty()) prefetch(weights + row[0].fact);
 }
 
 bool has_held_weights(const Transition& transition) {
@@ -110,8 +120,10 @@ MessagePtr Tape::product(MessagePtr in, const TransitionPtr& transition) {
 
 MessagePtr Tape::sparse_product(const MessagePtr& in, const TransitionPtr& transition) {
   const double* const weights = weights_to_read(*transition);
-  const auto fill = [weights, &from = *in, &matrix = *transition](auto ring, Index lane, auto add) {
+  const bool is_large = transition->entry_count() > 1 << 17;
+  const auto fill = [=, &from = *in, &matrix = *transition](auto ring, Index lane, auto add) {
     for (Index k = from.starts[lane]; k < from.starts[lane + 1]; ++k) {
+      if (is_large) ask_ahead(from, k, matrix, weights);
       const double value = from.values[k];
       for (const Transition::Entry& entry : matrix.row(from.columns[k])) {
         add(entry.target, weights != nullptr ? ring.times(value, weights[entry.fact]) : value);

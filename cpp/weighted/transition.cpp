@@ -1,24 +1,54 @@
 #include "weighted/transition.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <numeric>
-#include <optional>
+
+#include "support/prefetch.hpp"
 
 namespace tprism::weighted {
+namespace {
+
+constexpr Index kRowsAtOnce = 64;
+constexpr Index kCachedIds = 1 << 18;
+
+}  // namespace
 
 void Transition::cover(const Message& message, double zero, TupleIndex* missing) {
   is_growing_ = false;
   if (built_ == source_count()) return;
   rows_.resize(source_count());
-  std::optional<Joiner> joiner;
+  std::vector<int> wanted;
   for_active_columns(
       message, zero, [&](int column) { return rows_[column].begin >= 0; },
-      [&](int column) {
-        poll_now_and_then();
-        if (!joiner) joiner.emplace(join_);
-        build_row(column, *joiner, missing);
-      });
+      [&](int column) { wanted.push_back(column); });
+  if (wanted.empty()) return;
+  Joiner joiner(join_);
+  for (Index first = 0; first < length(wanted); first += kRowsAtOnce) {
+    const Span<const int> columns{&wanted[first], std::min(kRowsAtOnce, length(wanted) - first)};
+    if (lookup_ && length(lookup_->facts->tuples) > kCachedIds) ask_for_facts(columns, joiner);
+    for (const int column : columns) {
+      poll_now_and_then();
+      if (rows_[column].begin < 0) build_row(column, joiner, missing);
+    }
+  }
+}
+
+/// A row's facts are four cache misses away. Taken a step at a time, those of many rows overlap.
+void Transition::ask_for_facts(Span<const int> columns, Joiner& joiner) const {
+  const Lists<int>& matches = lookup_->matches;
+  std::array<int, kRowsAtOnce> keys;
+  Index count = 0;
+  for (const int column : columns) {
+    keys[count] = joiner.enter(column) ? lookup_->keys.find(joiner.key()) : -1;
+    count += static_cast<Index>(keys[count] >= 0);
+  }
+  for (Index k = 0; k < count; ++k) prefetch(matches[keys[k]].begin());
+  for (Index k = 0; k < count; ++k) {
+    const Span<const int> facts = matches[keys[k]];
+    if (!facts.empty()) prefetch(lookup_->facts->tuple(facts[0]));
+  }
 }
 
 void Transition::build_row(int column, Joiner& joiner, TupleIndex* missing) {

@@ -71,6 +71,7 @@ class Transition {
     Index count = 0;
   };
 
+  void ask_for_facts(Span<const int> columns, Joiner& joiner) const;
   void build_row(int column, Joiner& joiner, TupleIndex* missing);
   void compress(Compressed& form, bool by_target);
   Compressed& whole(bool by_target);
