@@ -1,8 +1,11 @@
 // Each kernel against the CPU's in double precision, which the Prolog tests check in their turn.
 
+#include <deque>
 #include <functional>
 
+#include "cpu/softplus.hpp"
 #include "devices.hpp"
+#include "executor/softplus_weights.hpp"
 #include "support/random.hpp"
 
 namespace tprism {
@@ -29,14 +32,16 @@ Numbers joined(Numbers first, const Table& table) {
   return first;
 }
 
-void expect_as_reference(const std::function<Numbers(const Backend&)>& run) {
+void expect_near(const Numbers& found, const Numbers& expected) {
   const double tolerance = settings().precision == Precision::Single ? 3e-5 : 1e-12;
-  const Numbers expected = run(cpu_backend(Precision::Double));
-  const Numbers found = run(backend());
   ASSERT_EQ(found.size(), expected.size());
   for (Index k = 0; k < length(found); ++k) {
     ASSERT_NEAR(found[k], expected[k], tolerance * std::max(1.0, std::abs(expected[k]))) << k;
   }
+}
+
+void expect_as_reference(const std::function<Numbers(const Backend&)>& run) {
+  expect_near(run(backend()), run(cpu_backend(Precision::Double)));
 }
 
 TEST_P(Conformance, OperatorsAndTheirGradients) {
@@ -137,6 +142,79 @@ TEST_P(Conformance, Optimisers) {
       });
     }
   }
+}
+
+/// The state after a step, with the gradient as row terms or as their sum.
+Numbers updated(OptimizerKind kind, const Shape& sizes, bool as_terms) {
+  const Index rows = sizes[0];
+  const Index width = sizes[1];
+  const Table table = filled(backend(), rows, width, 1);
+  const Table sources = filled(backend(), 50, width, 2);
+  const Table first = filled(backend(), rows, width, 3, 0);
+  const Table second = filled(backend(), rows, width, 4, 0);
+  const Numbers from = sources.read(0, sources.size());
+  Numbers sum(table.size());
+  Random random(5);
+  std::deque<Table> weights;
+  GradientCall gradient{&table, nullptr, {}};
+  for (const Index count : Shape(sizes.begin() + 2, sizes.end())) {
+    std::vector<Index> places(count);
+    std::vector<Index> origins(count);
+    Numbers factors(count);
+    const bool are_distinct = sizes.size() == 3;
+    for (Index k = 0; k < count; ++k) {
+      places[k] = width * (are_distinct ? k * 7 % rows : random.below(rows));
+      origins[k] = width * random.below(50);
+      factors[k] = random.below(8) == 0 ? 0.25 : 0;
+      for (Index j = 0; j < width; ++j) sum[places[k] + j] += factors[k] * from[origins[k] + j];
+    }
+    weights.emplace_back(backend(), Shape{count}).append(factors, false);
+    gradient.row_terms.push_back({Offsets::from(places),
+                                  {weights.back().at(0), count, {0, 1}},
+                                  {sources.at(0), sources.size(), Offsets::from(origins)},
+                                  count,
+                                  1,
+                                  are_distinct});
+  }
+  Table dense(backend(), {table.size()});
+  dense.append(sum, false);
+  if (!as_terms) gradient = {&table, dense.at(0), {}};
+  const Numbers norm{backend().gradient_sum_of_squares(gradient)};
+  std::vector<void*> moments{first.at(0), second.at(0)};
+  moments.resize(static_cast<int>(kind));
+  backend().update(gradient, {kind, 0.1, 3, 1}, moments);
+  return joined(joined(joined(norm, table), first), second);
+}
+
+TEST_P(Conformance, RowTermsUpdateAsTheirSumDoes) {
+  // Rows, their width, and the length of each list of terms.
+  for (const Shape& sizes : {Shape{900, 70, 9000, 300}, Shape{900, 70, 20, 30},
+                             Shape{9, 700, 5, 40}, Shape{5000, 1, 900}, Shape{5000, 1, 4000, 10}}) {
+    for (const OptimizerKind kind :
+         {OptimizerKind::Sgd, OptimizerKind::Adagrad, OptimizerKind::Adam}) {
+      expect_near(updated(kind, sizes, true), updated(kind, sizes, false));
+    }
+  }
+}
+
+TEST(Softplus, IsTheLibrarysToTheLastPlaces) {
+  Numbers parameters{-1e300, -700, -1e-300, 0, 1e-20, 700, 1e300};
+  Random random(1);
+  for (const double scale : {1.0, 40.0, 700.0}) {
+    for (int k = 0; k < 20000; ++k) parameters.push_back(scale * (2 * random.uniform() - 1));
+  }
+  Numbers weights = parameters;
+  Numbers slopes = parameters;
+  cpu::to_weights({weights.data(), length(weights)});
+  cpu::to_weight_slopes({slopes.data(), length(slopes)});
+  for (Index k = 0; k < length(parameters); ++k) {
+    const double weight = weight_for(parameters[k]);
+    ASSERT_DOUBLE_EQ(weights[k], weight) << parameters[k];
+    ASSERT_DOUBLE_EQ(slopes[k], parameter_slope(weight, 1, 0, 0)) << parameters[k];
+  }
+  double undefined = std::nan("");
+  cpu::to_weights({&undefined, 1});
+  EXPECT_TRUE(std::isnan(undefined));
 }
 
 TPRISM_ON_EACH_DEVICE(Conformance);

@@ -106,11 +106,12 @@ test(best_proofs, forall(between(501, 560, Seed))) :-
            ( arg(1, Proof, Goal), proof_value(Program, Semiring, Proof, Found),
              near(Found, Weight) )).
 
-test(gradients, forall(between(601, 640, Seed))) :-
+test(gradients, forall(( member(Loss-First, [nll-601, ce-701]), Last is First + 39,
+                         between(First, Last, Seed) ))) :-
     Kind is Seed mod 4,
     nth0(Kind, [1-1, 3-0.4, 5-0.3, inf-0.1], Depth-Largest),
     random_case(Seed, Largest, Program, Module),
-    Options = [max_depth(Depth), loss(nll)],
+    Options = [max_depth(Depth), loss(Loss)],
     findall(Goal-Y, ( member(Goal, [p(X, _), q(_, X), s(X, 1, _)]), between(1, 4, X),
                       copy_term(Goal, Answer), term_variables(Answer, [Y]),
                       proof_weight(Module:Answer, _, [max_depth(Depth)]) ),

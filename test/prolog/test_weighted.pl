@@ -178,4 +178,17 @@ test(plan) :-
     with_output_to(string(Text), tprism_plan(M:p(a, _))),
     once(sub_string(Text, _, _, _, "u * e(+,-) * call p(+,-)")).
 
+% Large enough for the readers and the products that fetch ahead.
+test(a_large_relation_of_integers_and_atoms) :-
+    program(":- dynamic e/2.  p(X, Y) :- e(X, Z), e(Z, Y).", M),
+    forall(( between(1, 70000, K), Next is K * 7919 mod 70001 ),
+           ( assertz(M:e(hub, K)),
+             ( K mod 1000 =:= 0 -> assertz(M:e(K, stop)) ; assertz(M:e(K, Next)) )
+           )),
+    findall(Y, M:p(hub, Y), Proofs),
+    msort(Proofs, Sorted),
+    clumped(Sorted, Expected),
+    findall(Y-Count, ( proof_weight(M:p(hub, Y), Weight), Count is integer(Weight) ), Found),
+    msort(Found, Expected).
+
 :- end_tests(weighted).

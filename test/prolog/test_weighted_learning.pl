@@ -51,6 +51,37 @@ tensor_gradient_agrees(Atom, Examples) :-
     near(Slope, (Up - Down) / 2.0e-6, 1.0e-8),
     \+ clause_weight(M:link(k1, o1), 0.5).
 
+% A question reaches a few of the 400 priors and 400 links; `wide` reaches them all.
+questions(Module, Examples) :-
+    program(":- dynamic prior/1, link/2, near/2.  :- trainable prior/1, link/2, p/2.
+             p(Q, A) :- link(Q, E), near(E, A), prior(A).
+             0.5::p(Q, A) :- link(Q, A).", Module),
+    forall(between(0, 399, K),
+           ( Q is K // 2,
+             maplist(assertz, [Module:prior(K), Module:link(Q, K), Module:near(400, K)]),
+             forall(( between(1, 3, Step), A is (K + Step) mod 400 ), assertz(Module:near(K, A)))
+           )),
+    assertz(Module:link(wide, 400)),
+    findall(p(Q, _)-[A], ( between(0, 59, Q), A is 2 * Q + 2 + Q mod 3 ), Narrow),
+    numlist(380, 410, Many),
+    Examples = [p(wide, _)-Many|Narrow].
+
+% Each of 24 nodes leads to all, so the answers are dense.
+complete_graph(Module) :-
+    program(":- dynamic e/2.  :- trainable e/2.  p(X, Y) :- e(X, Z), e(Z, Y).
+             add(W, X, Y) :- assertz(W::e(X, Y)).", Module),
+    forall(( between(1, 24, X), between(1, 24, Y), W is (1 + (X * 7 + Y * Y) mod 11) / 20 ),
+           Module:add(W, X, Y)).
+
+softmax_loss(Module, Goal-Targets, Loss) :-
+    arg(2, Goal, Answer),
+    findall(Answer-Weight, proof_weight(Module:Goal, Weight), Pairs),
+    aggregate_all(sum(exp(Weight)), member(_-Weight, Pairs), Sum),
+    findall(Weight, ( member(Target, Targets), memberchk(Target-Weight, Pairs) ), Proved),
+    sum_list(Proved, Total),
+    length(Proved, Count),
+    Loss is log(Sum) - Total / Count.
+
 :- begin_tests(weighted_learning).
 
 test(every_loss,
@@ -72,6 +103,48 @@ test(cross_entropy_is_over_the_answers_with_a_proof) :-
     choice(M),
     evaluate(M:[p(d, b), p(a, z)], [loss(Loss), ranks([1.5, 2.0])], [label(2)]),
     near(Loss, (log(2) + log(3)) / 2).
+
+test(cross_entropy_of_sparse_and_dense_answers) :-
+    questions(Sparse, Questions),
+    complete_graph(Dense),
+    findall(p(X, _)-[X, 3, nowhere], between(4, 24, X), Walks),
+    forall(member(M-Examples, [Sparse-Questions, Dense-Walks]),
+           ( learn(M:Examples, [loss(ce), epochs(2)]),
+             maplist(softmax_loss(M), Examples, Losses),
+             sum_list(Losses, Sum),
+             length(Losses, Count),
+             evaluate(M:Examples, [loss(Loss)], [loss(ce)]),
+             near(Loss, Sum / Count, 1.0e-12)
+           )).
+
+test(a_gradient_through_dense_answers) :-
+    maplist(complete_graph, [Learned, Up, Down]),
+    findall(p(X, _)-[X, 3], between(4, 24, X), Examples),
+    learn(Learned:Examples, [loss(ce), optimizer(sgd), learning_rate(1), epochs(1)]),
+    % A second fact adds to the first one's weight.
+    Up:add(3.0e-6, 5, 3),
+    Down:add(1.0e-6, 5, 3),
+    evaluate(Up:Examples, [loss(High)], [loss(ce)]),
+    evaluate(Down:Examples, [loss(Low)], [loss(ce)]),
+    once(clause_weight(Up:e(5, 3), Before)),
+    once(clause_weight(Learned:e(5, 3), After)),
+    Slope is log((exp(Before) - 1) / (exp(After) - 1)) / (1 - exp(-Before)),
+    near(Slope, (High - Low) / 2.0e-6).
+
+% A penalty too small to count makes each step go over all the weights.
+test(steps_on_a_few_weights_are_those_on_all,
+     forall(( member(Optimizer, [sgd, adagrad, adam]), member(More, [[], [clip(0.1)]]) ))) :-
+    Options = [optimizer(Optimizer), loss(ce), batch_size(4), epochs(3), seed(1)|More],
+    questions(Few, Examples),
+    questions(All, _),
+    learn(Few:Examples, Options),
+    learn(All:Examples, [l1(1.0e-200)|Options]),
+    forall(member(Clause, [prior(_), link(_, _), (p(_, _) :- _)]),
+           ( findall(W, clause_weight(All:Clause, W), Expected),
+             findall(W, clause_weight(Few:Clause, W), Found),
+             near(Found, Expected, 1.0e-9),
+             sort(Found, [_, _|_])
+           )).
 
 test(several_predicates_and_modes) :-
     choice(M),
