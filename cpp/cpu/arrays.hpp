@@ -76,8 +76,19 @@ template <class T, class Function>
     return;
   }
   const Packet<T> last = packets::ploadu<Packet<T>>(in + count - kLanes);
-  for (Index k = 0; k + kLanes < count; k += kLanes) {
-    packets::pstoreu(out + k, function(packets::ploadu<Packet<T>>(in + k)));
+  // Some processors hold a load back behind a store, so only a tile's registers overlap their work.
+  constexpr int kTile = 4;
+  Index first = 0;
+  for (; first + kTile * kLanes < count; first += kTile * kLanes) {
+    Packet<T> tile[kTile];
+#pragma GCC unroll 4
+    for (int k = 0; k < kTile; ++k) {
+      tile[k] = function(packets::ploadu<Packet<T>>(in + first + k * kLanes));
+    }
+    for (int k = 0; k < kTile; ++k) packets::pstoreu(out + first + k * kLanes, tile[k]);
+  }
+  for (; first + kLanes < count; first += kLanes) {
+    packets::pstoreu(out + first, function(packets::ploadu<Packet<T>>(in + first)));
   }
   packets::pstoreu(out + count - kLanes, function(last));
 }

@@ -30,9 +30,15 @@ struct Row {
 
   double cross_entropy() {
     const T largest = x.maxCoeff();
-    map_packets(x.data(), dx.data(), x.size(), [largest](Packet<T> score) {
-      return softmax_term<T>(score, packets::pset1<Packet<T>>(largest));
-    });
+    // The exponentials leave the memory idle, and the next row would wait for it.
+    Index next = x.size();
+    map_packets(x.data(), dx.data(), x.size(),
+                [&next, largest, in = x.data(), out = dx.data()](Packet<T> score) {
+                  __builtin_prefetch(in + next, 0, 2);
+                  __builtin_prefetch(out + next, 1, 2);
+                  next += sizeof(score) / sizeof(T);
+                  return softmax_term<T>(score, packets::pset1<Packet<T>>(largest));
+                });
     const T sum = dx.sum();
     const T log_sum = std::log(sum);
     double loss = 0;

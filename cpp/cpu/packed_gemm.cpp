@@ -1,9 +1,11 @@
 #include "cpu/packed_gemm.hpp"
 
 #include <algorithm>
+#include <utility>
 #include <vector>
 
 #include "cpu/arrays.hpp"
+#include "support/parallel.hpp"
 
 namespace tprism::cpu {
 namespace {
@@ -62,6 +64,35 @@ void pack_panel(const Matrix<const T>& matrix, Index first_row, Index rows, Inde
   }
 }
 
+/// Asks for a part of a matrix a cache line at a time, so that it arrives during the arithmetic.
+template <class T>
+class Lookahead {
+ public:
+  Lookahead() = default;
+  Lookahead(const Matrix<const T>& matrix, Range rows, Range columns) : stride_(matrix.stride) {
+    if (rows.size() <= 0 || columns.size() <= 0) return;
+    if (matrix.transposed) std::swap(rows, columns);
+    run_ = matrix.data + rows.begin * stride_ + columns.begin;
+    runs_left_ = rows.size();
+    last_ = columns.size() - 1;
+  }
+
+  EIGEN_ALWAYS_INLINE void advance() {
+    if (runs_left_ == 0) return;
+    __builtin_prefetch(run_ + std::min(at_, last_), 0, 2);
+    if (at_ < last_) {
+      at_ += kLine<T>;
+    } else if (--runs_left_ > 0) {
+      at_ = 0;
+      run_ += stride_;
+    }
+  }
+
+ private:
+  const T* run_ = nullptr;
+  Index stride_ = 0, runs_left_ = 0, last_ = 0, at_ = 0;
+};
+
 template <class T>
 struct Tile {
   const T* left;
@@ -72,10 +103,11 @@ struct Tile {
   Index out_stride, rows, columns;
   T scale;
   bool overwrite;
+  Lookahead<T> next_left, next_right;
 };
 
 template <class T, int Packets>
-void multiply_tile(const Tile<T>& tile) {
+void multiply_tile(Tile<T>& tile) {
   using Packet = cpu::Packet<T>;
   constexpr int kLanes = Tiles<T>::kLanes;
   constexpr int kRows = Tiles<T>::kRows;
@@ -94,18 +126,27 @@ void multiply_tile(const Tile<T>& tile) {
   }
   const T* panel = tile.panel;
   const Index depth = tile.depth;
-#pragma GCC unroll 2
-  for (Index at = 0; at < depth; ++at, panel += Packets * kLanes) {
+  const auto add_products = [&](Index step) __attribute__((always_inline)) {
     Packet right[Packets];
 #pragma GCC unroll 4
     for (int p = 0; p < Packets; ++p) right[p] = packets::pload<Packet>(panel + p * kLanes);
 #pragma GCC unroll 8
     for (int row = 0; row < kRows; ++row) {
-      const Packet left = packets::pset1<Packet>(rows[row][at]);
+      const Packet left = packets::pset1<Packet>(rows[row][step]);
 #pragma GCC unroll 4
       for (int p = 0; p < Packets; ++p) sums[row][p] = packets::pmadd(left, right[p], sums[row][p]);
     }
+    panel += Packets * kLanes;
+  };
+  constexpr Index kStepsPerLine = 4;
+  Index at = 0;
+  for (; at + kStepsPerLine <= depth; at += kStepsPerLine) {
+    tile.next_left.advance();
+    tile.next_right.advance();
+#pragma GCC unroll 4
+    for (Index step = 0; step < kStepsPerLine; ++step) add_products(at + step);
   }
+  for (; at < depth; ++at) add_products(at);
   const Packet scale = packets::pset1<Packet>(tile.scale);
   const bool is_whole = tile.rows == kRows && tile.columns == Packets * kLanes;
   alignas(64) T edge[kRows][Packets * kLanes];
@@ -129,7 +170,7 @@ void multiply_tile(const Tile<T>& tile) {
 }
 
 template <class T, int Packets = Tiles<T>::kPackets>
-void multiply_narrowest(const Tile<T>& tile) {
+void multiply_narrowest(Tile<T>& tile) {
   if constexpr (Packets > 1) {
     if (tile.columns <= (Packets - 1) * Tiles<T>::kLanes)
       return multiply_narrowest<T, Packets - 1>(tile);
@@ -137,13 +178,9 @@ void multiply_narrowest(const Tile<T>& tile) {
   multiply_tile<T, Packets>(tile);
 }
 
-template <class T>
-void prefetch_next_rows(const Tile<T>& tile) {
-  for (Index row = Tiles<T>::kRows; row < 2 * Tiles<T>::kRows; ++row) {
-    for (Index at = 0; at < tile.depth; at += 64 / sizeof(T)) {
-      __builtin_prefetch(tile.left + row * tile.left_stride + at, 0, 2);
-    }
-  }
+/// The `count` numbers from `first`, as far as they are below `bound`.
+Range within(Index first, Index count, Index bound) {
+  return {first, std::min(first + count, bound)};
 }
 
 }  // namespace
@@ -159,6 +196,7 @@ void multiply_packed(const Gemm<T>& product) {
   const Index passes = (product.depth + Size::kDepth - 1) / Size::kDepth;
   const Index pass_depth =
       std::min(Size::kDepth, ((product.depth + passes - 1) / passes + 15) / 16 * 16);
+  const Index rows_at_once = left.transposed ? Size::kStripRows : Size::kRows;
   Tile<T> tile{};
   tile.out_stride = product.out.stride;
   tile.scale = product.scale;
@@ -171,8 +209,17 @@ void multiply_packed(const Gemm<T>& product) {
         pack_panel(product.right, done, tile.depth, first + column,
                    std::min(Size::kColumns, columns - column), block + column * tile.depth);
       }
+      const bool is_last_pass = done + pass_depth >= product.depth;
+      tile.next_right = {
+          product.right, within(is_last_pass ? 0 : done + pass_depth, pass_depth, product.depth),
+          within(is_last_pass ? first + columns : first, Size::kBlockColumns, product.columns)};
       for (Index row = 0; row < product.rows; row += Size::kRows) {
         tile.rows = std::min<Index>(Size::kRows, product.rows - row);
+        if (row % rows_at_once == 0) {
+          tile.next_left = {left,
+                            within(row + rows_at_once, rows_at_once, product.rows),
+                            {done, done + tile.depth}};
+        }
         if (left.transposed && row % Size::kStripRows == 0) {
           pack_panel(left, row, std::min(Size::kStripRows, product.rows - row), done, tile.depth,
                      strip);
@@ -186,7 +233,6 @@ void multiply_packed(const Gemm<T>& product) {
           tile.columns = std::min(Size::kColumns, columns - column);
           tile.panel = block + column * tile.depth;
           tile.out = product.out.data + row * tile.out_stride + first + column;
-          if (!left.transposed && column + Size::kColumns >= columns) prefetch_next_rows(tile);
           multiply_narrowest(tile);
         }
       }
