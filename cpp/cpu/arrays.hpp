@@ -58,6 +58,10 @@ EIGEN_ALWAYS_INLINE Number in_register(Number number) {
 /// Half of the processor's vector registers.
 constexpr int kRowRegisters = sizeof(Packet<float>) == 64 ? 16 : 8;
 
+/// Some processors hold a load back until earlier stores are done. A loop with a long chain between
+/// the two therefore loads so many registers before it stores any.
+constexpr int kOverlapped = 4;
+
 /// Sets `out` to `function(in)`, a register at a time. Eigen's own loops take the entries at
 /// both ends one by one, which is most of the time for a short row.
 template <class T, class Function>
@@ -76,16 +80,14 @@ template <class T, class Function>
     return;
   }
   const Packet<T> last = packets::ploadu<Packet<T>>(in + count - kLanes);
-  // Some processors hold a load back behind a store, so only a tile's registers overlap their work.
-  constexpr int kTile = 4;
   Index first = 0;
-  for (; first + kTile * kLanes < count; first += kTile * kLanes) {
-    Packet<T> tile[kTile];
+  for (; first + kOverlapped * kLanes < count; first += kOverlapped * kLanes) {
+    Packet<T> tile[kOverlapped];
 #pragma GCC unroll 4
-    for (int k = 0; k < kTile; ++k) {
+    for (int k = 0; k < kOverlapped; ++k) {
       tile[k] = function(packets::ploadu<Packet<T>>(in + first + k * kLanes));
     }
-    for (int k = 0; k < kTile; ++k) packets::pstoreu(out + first + k * kLanes, tile[k]);
+    for (int k = 0; k < kOverlapped; ++k) packets::pstoreu(out + first + k * kLanes, tile[k]);
   }
   for (; first + kLanes < count; first += kLanes) {
     packets::pstoreu(out + first, function(packets::ploadu<Packet<T>>(in + first)));

@@ -19,6 +19,12 @@ template <class Use>
   }
 }
 
+void to_softmax_terms(double* exponents, Index count) {
+  map_packets(exponents, exponents, count, [](Packet<double> exponent) {
+    return softmax_term<double>(exponent, packets::pzero(exponent));
+  });
+}
+
 /// The places of the targets that a sparse lane has.
 void find_targets(Span<const int> columns, Span<const Target> targets, std::vector<Index>& found) {
   constexpr Index kMostSearches = 8;
@@ -55,9 +61,7 @@ std::vector<LaneResult> lane_cross_entropy(const LaneLoss& loss, const SparseRow
   // Most lanes are shorter than a register, so they take their exponentials together.
   const Index total = lanes.starts[lanes.count];
   Array<double>(gradient, total) = ConstArray<double>(in, total) - Array<double>(gradient, total);
-  map_packets(gradient, gradient, total, [](Packet<double> exponent) {
-    return softmax_term<double>(exponent, packets::pzero(exponent));
-  });
+  to_softmax_terms(gradient, total);
   std::vector<LaneResult> results(lanes.count, {0, 0, true});
   std::vector<Index> places;
   for (Index lane = 0; lane < lanes.count; ++lane) {
@@ -90,9 +94,15 @@ std::vector<LaneResult> lane_cross_entropy(const LaneLoss& loss, const double* i
   });
   for_lane_registers(loss, [=](auto zero, Index place, Index lane) {
     using Number = decltype(zero);
-    const Number weight = packets::ploadu<Number>(in + place);
-    const Number share = softmax_term<double>(weight, packets::ploadu<Number>(largest + lane));
-    const Number term = packets::pselect(packets::pcmp_eq(weight, zero), zero, share);
+    packets::pstoreu(gradient + place, packets::psub(packets::ploadu<Number>(in + place),
+                                                     packets::ploadu<Number>(largest + lane)));
+  });
+  to_softmax_terms(gradient, loss.width * loss.stride);
+  for_lane_registers(loss, [=](auto zero, Index place, Index lane) {
+    using Number = decltype(zero);
+    const Number term =
+        packets::pselect(packets::pcmp_eq(packets::ploadu<Number>(in + place), zero), zero,
+                         packets::ploadu<Number>(gradient + place));
     packets::pstoreu(gradient + place, term);
     packets::pstoreu(sums + lane, packets::padd(packets::ploadu<Number>(sums + lane), term));
   });

@@ -61,21 +61,31 @@ bool has_penalty(const GradientCall& gradient) { return gradient.l1 != 0 || grad
 
 /// Takes `step(slope, moments)` off a value, and lets it change the moments. A step is written
 /// once, for a vector register and for a single number.
-template <class Number, class T, std::size_t Moments, class Step>
+template <class Number, int Registers, class T, std::size_t Moments, class Step>
 EIGEN_ALWAYS_INLINE void update_at(const Step& step, const T* slopes, T* values,
-                                   const std::array<T*, Moments>& moments, Index at) {
+                                   const std::array<T*, Moments>& moments, Index first) {
   // Summing a row's gradient leaves the memory idle, unless it is asked for the next rows.
   constexpr Index kAhead = 2048 / sizeof(T);
-  Number state[Moments + 1];
-  for (std::size_t k = 0; k < Moments; ++k) {
-    state[k] = packets::ploadu<Number>(moments[k] + at);
-    __builtin_prefetch(moments[k] + at + kAhead, 1, 2);
+  constexpr Index kLanes = sizeof(Number) / sizeof(T);
+  // The moments, and then the value.
+  Number state[Registers][Moments + 1];
+#pragma GCC unroll 4
+  for (int number = 0; number < Registers; ++number) {
+    const Index at = first + number * kLanes;
+    for (std::size_t k = 0; k < Moments; ++k) {
+      state[number][k] = packets::ploadu<Number>(moments[k] + at);
+      __builtin_prefetch(moments[k] + at + kAhead, 1, 2);
+    }
+    __builtin_prefetch(values + at + kAhead, 1, 2);
+    const Number change = step(packets::ploadu<Number>(slopes + number * kLanes), state[number]);
+    state[number][Moments] = packets::psub(packets::ploadu<Number>(values + at), change);
   }
-  __builtin_prefetch(values + at + kAhead, 1, 2);
-  const Number value = packets::ploadu<Number>(values + at);
-  const Number change = step(packets::ploadu<Number>(slopes), state);
-  packets::pstoreu(values + at, packets::psub(value, change));
-  for (std::size_t k = 0; k < Moments; ++k) packets::pstoreu(moments[k] + at, state[k]);
+#pragma GCC unroll 4
+  for (int number = 0; number < Registers; ++number) {
+    const Index at = first + number * kLanes;
+    packets::pstoreu(values + at, state[number][Moments]);
+    for (std::size_t k = 0; k < Moments; ++k) packets::pstoreu(moments[k] + at, state[number][k]);
+  }
 }
 
 template <class T, std::size_t Moments, class Step>
@@ -126,8 +136,8 @@ class Update {
       slopes = penalized.data();
     }
     // Copies stay in registers across the stores.
-    for_tiles<T, 1>(count, [=, step = step_](auto zero, auto /*registers*/, Index k) {
-      update_at<decltype(zero)>(step, slopes + k, values, moments, offset + k);
+    for_tiles<T, kOverlapped>(count, [=, step = step_](auto zero, auto registers, Index k) {
+      update_at<decltype(zero), registers>(step, slopes + k, values, moments, offset + k);
     });
   }
 
