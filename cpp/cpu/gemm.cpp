@@ -38,18 +38,10 @@ void multiply_in_bands(const Gemm<T>& product) {
   constexpr Index kProductsPerOperation = 16;
   const Index work = product.rows * product.columns * product.depth / kProductsPerOperation;
   in_parallel(threads_for(work), [&](Worker worker) {
-    Gemm<T> band = product;
-    if (product.rows >= product.columns) {
-      const Range share = worker.share(product.rows);
-      band.rows = share.size();
-      band.left.data += share.begin * (band.left.transposed ? 1 : band.left.stride);
-      band.out.data += share.begin * band.out.stride;
-    } else {
-      const Range share = worker.share(product.columns);
-      band.columns = share.size();
-      band.right.data += share.begin * (band.right.transposed ? band.right.stride : 1);
-      band.out.data += share.begin;
-    }
+    const bool is_tall = product.rows >= product.columns;
+    const Gemm<T> band = product.part(
+        is_tall ? worker.share(product.rows) : Range{0, product.rows},
+        is_tall ? Range{0, product.columns} : worker.share(product.columns), {0, product.depth});
     if (band.rows > 0 && band.columns > 0) multiply_alone(band);
   });
 }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "support/index.hpp"
+#include "support/parallel.hpp"
 
 namespace tprism::cpu {
 
@@ -10,6 +10,11 @@ struct Matrix {
   T* data;
   Index stride;
   bool transposed;
+
+  Matrix from(Index row, Index column) const {
+    return {data + (transposed ? column * stride + row : row * stride + column), stride,
+            transposed};
+  }
 };
 
 /// out (rows x columns, never transposed) += scale * left (rows x depth) * right.
@@ -20,7 +25,23 @@ struct Gemm {
   Matrix<T> out;
   T scale;
   bool overwrite;
+
+  /// The parts of one place in the result are to be taken in order of depth.
+  Gemm part(Range down, Range across, Range deep) const {
+    return {down.size(),
+            across.size(),
+            deep.size(),
+            left.from(down.begin, deep.begin),
+            right.from(deep.begin, across.begin),
+            out.from(down.begin, across.begin),
+            scale,
+            overwrite && deep.begin == 0};
+  }
 };
+
+/// The depth that a kernel takes at a time.
+template <class T>
+constexpr Index kLongestPass = 1024 / sizeof(T);
 
 void gemm(const Gemm<float>& product);
 void gemm(const Gemm<double>& product);

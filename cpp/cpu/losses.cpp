@@ -30,24 +30,21 @@ struct Row {
 
   double cross_entropy() {
     const T largest = x.maxCoeff();
-    // The exponentials leave the memory idle, and the next row would wait for it.
-    Index next = x.size();
-    map_packets(x.data(), dx.data(), x.size(),
-                [&next, largest, in = x.data(), out = dx.data()](Packet<T> score) {
-                  __builtin_prefetch(in + next, 0, 2);
-                  __builtin_prefetch(out + next, 1, 2);
-                  next += sizeof(score) / sizeof(T);
-                  return softmax_term<T>(score, packets::pset1<Packet<T>>(largest));
-                });
-    const T sum = dx.sum();
-    const T log_sum = std::log(sum);
     double loss = 0;
     double mass = 0;
     for (const Target& target : targets) {
       if (target.value == 0) continue;
-      loss += target.value * (log_sum - static_cast<double>(x[target.position] - largest));
+      loss += target.value * static_cast<double>(largest - x[target.position]);
       mass += target.value;
     }
+    // The exponentials leave the memory idle, and the next row would wait for it.
+    Index next = x.size();
+    map_packets(x.data(), dx.data(), x.size(), [&next, largest, in = x.data()](Packet<T> score) {
+      __builtin_prefetch(in + next, 0, 2);
+      next += sizeof(score) / sizeof(T);
+      return softmax_term<T>(score, packets::pset1<Packet<T>>(largest));
+    });
+    const T sum = dx.sum();
     const T share = weight * static_cast<T>(mass) / sum;
     for_tiles<T, 1>(dx.size(), [share, terms = dx.data()](auto zero, auto /*registers*/, Index k) {
       using Number = decltype(zero);
@@ -56,7 +53,7 @@ struct Row {
     });
     for (const Target& target : targets)
       dx[target.position] -= weight * static_cast<T>(target.value);
-    return loss;
+    return loss + mass * std::log(sum);
   }
 
   double binary_cross_entropy() {

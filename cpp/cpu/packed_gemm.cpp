@@ -1,11 +1,10 @@
 #include "cpu/packed_gemm.hpp"
 
 #include <algorithm>
-#include <utility>
+#include <array>
 #include <vector>
 
-#include "cpu/arrays.hpp"
-#include "support/parallel.hpp"
+#include "cpu/lookahead.hpp"
 
 namespace tprism::cpu {
 namespace {
@@ -17,81 +16,63 @@ struct Tiles {
   static constexpr int kRows = 6;
   static constexpr int kPackets = sizeof(Packet<T>) == 64 ? 4 : 2;
   static constexpr Index kColumns = Index{kPackets} * kLanes;
-  static constexpr Index kDepth = 1024 / sizeof(T);
+  static constexpr Index kDepth = kLongestPass<T>;
   /// With kDepth, a block of the right matrix that takes a quarter of a megabyte.
   static constexpr Index kBlockColumns = 256;
   /// A transposed left matrix is copied this many rows at a time.
   static constexpr Index kStripRows = 48;
 };
 
-/// Copies a part of a matrix row after row, each padded with zeros to whole registers.
 template <class T>
-void pack_panel(const Matrix<const T>& matrix, Index first_row, Index rows, Index first_column,
-                Index columns, T* panel) {
+Index whole_registers(Index count) {
+  return (count + Tiles<T>::kLanes - 1) / Tiles<T>::kLanes * Tiles<T>::kLanes;
+}
+
+/// Copies the start of a matrix row after row, each padded with zeros to whole registers. At an
+/// edge, the last register overlaps the one before it.
+template <class T>
+void pack_panel(const Matrix<const T> matrix, Index rows, Index columns, T* panel) {
   using Packet = cpu::Packet<T>;
   constexpr int kLanes = Tiles<T>::kLanes;
-  const Index width = (columns + kLanes - 1) / kLanes * kLanes;
-  const Index whole = columns / kLanes * kLanes;
-  const Index row_stride = matrix.transposed ? 1 : matrix.stride;
-  const Index column_stride = matrix.transposed ? matrix.stride : 1;
-  const T* from = matrix.data + first_row * row_stride + first_column * column_stride;
-  const Index whole_rows = matrix.transposed ? rows / kLanes * kLanes : rows;
-  if (matrix.transposed) {
-    for (Index column = 0; column < whole; column += kLanes) {
-      for (Index row = 0; row < whole_rows; row += kLanes) {
-        packets::PacketBlock<Packet, kLanes> block;
-        for (int k = 0; k < kLanes; ++k) {
-          block.packet[k] = packets::ploadu<Packet>(from + (column + k) * column_stride + row);
-        }
-        packets::ptranspose(block);
-        for (int k = 0; k < kLanes; ++k)
-          packets::pstore(panel + (row + k) * width + column, block.packet[k]);
-      }
-    }
-  } else {
+  const Index width = whole_registers<T>(columns);
+  for (Index row = 0; columns < width && row < rows; ++row) {
+    packets::pstore(panel + (row + 1) * width - kLanes, packets::pset1<Packet>(0));
+  }
+  if (columns < kLanes || (matrix.transposed && rows < kLanes)) {
     for (Index row = 0; row < rows; ++row) {
-      for (Index column = 0; column < whole; column += kLanes) {
-        packets::pstore(panel + row * width + column,
-                        packets::ploadu<Packet>(from + row * row_stride + column));
-      }
+      for (Index k = 0; k < columns; ++k) panel[row * width + k] = *matrix.from(row, k).data;
+    }
+    return;
+  }
+  for (Index row = 0; !matrix.transposed && row < rows; ++row) {
+    for (Index across = 0; across < columns; across += kLanes) {
+      const Index column = std::min(across, columns - kLanes);
+      packets::pstoreu(panel + row * width + column,
+                       packets::ploadu<Packet>(matrix.data + row * matrix.stride + column));
     }
   }
-  for (Index row = whole == width ? whole_rows : 0; row < rows; ++row) {
-    for (Index column = row < whole_rows ? whole : 0; column < width; ++column) {
-      panel[row * width + column] =
-          column < columns ? from[row * row_stride + column * column_stride] : T{0};
+  for (Index across = 0; matrix.transposed && across < columns; across += kLanes) {
+    for (Index down = 0; down < rows; down += kLanes) {
+      const Index column = std::min(across, columns - kLanes);
+      const Index row = std::min(down, rows - kLanes);
+      packets::PacketBlock<Packet, kLanes> block;
+      for (int k = 0; k < kLanes; ++k) {
+        block.packet[k] = packets::ploadu<Packet>(matrix.data + (column + k) * matrix.stride + row);
+      }
+      packets::ptranspose(block);
+      for (int k = 0; k < kLanes; ++k) {
+        packets::pstoreu(panel + (row + k) * width + column, block.packet[k]);
+      }
     }
   }
 }
 
-/// Asks for a part of a matrix a cache line at a time, so that it arrives during the arithmetic.
+/// The columns of the next tile. The last few share them evenly, since a narrow tile is slow.
 template <class T>
-class Lookahead {
- public:
-  Lookahead() = default;
-  Lookahead(const Matrix<const T>& matrix, Range rows, Range columns) : stride_(matrix.stride) {
-    if (rows.size() <= 0 || columns.size() <= 0) return;
-    if (matrix.transposed) std::swap(rows, columns);
-    run_ = matrix.data + rows.begin * stride_ + columns.begin;
-    runs_left_ = rows.size();
-    last_ = columns.size() - 1;
-  }
-
-  EIGEN_ALWAYS_INLINE void advance() {
-    if (runs_left_ == 0) return;
-    __builtin_prefetch(run_ + std::min(at_, last_), 0, 2);
-    if (at_ < last_) {
-      at_ += kLine<T>;
-    } else if (--runs_left_ > 0) {
-      at_ = 0;
-      run_ += stride_;
-    }
-  }
-
- private:
-  const T* run_ = nullptr;
-  Index stride_ = 0, runs_left_ = 0, last_ = 0, at_ = 0;
-};
+Index tile_columns(Index left) {
+  const Index tiles = (left + Tiles<T>::kColumns - 1) / Tiles<T>::kColumns;
+  return std::min(left, whole_registers<T>((left + tiles - 1) / tiles));
+}
 
 template <class T>
 struct Tile {
@@ -178,11 +159,6 @@ void multiply_narrowest(Tile<T>& tile) {
   multiply_tile<T, Packets>(tile);
 }
 
-/// The `count` numbers from `first`, as far as they are below `bound`.
-Range within(Index first, Index count, Index bound) {
-  return {first, std::min(first + count, bound)};
-}
-
 }  // namespace
 
 template <class T>
@@ -205,14 +181,15 @@ void multiply_packed(const Gemm<T>& product) {
     for (Index done = 0; done < product.depth; done += pass_depth) {
       tile.depth = std::min(pass_depth, product.depth - done);
       tile.overwrite = product.overwrite && done == 0;
-      for (Index column = 0; column < columns; column += Size::kColumns) {
-        pack_panel(product.right, done, tile.depth, first + column,
-                   std::min(Size::kColumns, columns - column), block + column * tile.depth);
+      std::array<Index, Size::kBlockColumns / Size::kColumns + 1> starts{};
+      Index panels = 0;
+      for (Index column = 0; column < columns; column = starts[++panels]) {
+        starts[panels + 1] = column + tile_columns<T>(columns - column);
+        pack_panel(product.right.from(done, first + column), tile.depth,
+                   starts[panels + 1] - column, block + column * tile.depth);
       }
-      const bool is_last_pass = done + pass_depth >= product.depth;
-      tile.next_right = {
-          product.right, within(is_last_pass ? 0 : done + pass_depth, pass_depth, product.depth),
-          within(is_last_pass ? first + columns : first, Size::kBlockColumns, product.columns)};
+      tile.next_right =
+          Lookahead<T>::after(product, {done, done + tile.depth}, {first, first + columns});
       for (Index row = 0; row < product.rows; row += Size::kRows) {
         tile.rows = std::min<Index>(Size::kRows, product.rows - row);
         if (row % rows_at_once == 0) {
@@ -221,16 +198,15 @@ void multiply_packed(const Gemm<T>& product) {
                             {done, done + tile.depth}};
         }
         if (left.transposed && row % Size::kStripRows == 0) {
-          pack_panel(left, row, std::min(Size::kStripRows, product.rows - row), done, tile.depth,
-                     strip);
+          pack_panel(left.from(row, done), std::min(Size::kStripRows, product.rows - row),
+                     tile.depth, strip);
         }
-        tile.left_stride = left.transposed
-                               ? (tile.depth + Size::kLanes - 1) / Size::kLanes * Size::kLanes
-                               : left.stride;
+        tile.left_stride = left.transposed ? whole_registers<T>(tile.depth) : left.stride;
         tile.left = left.transposed ? strip + row % Size::kStripRows * tile.left_stride
                                     : left.data + row * left.stride + done;
-        for (Index column = 0; column < columns; column += Size::kColumns) {
-          tile.columns = std::min(Size::kColumns, columns - column);
+        for (Index panel = 0; panel < panels; ++panel) {
+          const Index column = starts[panel];
+          tile.columns = starts[panel + 1] - column;
           tile.panel = block + column * tile.depth;
           tile.out = product.out.data + row * tile.out_stride + first + column;
           multiply_narrowest(tile);

@@ -107,7 +107,8 @@ class Backend : public Device {
   virtual void apply(const Mapping& mapping, const void* in, void* out) const = 0;
   virtual void apply_gradient(const Mapping& mapping, const void* in, const void* out,
                               const void* out_gradient, void* in_gradient) const = 0;
-  /// Writes each row's loss to host memory, and overwrites `gradient` unless it is null.
+  /// Writes each row's loss to host memory, and overwrites `gradient` unless it is null. For
+  /// cross-entropy, that may be `in` itself.
   virtual void loss(const LossRows& rows, const void* in, void* gradient, double* losses) const = 0;
   virtual std::vector<Ranking> rank(const RankCall& call) const = 0;
   /// Copies `next` to `state`.

@@ -1,5 +1,6 @@
 #include "planner/gradient.hpp"
 
+#include <algorithm>
 #include <unordered_map>
 #include <unordered_set>
 #include <utility>
@@ -28,6 +29,21 @@ void spread(const Code& code, ValueSet& varying) {
       spread(fixpoint->body, varying);
     }
   }
+}
+
+/// How many instructions need the value, forwards or for their own gradient.
+Index readers_of(ValueId value, const Code& code) {
+  const auto reads = Overloaded{
+      [=](const Contract& one) { return one.left.value == value || one.right.value == value; },
+      [=](const Apply& apply) { return apply.in == value || apply.out == value; },
+      [](const ApplyGradient& /*never in forward code*/) { return true; },
+      [=](const Loss& loss) { return loss.in == value; },
+      [=](const Fixpoint& fixpoint) {
+        return fixpoint.state == value || fixpoint.next == value ||
+               readers_of(value, fixpoint.body) > 0;
+      }};
+  return std::count_if(code.begin(), code.end(),
+                       [&](const Instruction& one) { return std::visit(reads, one); });
 }
 
 /// Walks code backwards, passing each result's adjoint to the inputs that are `wanted`.
@@ -77,7 +93,13 @@ class Reversal {
   void step(const ApplyGradient& /*never in forward code*/) {}
 
   void step(Loss& loss) {
-    if (is_wanted(loss.in)) loss.gradient = adjoint(loss.in);
+    if (!is_wanted(loss.in)) return;
+    // A softmax's scores are often the largest array, so their gradient takes their place.
+    if (loss.rows.kind == LossKind::CrossEntropy && program_.values[loss.in].table == nullptr &&
+        readers_of(loss.in, program_.instructions) == 1) {
+      adjoints_.emplace(loss.in, loss.in);
+    }
+    loss.gradient = adjoint(loss.in);
   }
 
   /// At x = F(x), the adjoint of F's result solves y = g + J'y, where g is the adjoint of x.

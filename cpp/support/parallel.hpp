@@ -25,6 +25,11 @@ struct Range {
   Index size() const { return end - begin; }
 };
 
+/// The `count` numbers from `first`, as far as they are below `bound`.
+inline Range within(Index first, Index count, Index bound) {
+  return {first, std::min(first + count, bound)};
+}
+
 /// One thread's place in a team.
 struct Worker {
   int number;
