@@ -32,18 +32,24 @@ void multiply_alone(const Gemm<float>& product) {
 }
 #endif
 
-/// Each thread takes a band of the result, across its longer side.
+/// Threads take bands of the result, across its longer side. One that falls behind is helped,
+/// unless its bands would be too thin to repay packing the other matrix again.
 template <class T>
 void multiply_in_bands(const Gemm<T>& product) {
   constexpr Index kProductsPerOperation = 16;
+  constexpr Index kThinnestBand = 256;
   const Index work = product.rows * product.columns * product.depth / kProductsPerOperation;
-  in_parallel(threads_for(work), [&](Worker worker) {
-    const bool is_tall = product.rows >= product.columns;
-    const Gemm<T> band = product.part(
-        is_tall ? worker.share(product.rows) : Range{0, product.rows},
-        is_tall ? Range{0, product.columns} : worker.share(product.columns), {0, product.depth});
-    if (band.rows > 0 && band.columns > 0) multiply_alone(band);
-  });
+  const bool is_tall = product.rows >= product.columns;
+  const Range all_rows{0, product.rows};
+  const Range all_columns{0, product.columns};
+  const auto half_of = [](Index left) {
+    return left < 2 * kThinnestBand ? left : left / 2 / kThinnestBand * kThinnestBand;
+  };
+  in_pieces_of(threads_for(work), is_tall ? product.rows : product.columns, half_of,
+               [&](Range band) {
+                 multiply_alone(product.part(is_tall ? band : all_rows,
+                                             is_tall ? all_columns : band, {0, product.depth}));
+               });
 }
 
 }  // namespace

@@ -39,10 +39,6 @@ struct Gemm {
   }
 };
 
-/// The depth that a kernel takes at a time.
-template <class T>
-constexpr Index kLongestPass = 1024 / sizeof(T);
-
 void gemm(const Gemm<float>& product);
 void gemm(const Gemm<double>& product);
 

@@ -21,15 +21,6 @@ class Lookahead {
     last_ = columns.size() - 1;
   }
 
-  /// The right matrix's block after this one, where the depth runs out before the columns do.
-  static Lookahead after(const Gemm<T>& product, Range depth, Range columns) {
-    if (depth.end < product.depth) {
-      return {product.right, within(depth.end, depth.size(), product.depth), columns};
-    }
-    const Index first_pass = std::min(product.depth, kLongestPass<T>);
-    return {product.right, {0, first_pass}, within(columns.end, columns.size(), product.columns)};
-  }
-
   EIGEN_ALWAYS_INLINE void advance() {
     if (runs_left_ == 0) return;
     __builtin_prefetch(run_ + std::min(at_, last_), 0, 2);

@@ -1,4 +1,7 @@
+#include <algorithm>
+#include <array>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "cpu/exponential.hpp"
@@ -7,6 +10,38 @@
 
 namespace tprism::cpu {
 namespace {
+
+/// Eigen's reductions keep two registers, and take the entries at both ends one by one.
+template <class T>
+T largest_of(const T* numbers, Index count) {
+  constexpr Index kLanes = packets::packet_traits<T>::size;
+  if (count < kLanes) return *std::max_element(numbers, numbers + count);
+  std::array<Packet<T>, kOverlapped> tops;
+  tops.fill(packets::ploadu<Packet<T>>(numbers + count - kLanes));
+  for_tiles<T, kOverlapped>(count / kLanes * kLanes, [&](auto /*zero*/, auto registers,
+                                                         Index first) {
+    for (int k = 0; k < registers; ++k) {
+      tops[k] = packets::pmax(tops[k], packets::ploadu<Packet<T>>(numbers + first + k * kLanes));
+    }
+  });
+  for (int k = 1; k < kOverlapped; ++k) tops[0] = packets::pmax(tops[0], tops[k]);
+  return packets::predux_max(tops[0]);
+}
+
+template <class T>
+T sum_of(const T* numbers, Index count) {
+  constexpr Index kLanes = packets::packet_traits<T>::size;
+  std::array<Packet<T>, kOverlapped> sums;
+  sums.fill(packets::pset1<Packet<T>>(0));
+  const Index whole = count / kLanes * kLanes;
+  for_tiles<T, kOverlapped>(whole, [&](auto /*zero*/, auto registers, Index first) {
+    for (int k = 0; k < registers; ++k) {
+      sums[k] = packets::padd(sums[k], packets::ploadu<Packet<T>>(numbers + first + k * kLanes));
+    }
+  });
+  for (int k = 1; k < kOverlapped; ++k) sums[0] = packets::padd(sums[0], sums[k]);
+  return std::accumulate(numbers + whole, numbers + count, T{0}) + packets::predux(sums[0]);
+}
 
 /// One row of a loss. Each function returns the loss, and sets `dx` to `weight` times its
 /// gradient.
@@ -29,7 +64,7 @@ struct Row {
   }
 
   double cross_entropy() {
-    const T largest = x.maxCoeff();
+    const T largest = largest_of(x.data(), x.size());
     double loss = 0;
     double mass = 0;
     for (const Target& target : targets) {
@@ -44,12 +79,10 @@ struct Row {
       next += sizeof(score) / sizeof(T);
       return softmax_term<T>(score, packets::pset1<Packet<T>>(largest));
     });
-    const T sum = dx.sum();
+    const T sum = sum_of(dx.data(), dx.size());
     const T share = weight * static_cast<T>(mass) / sum;
-    for_tiles<T, 1>(dx.size(), [share, terms = dx.data()](auto zero, auto /*registers*/, Index k) {
-      using Number = decltype(zero);
-      packets::pstoreu(terms + k, packets::pmul(packets::ploadu<Number>(terms + k),
-                                                packets::pset1<Number>(share)));
+    map_packets(dx.data(), dx.data(), dx.size(), [share](Packet<T> term) {
+      return packets::pmul(term, packets::pset1<Packet<T>>(share));
     });
     for (const Target& target : targets)
       dx[target.position] -= weight * static_cast<T>(target.value);

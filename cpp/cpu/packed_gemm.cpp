@@ -16,10 +16,10 @@ struct Tiles {
   static constexpr int kRows = 6;
   static constexpr int kPackets = sizeof(Packet<T>) == 64 ? 4 : 2;
   static constexpr Index kColumns = Index{kPackets} * kLanes;
-  static constexpr Index kDepth = kLongestPass<T>;
+  static constexpr Index kDepth = 1024 / sizeof(T);
   /// With kDepth, a block of the right matrix that takes a quarter of a megabyte.
   static constexpr Index kBlockColumns = 256;
-  /// A transposed left matrix is copied this many rows at a time.
+  /// A transposed left matrix is fetched this many rows at a time.
   static constexpr Index kStripRows = 48;
 };
 
@@ -76,15 +76,14 @@ Index tile_columns(Index left) {
 
 template <class T>
 struct Tile {
-  const T* left;
-  Index left_stride;
+  Matrix<const T> left;
   const T* panel;
   Index depth;
   T* out;
   Index out_stride, rows, columns;
   T scale;
   bool overwrite;
-  Lookahead<T> next_left, next_right;
+  Lookahead<T> next_left, next_right, next_out;
 };
 
 template <class T, int Packets>
@@ -98,33 +97,32 @@ void multiply_tile(Tile<T>& tile) {
   for (int row = 0; row < kRows; ++row) {
     // Rows past the edge repeat the last one, and are not stored.
     const Index real = std::min<Index>(row, tile.rows - 1);
-    rows[row] = tile.left + real * tile.left_stride;
+    rows[row] = tile.left.from(real, 0).data;
 #pragma GCC unroll 4
-    for (int p = 0; p < Packets; ++p) {
-      sums[row][p] = packets::pset1<Packet>(T{0});
-      __builtin_prefetch(tile.out + real * tile.out_stride + p * kLanes, 1, 2);
-    }
+    for (int p = 0; p < Packets; ++p) sums[row][p] = packets::pset1<Packet>(T{0});
   }
   const T* panel = tile.panel;
   const Index depth = tile.depth;
+  const Index left_step = tile.left.from(0, 1).data - tile.left.data;
   const auto add_products = [&](Index step) __attribute__((always_inline)) {
     Packet right[Packets];
 #pragma GCC unroll 4
     for (int p = 0; p < Packets; ++p) right[p] = packets::pload<Packet>(panel + p * kLanes);
 #pragma GCC unroll 8
     for (int row = 0; row < kRows; ++row) {
-      const Packet left = packets::pset1<Packet>(rows[row][step]);
+      const Packet left = packets::pset1<Packet>(rows[row][step * left_step]);
 #pragma GCC unroll 4
       for (int p = 0; p < Packets; ++p) sums[row][p] = packets::pmadd(left, right[p], sums[row][p]);
     }
     panel += Packets * kLanes;
   };
-  constexpr Index kStepsPerLine = 4;
+  constexpr Index kStepsPerLine = 8;
   Index at = 0;
   for (; at + kStepsPerLine <= depth; at += kStepsPerLine) {
     tile.next_left.advance();
     tile.next_right.advance();
-#pragma GCC unroll 4
+    tile.next_out.advance();
+#pragma GCC unroll 8
     for (Index step = 0; step < kStepsPerLine; ++step) add_products(at + step);
   }
   for (; at < depth; ++at) add_products(at);
@@ -159,59 +157,77 @@ void multiply_narrowest(Tile<T>& tile) {
   multiply_tile<T, Packets>(tile);
 }
 
+/// Some rows of a left matrix. Where its columns would all fall into a few sets of the cache, they
+/// are copied to `strip`.
+template <class T>
+Matrix<const T> left_rows(const Gemm<T>& block, Range rows, T* strip) {
+  constexpr Index kPage = 4096 / sizeof(T);
+  const Matrix<const T> left = block.left.from(rows.begin, 0);
+  if (!left.transposed || left.stride % kPage != 0) return left;
+  pack_panel<T>({left.data, left.stride, false}, block.depth, rows.size(), strip);
+  return {strip, whole_registers<T>(rows.size()), true};
+}
+
+/// A product of at most kDepth by kBlockColumns on the right.
+template <class T>
+void multiply_block(const Gemm<T>& block, const Lookahead<T>& next_right) {
+  using Size = Tiles<T>;
+  thread_local std::vector<T, Eigen::aligned_allocator<T>> storage(
+      Size::kDepth * (Size::kBlockColumns + Size::kStripRows));
+  T* const panels = storage.data();
+  T* const strip = panels + Size::kDepth * Size::kBlockColumns;
+  std::array<Index, Size::kBlockColumns / Size::kColumns + 1> starts{};
+  Index count = 0;
+  for (Index column = 0; column < block.columns; column = starts[++count]) {
+    starts[count + 1] = column + tile_columns<T>(block.columns - column);
+    pack_panel(block.right.from(0, column), block.depth, starts[count + 1] - column,
+               panels + column * block.depth);
+  }
+  Tile<T> tile{};
+  tile.depth = block.depth;
+  tile.out_stride = block.out.stride;
+  tile.scale = block.scale;
+  tile.overwrite = block.overwrite;
+  tile.next_right = next_right;
+  const Index at_once = block.left.transposed ? Size::kStripRows : Size::kRows;
+  const bool is_out_cached = block.rows * block.out.stride <= kCached<T> / 2;
+  for (Index first = 0; first < block.rows; first += at_once) {
+    const Range rows = within(first, at_once, block.rows);
+    const Matrix<const T> left = left_rows(block, rows, strip);
+    tile.next_left = {block.left, within(rows.end, at_once, block.rows), {0, block.depth}};
+    for (Index row = 0; row < rows.size(); row += Size::kRows) {
+      tile.rows = std::min<Index>(Size::kRows, rows.size() - row);
+      tile.left = left.from(row, 0);
+      for (Index panel = 0; panel < count; ++panel) {
+        tile.columns = starts[panel + 1] - starts[panel];
+        tile.panel = panels + starts[panel] * block.depth;
+        tile.out = block.out.from(first + row, starts[panel]).data;
+        if (!is_out_cached) {
+          tile.next_out = {{tile.out, tile.out_stride, false}, {0, tile.rows}, {0, tile.columns}};
+        }
+        multiply_narrowest(tile);
+      }
+    }
+  }
+}
+
 }  // namespace
 
 template <class T>
 void multiply_packed(const Gemm<T>& product) {
   using Size = Tiles<T>;
-  thread_local std::vector<T, Eigen::aligned_allocator<T>> storage(
-      Size::kDepth * (Size::kBlockColumns + Size::kStripRows));
-  T* const block = storage.data();
-  T* const strip = block + Size::kDepth * Size::kBlockColumns;
-  const Matrix<const T>& left = product.left;
   const Index passes = (product.depth + Size::kDepth - 1) / Size::kDepth;
   const Index pass_depth =
       std::min(Size::kDepth, ((product.depth + passes - 1) / passes + 15) / 16 * 16);
-  const Index rows_at_once = left.transposed ? Size::kStripRows : Size::kRows;
-  Tile<T> tile{};
-  tile.out_stride = product.out.stride;
-  tile.scale = product.scale;
   for (Index first = 0; first < product.columns; first += Size::kBlockColumns) {
-    const Index columns = std::min(Size::kBlockColumns, product.columns - first);
+    const Range columns = within(first, Size::kBlockColumns, product.columns);
     for (Index done = 0; done < product.depth; done += pass_depth) {
-      tile.depth = std::min(pass_depth, product.depth - done);
-      tile.overwrite = product.overwrite && done == 0;
-      std::array<Index, Size::kBlockColumns / Size::kColumns + 1> starts{};
-      Index panels = 0;
-      for (Index column = 0; column < columns; column = starts[++panels]) {
-        starts[panels + 1] = column + tile_columns<T>(columns - column);
-        pack_panel(product.right.from(done, first + column), tile.depth,
-                   starts[panels + 1] - column, block + column * tile.depth);
-      }
-      tile.next_right =
-          Lookahead<T>::after(product, {done, done + tile.depth}, {first, first + columns});
-      for (Index row = 0; row < product.rows; row += Size::kRows) {
-        tile.rows = std::min<Index>(Size::kRows, product.rows - row);
-        if (row % rows_at_once == 0) {
-          tile.next_left = {left,
-                            within(row + rows_at_once, rows_at_once, product.rows),
-                            {done, done + tile.depth}};
-        }
-        if (left.transposed && row % Size::kStripRows == 0) {
-          pack_panel(left.from(row, done), std::min(Size::kStripRows, product.rows - row),
-                     tile.depth, strip);
-        }
-        tile.left_stride = left.transposed ? whole_registers<T>(tile.depth) : left.stride;
-        tile.left = left.transposed ? strip + row % Size::kStripRows * tile.left_stride
-                                    : left.data + row * left.stride + done;
-        for (Index panel = 0; panel < panels; ++panel) {
-          const Index column = starts[panel];
-          tile.columns = starts[panel + 1] - column;
-          tile.panel = block + column * tile.depth;
-          tile.out = product.out.data + row * tile.out_stride + first + column;
-          multiply_narrowest(tile);
-        }
-      }
+      const Range depth = within(done, pass_depth, product.depth);
+      const bool is_last_pass = depth.end == product.depth;
+      multiply_block(
+          product.part({0, product.rows}, columns, depth),
+          {product.right, within(is_last_pass ? 0 : depth.end, pass_depth, product.depth),
+           within(is_last_pass ? columns.end : first, Size::kBlockColumns, product.columns)});
     }
   }
 }

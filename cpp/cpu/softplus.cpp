@@ -12,7 +12,8 @@ Doubles all(double number) { return packets::pset1<Doubles>(number); }
 
 /// exp(-|parameter|), which is never 0. NaN passes through.
 Doubles decay_of(Doubles parameter) {
-  return exp_of_negative(at_least(kLowestParameter, packets::pnegate(packets::pabs(parameter))));
+  return exp_of_negative<double>(
+      at_least(kLowestParameter, packets::pnegate(packets::pabs(parameter))));
 }
 
 }  // namespace

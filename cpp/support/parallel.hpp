@@ -55,10 +55,11 @@ void in_parallel(int threads, const Body& body) {
   if (failure) std::rethrow_exception(failure);
 }
 
-/// Runs `body(range)` over `count` items, `piece` at a time. A thread starts on its own
-/// share, which may still be in its cache, and then helps those that are behind.
-template <class Body>
-void in_pieces(int threads, Index count, Index piece, const Body& body) {
+/// Runs `body(range)` over `count` items, `piece_of(left)` at a time. A thread starts on its own
+/// share, which may still be in its cache, and then helps those that are behind. The pieces are the
+/// same whoever takes them.
+template <class PieceOf, class Body>
+void in_pieces_of(int threads, Index count, const PieceOf& piece_of, const Body& body) {
   if (threads <= 1) return body(Range{0, count});
   struct alignas(64) Progress {
     std::atomic<Index> taken{0};
@@ -68,12 +69,20 @@ void in_pieces(int threads, Index count, Index piece, const Body& body) {
     for (int turn = 0; turn < threads; ++turn) {
       const int owner = (worker.number + turn) % threads;
       const Range share = Worker{owner, threads}.share(count);
-      const auto take = [&] { return share.begin + progress[owner].taken.fetch_add(piece); };
-      for (Index first = take(); first < share.end; first = take()) {
-        body(Range{first, std::min(first + piece, share.end)});
+      for (Index taken = progress[owner].taken; taken < share.size();) {
+        const Range piece = within(share.begin + taken, piece_of(share.size() - taken), share.end);
+        if (!progress[owner].taken.compare_exchange_weak(taken, taken + piece.size())) continue;
+        body(piece);
+        taken = progress[owner].taken;
       }
     }
   });
+}
+
+template <class Body>
+void in_pieces(int threads, Index count, Index piece, const Body& body) {
+  in_pieces_of(
+      threads, count, [piece](Index /*left*/) { return piece; }, body);
 }
 
 /// Runs `body(range)` over `count` items of `work` operations each, and can be interrupted.
