@@ -108,8 +108,8 @@ class BlockBuilder {
 }  // namespace
 
 Draw draw_batch(const System& system, const Examples& examples, Span<const int> batch,
-                const Objective& objective, Random& random, bool training) {
-  BlockBuilder builder(objective, batch.size(), random);
+                Index batch_size, const Objective& objective, Random& random, bool training) {
+  BlockBuilder builder(objective, batch_size, random);
   Reservation lists(
       checked_product(batch.size() * 4 * Index{sizeof(Index)}, builder.sample_count()));
   examples.ask_for(batch);
@@ -121,8 +121,12 @@ Draw draw_batch(const System& system, const Examples& examples, Span<const int> 
   }
   const Index sample_count =
       training && objective.candidates > 0 ? builder.draw_candidates() : builder.sample_count();
-  return {batch, std::move(builder.blocks()), sample_count,
-          training ? std::optional(random.next()) : std::nullopt, std::move(lists)};
+  return {batch,
+          batch_size,
+          std::move(builder.blocks()),
+          sample_count,
+          training ? std::optional(random.next()) : std::nullopt,
+          std::move(lists)};
 }
 
 }  // namespace tprism

@@ -29,6 +29,8 @@ struct Draw {
   };
 
   Span<const int> batch;
+  /// Of the whole batch, if `batch` is a shard of one.
+  Index batch_size = 0;
   /// By size.
   std::map<Index, Block> blocks;
   Index sample_count = 0;
@@ -39,6 +41,6 @@ struct Draw {
 };
 
 Draw draw_batch(const System& system, const Examples& examples, Span<const int> batch,
-                const Objective& objective, Random& random, bool training);
+                Index batch_size, const Objective& objective, Random& random, bool training);
 
 }  // namespace tprism

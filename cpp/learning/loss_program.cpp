@@ -38,7 +38,8 @@ LossProgram make_loss_program(const System& system, Scheduler& scheduler, const 
   }
   if (!draw.dropout_seed) return result;
   if (objective.n3 != 0) {
-    add_n3_penalty(system, scheduler, examples, draw.batch, objective.n3, program);
+    add_n3_penalty(system, scheduler, examples, draw.batch,
+                   objective.n3 / static_cast<double>(draw.batch_size), program);
   }
   differentiate(program);
   defer_row_gradients(program);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "learning/shards.hpp"
 #include "planner/gradient.hpp"
 #include "planner/row_gradients.hpp"
 #include "support/parallel.hpp"
@@ -12,6 +13,17 @@ namespace {
 
 /// Enough rows for efficient products, but few enough that their results stay small.
 Index rows_per_batch(Index row_size) { return std::clamp<Index>((1 << 23) / row_size, 1, 1024); }
+
+double total_loss(const LossProgram& plan, const Executor& executor) {
+  double sum = 0;
+  for (Index row = 0; row < length(plan.rows); ++row) {
+    check_loss(executor.losses()[row], plan.rows[row].example);
+    sum += plan.rows[row].share * executor.losses()[row];
+  }
+  return sum;
+}
+
+bool is_host(const Backend& backend) { return &backend == &cpu_backend(backend.precision()); }
 
 }  // namespace
 
@@ -68,25 +80,39 @@ std::vector<Ranking> Model::rank(const RankQueries& queries) {
 void Model::run(const Pass& pass, const UseLoss& use) {
   constexpr Index kMostPlans = 8;
   const Index at_once = std::min<Index>(settings().threads, kMostPlans);
-  for (Index first = 0; first < length(pass.batches); first += at_once) {
-    const Index count = std::min(at_once, length(pass.batches) - first);
-    for (const Step& step : plan_steps(pass, {&pass.batches[first], count})) {
+  const bool may_shard = pass.optimizer != nullptr && !feed_ && pass.objective.candidates == 0 &&
+                         is_host(executor_.backend());
+  Index done = 0;
+  Index shards = 1;
+  while (done < length(pass.batches) && shards == 1) {
+    const Index count = std::min(at_once, length(pass.batches) - done);
+    for (const Step& step : plan_steps(pass, {&pass.batches[done], count})) {
       use(step.draw.batch, take_step(step, pass.optimizer));
+      if (may_shard) shards = shards_for(step.plan.program);
     }
+    done += count;
   }
+  for (; done < length(pass.batches); ++done) {
+    const Span<const int> batch = pass.batches[done];
+    use(batch, take_sharded_step(pass, batch, std::min(shards, batch.size())));
+  }
+}
+
+void Model::provide_helpers(Index count) {
+  while (length(helpers_) < count) helpers_.emplace_back(system_, executor_.backend());
 }
 
 std::vector<Model::Step> Model::plan_steps(const Pass& pass, Span<const Span<const int>> batches) {
   const bool trains = pass.optimizer != nullptr;
   std::vector<Step> steps(batches.size());
   for (Index k = 0; k < batches.size(); ++k) {
-    steps[k].draw =
-        draw_batch(system_, pass.examples, batches[k], pass.objective, pass.random, trains);
+    steps[k].draw = draw_batch(system_, pass.examples, batches[k], batches[k].size(),
+                               pass.objective, pass.random, trains);
     if (feed_ && trains) steps[k].feed_seed = pass.random.next();
   }
-  while (length(helpers_) + 1 < batches.size()) helpers_.emplace_back(system_);
+  provide_helpers(batches.size() - 1);
   in_parallel(static_cast<int>(batches.size()), [&](Worker worker) {
-    Scheduler& scheduler = worker.number == 0 ? scheduler_ : helpers_[worker.number - 1];
+    Scheduler& scheduler = worker.number == 0 ? scheduler_ : helpers_[worker.number - 1].scheduler;
     for (Index k = worker.number; k < batches.size(); k += worker.count) {
       Step& step = steps[k];
       step.plan = make_loss_program(system_, scheduler, pass.examples, pass.objective, step.draw);
@@ -101,16 +127,39 @@ double Model::take_step(const Step& step, Optimizer* optimizer) {
   const LossProgram& plan = step.plan;
   if (feed_) feed_->fill(step.computed_leaves, step.feed_seed);
   executor_.run(plan.program);
-  double sum = 0;
-  for (Index row = 0; row < length(plan.rows); ++row) {
-    check_loss(executor_.losses()[row], plan.rows[row].example);
-    sum += plan.rows[row].share * executor_.losses()[row];
-  }
+  const double sum = total_loss(plan, executor_);
   if (optimizer == nullptr) return sum;
   Gradients gradients;
   gradients.add(executor_, plan.program);
   if (feed_) feed_->pass_back(*optimizer, gradients);
   optimizer->step(gradients);
+  return sum;
+}
+
+double Model::take_sharded_step(const Pass& pass, Span<const int> batch, Index shards) {
+  provide_helpers(shards);
+  const std::uint64_t seed = pass.random.next();
+  std::vector<LossProgram> plans(shards);
+  in_parallel(static_cast<int>(shards), [&](Worker worker) {
+    for (int k = worker.number; k < shards; k += worker.count) {
+      const Range share = Worker{k, static_cast<int>(shards)}.share(batch.size());
+      Random random(seed, k);
+      Draw draw = draw_batch(system_, pass.examples, {&batch[share.begin], share.size()},
+                             batch.size(), pass.objective, random, true);
+      plans[k] =
+          make_loss_program(system_, helpers_[k].scheduler, pass.examples, pass.objective, draw);
+      if (is_brief(plans[k].program)) helpers_[k].executor.run(plans[k].program);
+    }
+  });
+  double sum = 0;
+  Gradients gradients;
+  for (Index k = 0; k < shards; ++k) {
+    Executor& executor = helpers_[k].executor;
+    if (!is_brief(plans[k].program)) executor.run(plans[k].program);
+    sum += total_loss(plans[k], executor);
+    gradients.add(executor, plans[k].program);
+  }
+  pass.optimizer->step(gradients);
   return sum;
 }
 
@@ -183,7 +232,8 @@ Program Model::training_program(const Examples& examples, const Objective& objec
                                 Index batch_size) {
   const std::vector<int> batch = numbers_below(std::min(batch_size, length(examples.items)));
   Random random(0);
-  Draw draw = draw_batch(system_, examples, {batch.data(), length(batch)}, objective, random, true);
+  Draw draw = draw_batch(system_, examples, {batch.data(), length(batch)}, length(batch), objective,
+                         random, true);
   return make_loss_program(system_, scheduler_, examples, objective, draw).program;
 }
 

@@ -62,7 +62,17 @@ class Model final : public Scorer {
     std::vector<int> computed_leaves;
   };
 
+  /// What a thread needs of its own to plan and run a batch.
+  struct Helper {
+    Scheduler scheduler;
+    Executor executor;
+
+    Helper(const System& system, const Backend& backend) : scheduler(system), executor(backend) {}
+  };
+
   void run(const Pass& pass, const UseLoss& use) override;
+  void provide_helpers(Index count);
+  double take_sharded_step(const Pass& pass, Span<const int> batch, Index shards);
   std::vector<Step> plan_steps(const Pass& pass, Span<const Span<const int>> batches);
   double take_step(const Step& step, Optimizer* optimizer);
   Index easy_batch_size(const Examples& examples) const override;
@@ -76,8 +86,7 @@ class Model final : public Scorer {
 
   System system_;
   Scheduler scheduler_;
-  /// For the other threads that plan.
-  std::deque<Scheduler> helpers_;
+  std::deque<Helper> helpers_;
   Executor executor_;
   std::shared_ptr<Feed> feed_;
   /// Between forward() and backward().

@@ -63,7 +63,7 @@ void add_n3_penalty(const System& system, Scheduler& scheduler, const Examples& 
     const ValueId rows = program.add_value(count * width);
     const ValueId cubes = program.add_value(count * width);
     const Access stored{scheduler.table_value(table), Offsets::from(std::move(starts))};
-    const std::vector<double> weights(count, weight / static_cast<double>(batch.size()));
+    const std::vector<double> weights(count, weight);
     program.instructions.emplace_back(add_runs({rows, {0, width}}, stored, count, width));
     program.instructions.emplace_back(
         Apply{{{Operator::Kind::AbsCube}, count, width}, rows, cubes});

@@ -5,7 +5,7 @@
 
 namespace tprism {
 
-/// Adds `weight` times the batch's mean of the sum of |x|^3 over the trainable tensors that an
+/// Adds `weight` times the sum of |x|^3 over the trainable tensors that each
 /// example names. Of a stacked family it names the rows of its targets.
 void add_n3_penalty(const System& system, Scheduler& scheduler, const Examples& examples,
                     Span<const int> batch, double weight, Program& program);
