@@ -150,7 +150,7 @@ def perceptron_case(_: Path, size: Size) -> Training:
         optimizer="adam",
         rate=0.001,
         more_options="loss(ce)",
-        trial=(100 * 128, 5),
+        trial=(100 * 128, 15),
     )
 
 

@@ -79,6 +79,11 @@ TEST_P(Conformance, LossesAndTheirGradients) {
         Numbers losses(6);
         on.loss(rows, in.at(0), gradient.at(0), losses.data());
         on.loss(rows, in.at(0), nullptr, losses.data() + 3);
+        if (kind == LossKind::CrossEntropy) {
+          Numbers again(3);
+          on.loss(rows, in.at(0), in.at(0), again.data());
+          EXPECT_EQ(joined(again, in), joined({losses.begin(), losses.begin() + 3}, gradient));
+        }
         return joined(losses, gradient);
       });
     }

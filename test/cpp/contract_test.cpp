@@ -107,7 +107,10 @@ TEST_P(Contraction, RandomLoopsAgreeWithNaiveOnes) {
 
 TEST_P(Contraction, MatrixProductsInEveryLayout) {
   Random random(1);
-  for (const Shape& sizes : {Shape{7, 300, 530}, Shape{101, 65, 17}, Shape{54, 16, 256}}) {
+  // The last two have bands that threads share out, and a left matrix whose columns are pages
+  // apart.
+  for (const Shape& sizes : {Shape{7, 300, 530}, Shape{101, 65, 17}, Shape{54, 16, 256},
+                             Shape{9, 1700, 40}, Shape{1024, 21, 35}}) {
     const Index m = sizes[0];
     const Index n = sizes[1];
     const Index k = sizes[2];

@@ -68,6 +68,17 @@ level_step(Goal, Options, [Loss, Query, First, Second, Rest], Moved) :-
     aggregate_all(sum(X), member([X, _], Others), Rest),
     aggregate_all(count, ( member(Row, Others), Row \== [0.5, 0.25] ), Moved).
 
+% Small enough, and with enough work in a batch, that each of two threads takes a shard of it.
+trained_on_threads(Threads, Options, Losses-Rows) :-
+    program("tensor_atom(v(E), [64]) :- between(1, 100, E).  tensor_atom(r(_), [64]).
+             scores(S, R, _) :- tensor(v(S), [i]), tensor(r(R), [i]), tensor(v, [o,i]).", M),
+    findall(scores(S, R, O), ( between(1, 100, S), between(1, 16, R), O is 1 + S * R mod 100 ),
+            Goals),
+    Settings = [label(3), batch_size(399), epochs(2), seed(1), history(History)|Options],
+    with_flag(tprism_threads, Threads, in_double(learn(M:Goals, Settings))),
+    findall(Loss, ( member(Epoch, History), get_dict(loss, Epoch, Loss) ), Losses),
+    get_tensor(M:v, Rows).
+
 :- begin_tests(learning).
 
 test(loss, forall(loss_case(Examples, Options, Expected))) :-
@@ -125,6 +136,13 @@ test(the_seed_fixes_the_result) :-
     trained([seed(5)], First),
     trained([seed(6)], Other),
     First \== Other.
+
+test(threads_only_round_differently, forall(member(Options, [[], [n3(0.1), clip(0.05)]]))) :-
+    trained_on_threads(1, Options, Losses-Rows),
+    trained_on_threads(2, Options, Shared),
+    trained_on_threads(2, Options, Shared),
+    Shared = SharedLosses-SharedRows,
+    near([SharedLosses|SharedRows], [Losses|Rows], 1.0e-10).
 
 test(hinge_learns_keys_that_are_only_targets) :-
     graph_program(M, Goals),

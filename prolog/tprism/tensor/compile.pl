@@ -1,7 +1,6 @@
 :- module(tprism_compile,
           [ predicate_entry/2,
             compile_body/5,
-            proof_code/7,
             clause_place/2
           ]).
 
@@ -85,7 +84,7 @@ compile_predicate(Tensors, Predicate) :-
             ( predicate_clause(Predicate, Goal, Body, Reference),
               flag(tprism_clause, Number, Number + 1),
               compile_body(Body, known_entry(Tensors), Search, Code, Items-Instance),
-              proof_code(Search, Call, Closure, Number, Items-Instance, Node, Finish),
+              Finish = tprism_search:add_proof(Search, Call, Closure, Number, Items-Instance, Node),
               assertz(tprism_twins:(Head :- Code, Finish)),
               assertz(twin_clause(Number, Twin, Reference)),
               clause_template(Number, Closure, Code, Items, Template)
@@ -93,16 +92,6 @@ compile_predicate(Tensors, Predicate) :-
             Templates),
     Predicate = Module:_,
     set_templates(Module:Goal, Closure, Templates).
-
-%!  proof_code(?Search, ?Call, ?Answer, +Clause, ?Proof, ?Node, -Code) is det.
-%
-%   Code adds a Proof from compile_body/5 to the graph.
-
-proof_code(Search, Call, Answer, Clause, Items-Instance, Node, Code) :-
-    Code = ( Search = search(Graph, _, Logs, Notes),
-             tprism_engine:graph_add_proof(Graph, Call, Answer, Clause, Items, Instance, Node),
-             (   Logs == true -> tprism_search:log_proof(Notes, Node, Clause, Items) ; true )
-           ).
 
 %!  clause_place(+Number, -Place) is semidet.
 %

@@ -24,7 +24,7 @@ to need itself, the search starts again under SWI-Prolog's tabling.
 
 :- meta_predicate with_search(+, 1, 1).
 
-:- public log_proof/4, solve_closure/3, run_meta/5, has_no_proof/1, any_goal/4.
+:- public add_proof/6, solve_closure/3, run_meta/5, has_no_proof/1, any_goal/4.
 
 % A search is search(Graph, Mode, Logs, Notes). Notes is a trie of predicate entries and the log.
 
@@ -90,26 +90,40 @@ entry_of(Search, Module:Name/Arity, Entry) :-
     (   trie_lookup(Notes, entry(Module, Name, Arity), Found)
     ->  true
     ;   functor(Goal, Name, Arity),
-        (   goal_kind(Module, Goal, predicate(Predicate))
-        ->  predicate_entry(Predicate, Found),
-            (   Search = search(Graph, memoised, false, _), Found = _-Closure
-            ->  add_templates(Graph, Notes, Closure)
-            ;   true
-            )
-        ;   Found = ordinary
-        ),
+        goal_kind(Module, Goal, Kind),
+        new_entry(Kind, Search, Goal, Found),
         trie_insert(Notes, entry(Module, Name, Arity), Found)
     ),
     Entry = Found.
+
+new_entry(predicate(Predicate), Search, _, Entry) =>
+    predicate_entry(Predicate, Entry),
+    (   Search = search(Graph, memoised, false, Notes), Entry = _-Closure
+    ->  add_templates(Graph, Notes, Closure)
+    ;   true
+    ).
+new_entry(word(tensor(Atom, Indices)), _, Goal, Entry) =>
+    Entry = tensor(Goal, Atom, Indices).
+new_entry(_, _, _, Entry) =>
+    Entry = ordinary.
 
 tprism_twins:any_goal(Goal, Search, Call, Node) :-
     any_goal(Goal, Search, Call, Node).
 
 any_goal(Goal, Search, Call, Node) :-
-    compile_body(Goal, entry_of(Search), Search, Code, Items-Instance),
-    call(Code),
-    proof_code(Search, Call, any_goal(Goal), -1, Items-Instance, Node, Finish),
-    call(Finish).
+    Goal = Module:Plain,
+    functor(Plain, Name, Arity),
+    % A layer's input is often one tensor, which needs no compiling.
+    (   entry_of(Search, Module:Name/Arity, tensor(Plain, Atom, Indices))
+    ->  Proof = [tensor(Module:Atom, Indices)]-unique
+    ;   compile_body(Goal, entry_of(Search), Search, Code, Proof),
+        call(Code)
+    ),
+    add_proof(Search, Call, any_goal(Goal), -1, Proof, Node).
+
+add_proof(search(Graph, _, Logs, Notes), Call, Answer, Clause, Items-Instance, Node) :-
+    graph_add_proof(Graph, Call, Answer, Clause, Items, Instance, Node),
+    (   Logs == true -> log_proof(Notes, Node, Clause, Items) ; true ).
 
 run_meta(Search, Module, Goal, Items0, Items) :-
     unfold_goal(Goal, Simpler),
