@@ -23,6 +23,9 @@ constexpr Index kLine = 64 / sizeof(T);
 namespace packets = Eigen::internal;
 template <class T>
 using Packet = typename packets::packet_traits<T>::type;
+/// Of a register, or 1 for a single number.
+template <class Number>
+constexpr Index kLanesOf = packets::unpacket_traits<Number>::size;
 
 /// Calls `use(Number, registers, first)` on pieces of `count` entries, each so many registers of
 /// that type. `Most` is a power of two.

@@ -98,7 +98,7 @@ class GradientPieces {
     for_tiles<T, kRowRegisters>(
         count, [&](auto zero, auto registers, Index first) __attribute__((always_inline)) {
           using Number = decltype(zero);
-          constexpr Index kStep = sizeof(Number) / sizeof(T);
+          constexpr Index kStep = kLanesOf<Number>;
           std::array<Number, registers> sums;
           for (int k = 0; k < registers; ++k) {
             sums[k] = packets::ploadu<Number>(start + first + k * kStep);

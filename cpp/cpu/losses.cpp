@@ -76,7 +76,7 @@ struct Row {
     Index next = x.size();
     map_packets(x.data(), dx.data(), x.size(), [&next, largest, in = x.data()](Packet<T> score) {
       __builtin_prefetch(in + next, 0, 2);
-      next += sizeof(score) / sizeof(T);
+      next += kLanesOf<Packet<T>>;
       return softmax_term<T>(score, packets::pset1<Packet<T>>(largest));
     });
     const T sum = sum_of(dx.data(), dx.size());

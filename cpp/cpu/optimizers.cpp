@@ -66,7 +66,7 @@ EIGEN_ALWAYS_INLINE void update_at(const Step& step, const T* slopes, T* values,
                                    const std::array<T*, Moments>& moments, Index first) {
   // Summing a row's gradient leaves the memory idle, unless it is asked for the next rows.
   constexpr Index kAhead = 2048 / sizeof(T);
-  constexpr Index kLanes = sizeof(Number) / sizeof(T);
+  constexpr Index kLanes = kLanesOf<Number>;
   // The moments, and then the value.
   Number state[Registers][Moments + 1];
 #pragma GCC unroll 4

@@ -36,7 +36,7 @@ EIGEN_ALWAYS_INLINE void for_row_tiles(const Nest& nest, Range rows, const Index
     const Index ahead = (used[next + kRowsAhead] - row) * width;
     for_tiles<T, kRowRegisters>(width, [&](auto zero, auto registers, Index first) {
       using Number = decltype(zero);
-      constexpr Index kStep = sizeof(Number) / sizeof(T);
+      constexpr Index kStep = kLanesOf<Number>;
       const T* const from = as_base(table + row * width + first);
       const T* const coming = as_base(from + ahead);
       std::array<Number, registers> tile;
@@ -54,7 +54,7 @@ EIGEN_ALWAYS_INLINE T dot_tile(const std::array<Number, Count>& tile, const T* o
   constexpr std::size_t kSums = std::min<std::size_t>(Count, 4);
   std::array<Number, kSums> sums;
   for (std::size_t k = 0; k < Count; ++k) {
-    const Number part = packets::ploadu<Number>(other + k * sizeof(Number) / sizeof(T));
+    const Number part = packets::ploadu<Number>(other + k * kLanesOf<Number>);
     sums[k % kSums] =
         k < kSums ? packets::pmul(tile[k], part) : packets::pmadd(tile[k], part, sums[k % kSums]);
   }
@@ -124,7 +124,7 @@ void add_rows(const Nest& nest, const RowOrder& order, Range rows, const T* weig
         T* sum = as_base(out + members[k].offset + first);
         for (const Number& part : tile) {
           packets::pstoreu(sum, packets::pmadd(weight, part, packets::ploadu<Number>(sum)));
-          sum += sizeof(Number) / sizeof(T);
+          sum += kLanesOf<Number>;
         }
       }
     });
