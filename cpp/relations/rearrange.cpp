@@ -1,57 +1,77 @@
-#include <array>
+#include <algorithm>
+#include <vector>
 
 #include "relations/relation.hpp"
-#include "support/settings.hpp"
+#include "support/parallel.hpp"
 
 namespace tprism {
 namespace {
 
-/// Exchanges quarters, then quarters of quarters, and so on.
-void transpose_block(std::array<Word, 64>& block) {
+/// So many blocks of 64 by 64 bits, one above the other, are transposed side by side in registers.
+constexpr Index kStacked = 8;
+constexpr Index kStackWords = 64 * kStacked;
+
+/// Word k of block j is at `k * kStacked + j`. It exchanges quarters, then quarters of quarters,
+/// and so on.
+void transpose_stack(Word* stack) {
   Word mask = 0x00000000ffffffff;
   for (int half = 32; half > 0; half /= 2, mask ^= mask << half) {
-    for (int start = 0; start < 64; start += 2 * half) {
-      for (int k = start; k < start + half; ++k) {
-        const Word moved = ((block[k] >> half) ^ block[k + half]) & mask;
-        block[k] ^= moved << half;
-        block[k + half] ^= moved;
+    const Index apart = half * kStacked;
+    for (Word* upper = stack; upper < stack + kStackWords; upper += 2 * apart) {
+#pragma omp simd
+      for (Index k = 0; k < apart; ++k) {
+        const Word moved = ((upper[k] >> half) ^ upper[k + apart]) & mask;
+        upper[k] ^= moved << half;
+        upper[k + apart] ^= moved;
       }
     }
   }
 }
 
-void copy_bits(const Row& row, Word* words) {
-  if (row.format() == Row::Format::Bits) {
-    std::copy(row.words().begin(), row.words().end(), words + row.first_word());
-  } else {
-    row.for_each([words](Id id) { words[id / 64] |= Word{1} << (id % 64); });
+/// Each word goes to another stack.
+void spread_bits(const Row& row, Word* first) {
+  if (row.format() != Row::Format::Bits) {
+    return row.for_each([first](Id id) { first[id / 64 * kStackWords] |= Word{1} << (id % 64); });
   }
+  Index place = row.first_word();
+  for (const Word word : row.words()) first[place++ * kStackWords] = word;
 }
 
-/// The matrix lies within `height` by `width` blocks of 64 by 64 bits.
+/// The matrix lies within `height` by `width` blocks.
 Relation transpose_by_blocks(const Relation& matrix, Index height, Index width) {
   CountedVector<Word> result(64 * width * height);
-  std::vector<Word> band(64 * width);
-  std::array<Word, 64> block{};
-  for (Index down = 0; down < height; ++down) {
-    poll();
-    std::fill(band.begin(), band.end(), 0);
-    for (Index k = 0; k < 64; ++k) {
-      const Relation::Place place = matrix.root().at(static_cast<Id>(64 * down + k));
-      if (place.exists()) copy_bits(*place.row, &band[k * width]);
+  for_ranges((height + kStacked - 1) / kStacked, width * kStackWords, [&](Range bands) {
+    CountedVector<Word> stacks(width * kStackWords);
+    for (Index top = bands.begin * kStacked; top < bands.end * kStacked; top += kStacked) {
+      const Index blocks = std::min(kStacked, height - top);
+      for (Index k = 0; k < 64 * blocks; ++k) {
+        const Relation::Place place = matrix.root().at(static_cast<Id>(64 * top + k));
+        if (place.exists()) spread_bits(*place.row, &stacks[k % 64 * kStacked + k / 64]);
+      }
+      for (Index across = 0; across < width; ++across) {
+        Word* const stack = &stacks[across * kStackWords];
+        if (std::all_of(stack, stack + kStackWords, [](Word word) { return word == 0; })) continue;
+        transpose_stack(stack);
+        for (Index k = 0; k < 64; ++k) {
+          Word* const out = &result[(64 * across + k) * height + top];
+          // A loop of a fixed length becomes one masked move, and not a call.
+#pragma omp simd
+          for (Index j = 0; j < kStacked; ++j) {
+            if (j < blocks) out[j] = stack[k * kStacked + j];
+          }
+        }
+        std::fill_n(stack, kStackWords, 0);
+      }
     }
-    for (Index across = 0; across < width; ++across) {
-      Word any = 0;
-      for (Index k = 0; k < 64; ++k) any |= block[k] = band[k * width + across];
-      if (any == 0) continue;
-      transpose_block(block);
-      for (Index k = 0; k < 64; ++k) result[(64 * across + k) * height + down] = block[k];
+  });
+  std::vector<Row> rows(64 * width);
+  for_ranges(length(rows), height, [&](Range range) {
+    for (Index id = range.begin; id < range.end; ++id) {
+      rows[id] = Row::from_words(0, {&result[id * height], height});
     }
-  }
+  });
   Relation transposed(2);
-  for (Id id = 0; id < 64 * width; ++id) {
-    transposed.add_row(&id, Row::from_words(0, {&result[id * height], height}));
-  }
+  for (Id id = 0; id < rows.size(); ++id) transposed.add_row(&id, rows[id]);
   return transposed;
 }
 

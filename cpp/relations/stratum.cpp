@@ -51,6 +51,15 @@ bool Stratum::is_head(const Store* store) const {
                      [store](const StorePtr& head) { return head.get() == store; });
 }
 
+bool Stratum::is_read(const Store* store) const {
+  for (const Rule& rule : rules_) {
+    for (const Rule::Literal& literal : rule.body) {
+      if (literal.store.get() == store) return true;
+    }
+  }
+  return false;
+}
+
 bool Stratum::is_current() const {
   const auto is_unchanged = [](const auto& entry) {
     return entry.first->version() == entry.second;
@@ -111,7 +120,10 @@ void Stratum::compute(Index universe) {
   Relations news;
   for (const Rule& rule : rules_) gather(news[rule.head.get()], solve(rule.query(universe)));
   for (const StorePtr& head : heads_) {
-    if (news.count(head.get()) > 0) head->reset(news[head.get()]);
+    if (news.count(head.get()) == 0) continue;
+    // A head would keep up for ever the arrangements that only the first round needs.
+    const RelationPtr& first = news[head.get()];
+    head->reset(is_read(head.get()) ? std::make_shared<Relation>(*first) : first);
   }
   propagate(std::move(news), universe, false);
 }

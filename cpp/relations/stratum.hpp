@@ -51,6 +51,7 @@ class Stratum {
   using Relations = std::map<const Store*, RelationPtr>;
 
   bool is_head(const Store* store) const;
+  bool is_read(const Store* store) const;
   std::optional<Relations> additions() const;
   bool suits_gpu() const;
   void compute(Index universe);
