@@ -15,11 +15,12 @@ from harness import (
     Measurement,
     Size,
     Tuples,
-    as_run,
+    as_figures,
     copies,
     in_turns,
     median_of,
     median_run,
+    peer_side,
     random_graph,
     run_clingo,
     run_prolog,
@@ -43,7 +44,7 @@ SECOND_SPELLINGS = {
     "isForeign(_,_)": "apart(_,_)",
 }
 # Tabling runs until it has taken this many times as long as we did, but not beyond the seconds.
-MOST_TABLING_RATIO, MOST_TABLING_SECONDS = 1050, 90
+MOST_TABLING_RATIO, MOST_TABLING_SECONDS = 2000, 90
 PLACE_RELATIONS = {
     "contains": "/location/location/contains",
     "adjoins": "/location/location/adjoin_s./location/adjoining_relationship/adjoins",
@@ -153,22 +154,29 @@ def compare(case: Query, options: argparse.Namespace, size: Size) -> dict[str, M
     sides = [partial(prolog, "matrix_table", case.goal, 600, lists)]
     if is_plain:
         sides.append(partial(prolog, "matrix_table", SECOND_SPELLINGS[case.goal], 600))
-    first, *second = in_turns(sides, options)
+    peers: dict[str, Callable[[], Figures]] = {}
+    if "t" in case.peers and size.wants("tabling"):
+        longest = min(MOST_TABLING_RATIO * sides[0]()["seconds"], MOST_TABLING_SECONDS)
+        timeout = max(options.timeout, longest if is_plain else 0)
+        peers["tabling"] = partial(prolog, "table", case.goal, timeout, lists)
+    if "g" in case.peers and size.wants("GraphBLAS"):
+        most = 600 if is_plain else options.timeout
+        peers["GraphBLAS"] = lambda: as_figures(
+            run_graphblas(program, facts, options.threads, most)
+        )
+    rounds = in_turns([*sides, *map(peer_side, peers.values())], options)
+    first, *second = rounds[: len(sides)]
     ours = median_run(first)
     found = Measurement(ours, {}, median_of(first, "reading"), median_of(first, "peak_mb"))
     if is_plain:
         if case.known_count not in (None, ours.count):
             raise RuntimeError(f"{ours.count} answers in place of {case.known_count}")
         found.respelled = slowdown(first, second[0])
-    if "t" in case.peers and size.wants("tabling"):
-        longest = min(MOST_TABLING_RATIO * ours.seconds, MOST_TABLING_SECONDS) if is_plain else 0
-        tabled = prolog("table", case.goal, max(options.timeout, longest), lists)
-        found.peers["tabling"] = as_run(tabled)
-        if "listing" in tabled:
-            found.notes.append(f"enumeration {tabled['listing'] / median_of(first, 'listing'):.1f}")
-    if "g" in case.peers and size.wants("GraphBLAS"):
-        timeout = 600 if is_plain else options.timeout
-        found.peers["GraphBLAS"] = run_graphblas(program, facts, options.threads, timeout)
+    for name, theirs in zip(peers, rounds[len(sides) :], strict=True):
+        found.peers[name] = median_run(theirs)
+        if all("listing" in figures for figures in theirs):
+            ratio = median_of(theirs, "listing") / median_of(first, "listing")
+            found.notes.append(f"enumeration {ratio:.1f}")
     if "c" in case.peers and size.wants("clingo"):
         found.peers["clingo"] = run_clingo(
             RULES[program], facts, f"{program}(X,Y)", options.timeout

@@ -17,12 +17,14 @@ from harness import (
     Measurement,
     Run,
     Size,
+    as_figures,
     as_run,
     copies,
     in_turns,
     median_of,
     median_run,
     memory_pass,
+    peer_side,
     random_graph,
     run_clingo,
     run_prolog,
@@ -125,7 +127,14 @@ def compare(
         )
 
     spellings = ["formula", "respelled"] if size.scale == 1 else ["formula"]
-    ours, *second = in_turns([partial(prolog, side, 600) for side in spellings], options)
+    peers: dict[str, Callable[[], Figures]] = {
+        "plain Prolog": partial(prolog, "plain", options.timeout),
+        "DuckDB": lambda: as_figures(run_duckdb(QUERIES.get(check, AUDIT), facts, options)),
+    }
+    names = [name for name in peers if size.wants(name)]
+    sides = [partial(prolog, side, 600) for side in spellings]
+    rounds = in_turns([*sides, *(peer_side(peers[name]) for name in names)], options)
+    ours, *second = rounds[: len(sides)]
     peak, run = median_of(ours, "peak_mb"), median_run(ours)
     first = Measurement(run, {}, median_of(ours, "reading"), peak)
     one_pass = memory_pass(sum(4 * rows.size for rows in facts.values()))
@@ -133,15 +142,11 @@ def compare(
     if second:
         first.respelled = slowdown(ours, second[0])
         again.respelled = slowdown(ours, second[0], "again")
-    if size.wants("plain Prolog"):
-        plain = prolog("plain", options.timeout)
-        first.peers["plain Prolog"] = as_run(plain)
-        again.peers["plain Prolog"] = as_run(
-            plain | {"seconds": plain.get("again", plain["seconds"])}
+    for name, theirs in zip(names, rounds[len(sides) :], strict=True):
+        first.peers[name] = median_run(theirs)
+        again.peers[name] = median_run(
+            [one | {"seconds": one.get("again", one["seconds"])} for one in theirs]
         )
-    if size.wants("DuckDB"):
-        sql = run_duckdb(QUERIES.get(check, AUDIT), facts, options)
-        first.peers["DuckDB"] = again.peers["DuckDB"] = sql
     return {"": first, ", again": again}
 
 

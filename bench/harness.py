@@ -14,6 +14,7 @@ import numpy
 from numpy.typing import NDArray
 
 BENCH = Path(__file__).resolve().parent
+SLOW_PEER_SECONDS = 3
 
 Tuples = NDArray[numpy.uint64]
 Facts = dict[str, Tuples]
@@ -66,6 +67,23 @@ def in_turns(
         if time.perf_counter() - start > options.patience:
             break
     return rounds
+
+
+def peer_side(run: Callable[[], Figures]) -> Callable[[], Figures]:
+    """A side for in_turns() that repeats its figures once it has been stopped or slow."""
+    last: Figures = {}
+
+    def side() -> Figures:
+        nonlocal last
+        if not last or ("count" in last and last["seconds"] < SLOW_PEER_SECONDS):
+            last = run()
+        return last
+
+    return side
+
+
+def as_figures(run: Run) -> Figures:
+    return {"seconds": run.seconds} | ({} if run.count is None else {"count": run.count})
 
 
 def median_of(rounds: list[Figures], name: str) -> float:
