@@ -39,6 +39,12 @@ churn(M, First, Last) :-
              (   Round mod 20 =:= 0 -> garbage_collect_clauses, garbage_collect_atoms ; true )
            )).
 
+churn_growth(M, First-Last, Kilobytes) :-
+    resident_kilobytes(Before),
+    churn(M, First, Last),
+    resident_kilobytes(After),
+    Kilobytes is After - Before.
+
 resident_kilobytes(Kilobytes) :-
     read_file_to_string('/proc/self/statm', Text, []),
     split_string(Text, " ", "", [_, Pages|_]),
@@ -113,13 +119,13 @@ test(threads_share_a_matrix) :-
                       ( matrix_eval(M:(Shared - e/2), Rest), matrix_count(Rest, 6) )),
     concurrent(3, [Counting, Counting, Counting], []).
 
+% A leak shows in every stretch, whereas the heap may take a single step of 2 MB at any time.
 test(memory_stays_flat, condition(exists_file('/proc/self/statm'))) :-
     all_languages(M),
     churn(M, 1, 3000),
-    resident_kilobytes(Before),
-    churn(M, 3001, 10000),
-    resident_kilobytes(After),
-    assertion(After - Before < 1500).
+    maplist(churn_growth(M), [3001-5500, 5501-8000, 8001-10500], Growths),
+    msort(Growths, [_, Median, _]),
+    assertion(Median < 500).
 
 test(too_much_is_refused_under_a_cap) :-
     maplist(claims_terabytes, [open, gzopen], Claims),
