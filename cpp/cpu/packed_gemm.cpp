@@ -23,6 +23,9 @@ struct Tiles {
   static constexpr Index kStripRows = 48;
 };
 
+/// With only 16 vector registers, a longer unrolling makes the compiler shuffle the sums about.
+constexpr int kUnrolledSteps = sizeof(Packet<float>) == 64 ? 8 : 2;
+
 template <class T>
 Index whole_registers(Index count) {
   return (count + Tiles<T>::kLanes - 1) / Tiles<T>::kLanes * Tiles<T>::kLanes;
@@ -122,7 +125,7 @@ void multiply_tile(Tile<T>& tile) {
     tile.next_left.advance();
     tile.next_right.advance();
     tile.next_out.advance();
-#pragma GCC unroll 8
+#pragma GCC unroll kUnrolledSteps
     for (Index step = 0; step < kStepsPerLine; ++step) add_products(at + step);
   }
   for (; at < depth; ++at) add_products(at);
