@@ -20,7 +20,7 @@ void multiply_alone(const Gemm<T>& product) {
 }
 
 #ifdef TPRISM_GEMM_BY_DNNL
-void multiply_alone(const Gemm<float>& product) {
+void multiply_by_dnnl(const Gemm<float>& product) {
   const auto layout = [](const Matrix<const float>& matrix) {
     return matrix.transposed ? 'T' : 'N';
   };
@@ -29,6 +29,18 @@ void multiply_alone(const Gemm<float>& product) {
       product.scale, product.left.data, product.left.stride, product.right.data,
       product.right.stride, product.overwrite ? 0.0F : 1.0F, product.out.data, product.out.stride);
   if (status != dnnl_success) throw std::bad_alloc();
+}
+
+/// For a deeper product, oneDNN 2.6 moves the stack to the start of a heap buffer, and the frame of
+/// a signal then overwrites what lies below. Blocking signals would send Ctrl-C to another thread.
+constexpr Index kDeepestForDnnl = 252;
+
+void multiply_alone(const Gemm<float>& product) {
+  const auto slices = static_cast<int>(1 + (product.depth - 1) / kDeepestForDnnl);
+  for (int slice = 0; slice < slices; ++slice) {
+    multiply_by_dnnl(product.part({0, product.rows}, {0, product.columns},
+                                  Worker{slice, slices}.share(product.depth)));
+  }
 }
 #endif
 
