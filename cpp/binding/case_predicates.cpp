@@ -64,11 +64,11 @@ TPRISM_PREDICATE(graph_prove_cases, 5) {
   const term_t found = PL_copy_term_ref(arguments[2]);
   const term_t element = new_term();
   while (PL_get_head(rest, element)) {
+    const ScratchTerms scratch;
     const term_t nodes = proved_nodes(search, element);
     if (nodes == 0) break;
     must(PL_unify_list(found, element, found) && PL_unify(element, nodes) &&
          PL_get_tail(rest, rest));
-    PL_reset_term_refs(element + 1);
   }
   return PL_unify(arguments[3], rest) && PL_unify(arguments[4], found);
 }

@@ -140,9 +140,9 @@ TPRISM_PREDICATE(stream_rows, 4) {
   std::vector<Index> repeated;
   for (Index count = 0; reader.next(); ++count) {
     if (count % 4096 == 0) poll();
+    const ScratchTerms scratch;
     must(PL_unify_list(tail, head, tail) && PL_unify(head, make_row(reader, name, atoms)));
     if (!seen.insert({atoms.data(), length(atoms)}).second) repeated.push_back(reader.line());
-    PL_reset_term_refs(head + 1);
   }
   must(PL_unify_nil(tail));
   const term_t separator = make_atom(std::string(1, reader.separator()).c_str());

@@ -63,10 +63,9 @@ std::function<void(Index, double)> get_reporter(term_t closure) {
   return [closure, last = Clock::now()](Index done, double loss) mutable {
     if (Clock::now() - last < std::chrono::milliseconds(200)) return;
     last = Clock::now();
-    const term_t mark = new_term();
+    const ScratchTerms scratch;
     must(PL_call_predicate(nullptr, PL_Q_PASS_EXCEPTION, PL_predicate("call", 1, "system"),
                            make_compound("call", {closure, make_integer(done), make_float(loss)})));
-    PL_reset_term_refs(mark);
   };
 }
 

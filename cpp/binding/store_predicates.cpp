@@ -38,10 +38,9 @@ class Translation {
   Id of(Id id) {
     poll_now_and_then();
     if (ids_[id] < 0) {
-      const term_t constant = new_term();
-      must(from_.unify(id, constant));
-      ids_[id] = static_cast<int>(to_.insert(constant));
-      PL_reset_term_refs(constant);
+      const ScratchTerms constant;
+      must(from_.unify(id, constant.term()));
+      ids_[id] = static_cast<int>(to_.insert(constant.term()));
     }
     return ids_[id];
   }

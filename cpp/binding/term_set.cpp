@@ -66,8 +66,9 @@ void TermSet::encode(term_t term, Index context) {
   words_.assign(1, tagged(kInteger, context));
   variables_.clear();
   open_.clear();
-  const term_t current = PL_copy_term_ref(term);
-  must(current != 0);
+  const ScratchTerms scratch;
+  const term_t current = scratch.term();
+  must(PL_put_term(current, term));
   while (true) {
     // Asking an atom for its type would read its entry, which is seldom in the cache.
     if (atom_t atom = 0; PL_get_atom(current, &atom)) {
@@ -91,7 +92,6 @@ void TermSet::encode(term_t term, Index context) {
     must(PL_get_arg(top.next, top.compound, current));
     if (top.next++ == top.arity) open_.pop_back();
   }
-  PL_reset_term_refs(current);
 }
 
 void TermSet::encode_atomic(term_t term, int type) {
@@ -128,6 +128,7 @@ void TermSet::put(int number, term_t term) const {
   if (words.size() < 3 || !std::all_of(words.begin() + 2, words.end(), is_simple)) {
     return must(PL_put_term(term, this->term(number)));
   }
+  const ScratchTerms scratch;
   const term_t parts = new_terms(words.size() - 2);
   for (Index k = 2; k < words.size(); ++k) {
     must(tag_of(words[k]) == kAtom
@@ -135,14 +136,13 @@ void TermSet::put(int number, term_t term) const {
              : PL_put_int64(parts + k - 2, static_cast<std::int64_t>(words[k]) >> kTagBits));
   }
   must(PL_cons_functor_v(term, value_of(words[1]), parts));
-  PL_reset_term_refs(parts);
 }
 
 bool TermSet::unify(int number, term_t term) const {
   const Span<const Word> words = set_[number];
   std::vector<term_t> waiting{term};
   std::vector<term_t> variables;
-  const term_t scratch = new_term();
+  const ScratchTerms scratch;
   for (Index k = 1; k < words.size(); ++k) {
     const term_t place = waiting.back();
     waiting.pop_back();
@@ -154,7 +154,8 @@ bool TermSet::unify(int number, term_t term) const {
         matches = PL_unify_int64(place, static_cast<std::int64_t>(words[k]) >> kTagBits);
         break;
       case kRare:
-        matches = PL_recorded(rare_->records[value], scratch) && PL_unify(place, scratch);
+        matches = PL_recorded(rare_->records[value], scratch.term()) &&
+                  PL_unify(place, scratch.term());
         break;
       case kVariable:
         if (value == variables.size()) variables.push_back(place);
@@ -168,7 +169,6 @@ bool TermSet::unify(int number, term_t term) const {
     }
     if (!matches) return false;
   }
-  PL_reset_term_refs(scratch);
   return true;
 }
 

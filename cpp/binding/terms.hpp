@@ -15,6 +15,23 @@ namespace tprism::binding {
 term_t new_term();
 /// Consecutive ones.
 term_t new_terms(Index count);
+
+/// Frees the term references that are made while it lives. Nothing else may reset them: from
+/// SWI-Prolog 9.3.7, naming one that does not exist aborts the process.
+class ScratchTerms {
+ public:
+  ScratchTerms() = default;
+  ScratchTerms(const ScratchTerms&) = delete;
+  ScratchTerms& operator=(const ScratchTerms&) = delete;
+  ~ScratchTerms() { PL_reset_term_refs(first_); }
+
+  /// A reference of its own, for those who need just one.
+  term_t term() const { return first_; }
+
+ private:
+  term_t first_ = new_term();
+};
+
 term_t argument(term_t compound, int position);
 /// None, for an atom.
 std::vector<term_t> arguments_of(term_t callable);
@@ -48,15 +65,15 @@ Choice get_choice(term_t term, const char* domain,
 /// Calls `use(element)`. Term references that it makes last for one element.
 template <class Use>
 void for_each_element(term_t list, const Use& use) {
+  const ScratchTerms scratch;
+  const term_t element = scratch.term();
   const term_t rest = PL_copy_term_ref(list);
-  const term_t element = new_term();
   while (PL_get_list(rest, element, rest)) {
+    const ScratchTerms of_element;
     use(element);
-    PL_reset_term_refs(element + 1);
   }
   if (PL_is_variable(rest)) must(PL_instantiation_error(rest));
   must(PL_get_nil(rest) || PL_type_error("list", list));
-  PL_reset_term_refs(rest);
 }
 
 term_t make_integer(Index value);
@@ -72,8 +89,8 @@ term_t make_list(Index count, const Make& make) {
   const term_t list = new_term();
   must(PL_put_nil(list));
   for (Index k = count - 1; k >= 0; --k) {
+    const ScratchTerms scratch;
     must(PL_cons_list(list, make(k), list));
-    PL_reset_term_refs(list + 1);
   }
   return list;
 }
