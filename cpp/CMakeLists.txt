@@ -4,7 +4,7 @@ find_package(OpenMP REQUIRED)
 
 file(GLOB engine_sources CONFIGURE_DEPENDS
   support/*.cpp tensor/*.cpp equations/*.cpp planner/*.cpp executor/*.cpp learning/*.cpp
-  relations/*.cpp weighted/*.cpp files/*.cpp cpu/*.cpp)
+  terms/*.cpp facts/*.cpp relations/*.cpp messages/*.cpp files/*.cpp cpu/*.cpp)
 add_library(tprism_engine STATIC ${engine_sources})
 target_include_directories(tprism_engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(tprism_engine PUBLIC OpenMP::OpenMP_CXX PRIVATE Eigen3::Eigen)

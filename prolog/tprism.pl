@@ -27,11 +27,13 @@ formula_holds/1 for first-order formulas, and proof_weight/3 for weighted rules.
 :- reexport(tprism/learning/learn).
 :- reexport(tprism/learning/evaluate).
 :- reexport(tprism/learning/model, [save_model/1, load_model/1]).
-:- reexport(tprism/datalog/table, except([matrix_answers/2, goal_strata/3])).
+:- reexport(tprism/program/update, [add_facts/1, remove_facts/1]).
+:- reexport(tprism/rules/read, [once_each/1]).
+:- reexport(tprism/datalog/table).
 :- reexport(tprism/datalog/count).
 :- reexport(tprism/datalog/matrix, except([print_grid/3, is_vector/1])).
 :- reexport(tprism/formulas/formula, [formula_holds/1, formula_count/2]).
-:- reexport(tprism/weighted/weights, [(trainable)/1, op(700, xfx, ::), op(1150, fx, trainable)]).
+:- reexport(tprism/program/weights, [(trainable)/1, op(700, xfx, ::), op(1150, fx, trainable)]).
 :- reexport(tprism/weighted/query, [proof_weight/2, proof_weight/3, clause_weight/2]).
 :- reexport(tprism/weighted/proofs).
 :- reexport(tprism/files/facts).
@@ -39,5 +41,6 @@ formula_holds/1 for first-order formulas, and proof_weight/3 for weighted rules.
 :- reexport(tprism/files/example_files).
 :- reexport(tprism/files/tensorlog).
 :- reexport(tprism/pictures/picture).
-:- reexport(tprism/plan).
-:- reexport(tprism/settings, [tprism_statistics/1]).
+:- reexport(tprism/toplevel/plan).
+:- reexport(tprism/support/settings, [tprism_statistics/1]).
+:- use_module(tprism/weighted/feed, []).

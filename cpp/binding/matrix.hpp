@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "binding/symbols.hpp"
-#include "relations/store.hpp"
+#include "facts/store.hpp"
 
 namespace tprism::binding {
 
@@ -25,5 +25,12 @@ inline std::string summary_of(const Matrix& matrix) {
 }
 
 inline Matrix& get_matrix(term_t term) { return *Handle<Matrix>::get(term); }
+
+inline term_t make_matrix(std::shared_ptr<Symbols> symbols, RelationPtr contents) {
+  auto store = std::make_shared<Store>(contents->arity());
+  store->overwrite(std::move(contents));
+  return Handle<Matrix>::make(
+      std::make_shared<Matrix>(Matrix{std::move(symbols), std::move(store), {}}));
+}
 
 }  // namespace tprism::binding

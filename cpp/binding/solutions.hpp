@@ -4,15 +4,12 @@
 
 namespace tprism::binding {
 
-struct Solutions {
-  Index count = 0;
-  /// End to end.
-  CountedVector<Id> tuples;
-  CountedVector<double> weights;
-};
+/// Appends the arguments of `tuple` for each solution of the qualified goal, and returns the number
+/// of solutions. Unless `weight` is 0, it is read too: a number, or anything else for NaN.
+Index read_solutions(Symbols& symbols, term_t goal, term_t tuple, CountedVector<Id>& tuples,
+                     term_t weight = 0, CountedVector<double>* weights = nullptr);
 
-/// The arguments of `tuple` for each solution of the qualified goal. Unless `weight` is 0, it is
-/// read too: a number, or anything else for NaN.
-Solutions read_solutions(Symbols& symbols, term_t goal, term_t tuple, term_t weight);
+/// A number, or NaN for the semiring's unit.
+double get_weight(term_t term);
 
 }  // namespace tprism::binding

@@ -1,66 +1,33 @@
-#include <unordered_map>
-
 #include "binding/matrix.hpp"
 #include "binding/solutions.hpp"
-#include "relations/row_sum.hpp"
+#include "binding/translation.hpp"
 
 namespace tprism::binding {
 namespace {
 
-RelationPtr read_relation(Symbols& symbols, int arity, term_t goal, term_t tuple) {
-  const Solutions reading = read_solutions(symbols, goal, tuple, 0);
-  if (arity > 0) {
-    return std::make_shared<Relation>(
-        Relation::from_tuples(arity, {reading.tuples.data(), length(reading.tuples)}));
-  }
-  auto truth = std::make_shared<Relation>(0);
-  if (reading.count > 0) truth->add_row(nullptr, Row::of(0));
-  return truth;
+/// From a list of tuples. With `adds` false, those with a constant that has no number are left out.
+RelationPtr get_tuples(Symbols& symbols, int arity, term_t list, bool adds) {
+  CountedVector<Id> tuples;
+  Index count = 0;
+  for_each_element(list, [&](term_t tuple) {
+    poll_now_and_then();
+    const term_t value = new_term();
+    tuples.resize((count + 1) * arity);
+    Id* const own = tuples.data() + count * arity;
+    for (int k = 0; k < arity; ++k) {
+      must(PL_get_arg(k + 1, tuple, value) || PL_domain_error("tuple", tuple));
+      own[k] = adds ? symbols.insert(value) : symbols.find(value);
+    }
+    count += static_cast<Index>(std::count(own, own + arity, Terms::kAbsent) == 0);
+  });
+  return share(Relation::from_tuples(arity, tuples.data(), count));
 }
 
-/// Renumbers a relation for other symbols. Rows that were shared stay so.
-class Translation {
- public:
-  Translation(const Symbols& from, Symbols& to) : from_(from), to_(to), ids_(from.size(), -1) {}
-
-  RelationPtr of(const Relation& relation) {
-    auto result = std::make_shared<Relation>(relation.arity());
-    std::vector<Id> prefix(std::max(relation.arity() - 1, 0));
-    relation.for_each_row([&](const Id* original, const Row& row) {
-      std::transform(original, original + prefix.size(), prefix.begin(),
-                     [this](Id id) { return of(id); });
-      result->add_row(prefix.data(), of(row));
-    });
-    return result;
-  }
-
- private:
-  Id of(Id id) {
-    poll_now_and_then();
-    if (ids_[id] < 0) {
-      const ScratchTerms constant;
-      must(from_.unify(id, constant.term()));
-      ids_[id] = static_cast<int>(to_.insert(constant.term()));
-    }
-    return ids_[id];
-  }
-
-  Row of(const Row& row) {
-    if (const auto known = rows_.find(row.identity()); known != rows_.end()) return known->second;
-    const bool is_complement = row.format() == Row::Format::Complement;
-    const Row base = is_complement ? of(row.base()) : Row();
-    (is_complement ? Row::from_sorted(row.ids()) : row).for_each([this](Id id) {
-      sum_.add(of(id));
-    });
-    return rows_[row.identity()] = is_complement ? difference(base, sum_.take()) : sum_.take();
-  }
-
-  const Symbols& from_;
-  Symbols& to_;
-  CountedVector<int> ids_;
-  std::unordered_map<const void*, Row> rows_;
-  RowSum sum_;
-};
+/// In one order, whichever thread takes them.
+auto lock_both(const Matrix& one, const Matrix& other) {
+  auto first = std::min(one.symbols, other.symbols)->lock();
+  return std::pair(std::move(first), std::max(one.symbols, other.symbols)->lock());
+}
 
 }  // namespace
 
@@ -74,11 +41,20 @@ TPRISM_PREDICATE(symbols_count, 2) {
   return PL_unify_int64(arguments[1], symbols.size());
 }
 
+TPRISM_PREDICATE(symbols_truncate, 2) {
+  Symbols& symbols = *Handle<Symbols>::get(arguments[0]);
+  const auto lock = symbols.lock();
+  symbols.truncate(get_integer(arguments[1]));
+  return true;
+}
+
+TPRISM_PREDICATE(store_has_symbols, 2) {
+  return get_matrix(arguments[0]).symbols == Handle<Symbols>::get(arguments[1]);
+}
+
 TPRISM_PREDICATE(store_create, 3) {
-  const Matrix matrix{Handle<Symbols>::get(arguments[0]),
-                      std::make_shared<Store>(get_below(arguments[1], 1025)),
-                      {}};
-  return PL_unify(arguments[2], Handle<Matrix>::make(std::make_shared<Matrix>(matrix)));
+  return PL_unify(arguments[2], make_matrix(Handle<Symbols>::get(arguments[0]),
+                                            share(Relation(get_below(arguments[1], 1025)))));
 }
 
 TPRISM_PREDICATE(store_size, 3) {
@@ -88,6 +64,25 @@ TPRISM_PREDICATE(store_size, 3) {
          PL_unify_int64(arguments[2], matrix.store->current()->size());
 }
 
+TPRISM_PREDICATE(store_bytes, 2) {
+  const Matrix& matrix = get_matrix(arguments[0]);
+  const auto lock = matrix.symbols->lock();
+  return PL_unify_int64(arguments[1], matrix.store->current()->bytes());
+}
+
+TPRISM_PREDICATE(store_version, 2) {
+  const Matrix& matrix = get_matrix(arguments[0]);
+  const auto lock = matrix.symbols->lock();
+  return PL_unify_int64(arguments[1], matrix.store->version());
+}
+
+TPRISM_PREDICATE(store_touch, 1) {
+  const Matrix& matrix = get_matrix(arguments[0]);
+  const auto lock = matrix.symbols->lock();
+  matrix.store->reset(share(Relation::from_tuples(0, nullptr, 1)));
+  return true;
+}
+
 TPRISM_PREDICATE(store_clear, 1) {
   const Matrix& matrix = get_matrix(arguments[0]);
   const auto lock = matrix.symbols->lock();
@@ -95,32 +90,59 @@ TPRISM_PREDICATE(store_clear, 1) {
   return true;
 }
 
-TPRISM_PREDICATE(store_add, 3) {
+TPRISM_PREDICATE(store_change, 3) {
   const Matrix& matrix = get_matrix(arguments[0]);
   const auto lock = matrix.symbols->lock();
-  matrix.store->add(
-      read_relation(*matrix.symbols, matrix.store->arity(), arguments[2], arguments[1]));
+  const int arity = matrix.store->arity();
+  matrix.store->change({get_tuples(*matrix.symbols, arity, arguments[1], true),
+                        get_tuples(*matrix.symbols, arity, arguments[2], false)});
   return true;
 }
 
-TPRISM_PREDICATE(store_replace, 4) {
+TPRISM_PREDICATE(store_replace, 5) {
   const Matrix& matrix = get_matrix(arguments[0]);
   const auto lock = matrix.symbols->lock();
-  const RelationPtr contents =
-      read_relation(*matrix.symbols, matrix.store->arity(), arguments[2], arguments[1]);
-  return PL_unify_bool(arguments[3], matrix.store->replace(contents));
+  CountedVector<Id> tuples;
+  const Index count = read_solutions(*matrix.symbols, arguments[2], arguments[1], tuples);
+  const bool may_have_lost = matrix.store->replace(
+      share(Relation::from_tuples(matrix.store->arity(), tuples.data(), count)));
+  return PL_unify_int64(arguments[3], count) && PL_unify_bool(arguments[4], may_have_lost);
 }
 
 TPRISM_PREDICATE(store_copy, 2) {
   const Matrix& from = get_matrix(arguments[0]);
   const Matrix& to = get_matrix(arguments[1]);
-  const auto first = std::min(from.symbols, to.symbols)->lock();
-  const auto second = std::max(from.symbols, to.symbols)->lock();
-  const RelationPtr& contents = from.store->current();
-  to.store->reset(from.symbols == to.symbols
-                      ? contents
-                      : Translation(*from.symbols, *to.symbols).of(*contents));
+  const auto locks = lock_both(from, to);
+  to.store->reset(Translation(*from.symbols, *to.symbols).of(from.store->current()));
+  to.symbols->protect();
   return true;
+}
+
+TPRISM_PREDICATE(store_changes, 3) {
+  const Matrix& matrix = get_matrix(arguments[0]);
+  const auto lock = matrix.symbols->lock();
+  std::optional<Delta> delta = matrix.store->changes_since(get_integer(arguments[1]));
+  if (!delta) return false;
+  merge_into(delta->added, delta->removed);
+  return PL_unify(arguments[2], make_matrix(matrix.symbols, delta->added));
+}
+
+TPRISM_PREDICATE(store_transfer, 4) {
+  constexpr Index kBytesPerRow = 64;
+  const Matrix& from = get_matrix(arguments[1]);
+  const Matrix& to = get_matrix(arguments[2]);
+  const auto locks = lock_both(from, to);
+  const bool adds = name_of(arguments[0]) == "add";
+  Delta asked(to.store->arity());
+  (adds ? asked.added : asked.removed) =
+      Translation(*from.symbols, *to.symbols).of(from.store->current());
+  if (adds && !to.store->current()->empty()) {
+    const Reservation room(asked.added->row_count() * kBytesPerRow + asked.size() * 8);
+  }
+  const Unlimited unlimited;
+  const Delta made = to.store->change(asked);
+  to.symbols->protect();
+  return PL_unify(arguments[3], make_matrix(to.symbols, adds ? made.added : made.removed));
 }
 
 TPRISM_PREDICATE(store_set_domain, 2) {

@@ -34,9 +34,9 @@ void check_not_interrupted();
 bool raise_current_exception();
 
 template <class Body>
-bool run_guarded(const Body& body) {
+bool run_guarded(const Body& body, bool uses_engine = true) {
   try {
-    check_not_interrupted();
+    if (uses_engine) check_not_interrupted();
     return body();
   } catch (...) {
     return raise_current_exception();
@@ -45,10 +45,14 @@ bool run_guarded(const Body& body) {
 
 }  // namespace tprism::binding
 
-/// Defines a deterministic predicate whose body sees its `arguments`.
-#define TPRISM_PREDICATE(name, arity)                                 \
-  static bool name##_body(Arguments arguments);                       \
-  PREDICATE(name, arity) {                                            \
-    return run_guarded([&] { return name##_body({handle_of(A1)}); }); \
-  }                                                                   \
+#define TPRISM_FOREIGN(name, arity, uses_engine)                                   \
+  static bool name##_body(Arguments arguments);                                    \
+  PREDICATE(name, arity) {                                                         \
+    return run_guarded([&] { return name##_body({handle_of(A1)}); }, uses_engine); \
+  }                                                                                \
   static bool name##_body(Arguments arguments)
+
+/// Defines a deterministic predicate whose body sees its `arguments`.
+#define TPRISM_PREDICATE(name, arity) TPRISM_FOREIGN(name, arity, true)
+/// The same for one that any assert or transaction may call, in a signal handler too.
+#define TPRISM_HOOK(name, arity) TPRISM_FOREIGN(name, arity, false)

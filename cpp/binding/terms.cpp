@@ -109,6 +109,11 @@ bool get_bool(term_t term) {
 
 std::string get_text(term_t term) { return converted(term, CVT_WRITEQ); }
 
+std::string get_canonical_text(term_t term) {
+  return PL_is_string(term) ? '"' + converted(term, CVT_STRING)
+                            : converted(term, CVT_WRITE_CANONICAL);
+}
+
 std::string get_string(term_t text) { return converted(text, CVT_ATOM | CVT_STRING); }
 
 std::vector<Index> get_integers(term_t list) {

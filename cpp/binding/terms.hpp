@@ -43,6 +43,8 @@ double get_number(term_t term);
 bool get_bool(term_t term);
 /// As writeq/1 writes it.
 std::string get_text(term_t term);
+/// A text that no other atomic term has.
+std::string get_canonical_text(term_t term);
 std::string get_string(term_t text);
 std::vector<Index> get_integers(term_t list);
 /// Each below `size`. They come back sorted, and each once.

@@ -1,7 +1,8 @@
 #include <memory>
 
 #include "binding/matrix.hpp"
-#include "relations/cursor.hpp"
+#include "facts/cursor.hpp"
+#include "support/grouping.hpp"
 
 namespace tprism::binding {
 namespace {
@@ -13,7 +14,7 @@ std::optional<Cursor::Pattern> get_pattern(const Matrix& matrix, term_t tuple) {
     const term_t given = argument(tuple, column + 1);
     if (PL_is_variable(given) || !PL_is_ground(given)) continue;
     pattern[column] = matrix.symbols->find(given);
-    if (!pattern[column]) return std::nullopt;
+    if (pattern[column] == Terms::kAbsent) return std::nullopt;
   }
   return pattern;
 }

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "binding/symbols.hpp"
-#include "weighted/plan.hpp"
+#include "messages/plan.hpp"
 
 namespace tprism::binding {
 

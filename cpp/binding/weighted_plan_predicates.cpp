@@ -1,4 +1,4 @@
-#include "binding/conditions.hpp"
+#include "binding/goals.hpp"
 #include "binding/solutions.hpp"
 #include "binding/weighted_plan.hpp"
 #include "learning/scorer.hpp"
@@ -97,10 +97,22 @@ TPRISM_PREDICATE(facts_create, 4) {
   Symbols& symbols = *Handle<Symbols>::get(arguments[0]);
   const auto lock = symbols.lock();
   const term_t tuple = argument(arguments[1], 1);
-  Solutions found = read_solutions(symbols, arguments[2], tuple, argument(arguments[1], 2));
+  CountedVector<Id> tuples;
+  CountedVector<double> weights;
+  read_solutions(symbols, arguments[2], tuple, tuples, argument(arguments[1], 2), &weights);
   return PL_unify(arguments[3], Handle<StoredFacts>::make(std::make_shared<StoredFacts>(
-                                    static_cast<int>(arguments_of(tuple).size()),
-                                    std::move(found.tuples), std::move(found.weights))));
+                                    static_cast<int>(arguments_of(tuple).size()), std::move(tuples),
+                                    std::move(weights))));
+}
+
+TPRISM_PREDICATE(facts_replace, 4) {
+  Symbols& symbols = *Handle<Symbols>::get(arguments[1]);
+  const auto lock = symbols.lock();
+  std::vector<Id> tuple;
+  for (const term_t value : arguments_of(arguments[2])) tuple.push_back(symbols.insert(value));
+  std::vector<double> weights;
+  for_each_element(arguments[3], [&](term_t weight) { weights.push_back(get_weight(weight)); });
+  return Handle<StoredFacts>::get(arguments[0])->replace(tuple.data(), weights);
 }
 
 TPRISM_PREDICATE(facts_use_parameters, 3) {
@@ -112,7 +124,7 @@ TPRISM_PREDICATE(facts_use_parameters, 3) {
 
 TPRISM_PREDICATE(facts_size, 3) {
   StoredFacts& facts = *Handle<StoredFacts>::get(arguments[0]);
-  return PL_unify_int64(arguments[1], length(facts.facts()->weights)) &&
+  return PL_unify_int64(arguments[1], facts.size()) &&
          PL_unify(arguments[2], make_integers(facts.distinct()));
 }
 
@@ -135,7 +147,7 @@ TPRISM_PREDICATE(facts_weight, 5) {
   const int key = length(tuple) == all.keys.width() ? all.keys.find(tuple.data()) : -1;
   if (key < 0) return false;
   double sum = zero_of(semiring);
-  for (const int fact : all.matches[key]) sum = plus_in(semiring, sum, all.facts->weights[fact]);
+  for (const int fact : all.facts_of(key)) sum = plus_in(semiring, sum, all.facts->weights[fact]);
   return sum != zero_of(semiring) && PL_unify_float(arguments[4], sum);
 }
 
@@ -160,7 +172,7 @@ TPRISM_PREDICATE(weighted_plan, 3) {
     plan.computed.push_back({get_string(argument(computed, 1)),
                              weighted::make_answers(widths.at(0), widths.at(1)),
                              {},
-                             weighted::TupleIndex(widths[0]),
+                             TupleIndex(widths[0]),
                              {}});
   });
   PlanReader reader(*bound);

@@ -14,7 +14,7 @@ std::vector<Id> get_tuple(Symbols& symbols, term_t term, int width) {
   return tuple;
 }
 
-term_t make_tuple(const Symbols& symbols, const weighted::TupleIndex& tuples, Index number) {
+term_t make_tuple(const Symbols& symbols, const TupleIndex& tuples, Index number) {
   static const atom_t kName = PL_new_atom("t");
   const int width = tuples.width();
   const term_t values = new_terms(width + 1);
@@ -24,7 +24,7 @@ term_t make_tuple(const Symbols& symbols, const weighted::TupleIndex& tuples, In
   return values + width;
 }
 
-int insert_tuple(Symbols& symbols, weighted::TupleIndex& tuples, term_t term) {
+int insert_tuple(Symbols& symbols, TupleIndex& tuples, term_t term) {
   return tuples.insert(get_tuple(symbols, term, tuples.width()).data());
 }
 
@@ -127,11 +127,11 @@ TPRISM_PREDICATE(rules_provable, 3) {
 TPRISM_PREDICATE(rules_missing_keys, 2) {
   const RuleQueries& rules = get_graph(arguments[0]).rules();
   auto& computed = rules.model->batch().plan().computed;
-  for (weighted::Computed& one : computed) one.missing = weighted::TupleIndex(one.missing.width());
+  for (weighted::Computed& one : computed) one.missing = TupleIndex(one.missing.width());
   rules.model->survey();
   const auto lock = rules.symbols->lock();
   return PL_unify(arguments[1], make_list(length(computed), [&](Index number) {
-                    const weighted::TupleIndex& keys = computed[number].missing;
+                    const TupleIndex& keys = computed[number].missing;
                     return make_list(keys.size(),
                                      [&](Index k) { return make_tuple(*rules.symbols, keys, k); });
                   }));

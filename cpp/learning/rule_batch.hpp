@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "learning/model.hpp"
-#include "weighted/evaluation.hpp"
+#include "messages/evaluation.hpp"
 
 namespace tprism {
 

@@ -8,8 +8,8 @@ namespace {
 /// Numbers the matrices that the rules multiply, with the heads first.
 class Chains {
  public:
-  explicit Chains(const std::vector<StorePtr>& heads) : head_count_(length(heads)) {
-    for (const StorePtr& head : heads) matrices_.emplace_back(head.get(), false);
+  explicit Chains(const std::vector<Head>& heads) : head_count_(length(heads)) {
+    for (const Head& head : heads) matrices_.emplace_back(head.store.get(), false);
   }
 
   const std::vector<BitRule>& rules() const { return rules_; }
@@ -28,7 +28,7 @@ class Chains {
     std::vector<Rule::Literal> unused = rule.body;
     const auto is_recursive = [&](const Rule::Literal& literal) { return is_head(*literal.store); };
     if (std::none_of(unused.begin(), unused.end(), is_recursive)) return true;
-    if (!rule.conditions.empty()) return false;
+    if (!rule.conditions.empty() || !rule.steps.empty()) return false;
     BitRule chain{number(*rule.head, false), {}};
     for (int at = rule.output[0]; at != rule.output[1];) {
       const auto goes_on = [at](const Rule::Literal& literal) {
@@ -57,9 +57,9 @@ class Chains {
   }
 
   int number(const Store& store, bool is_reversed) {
-    const Oriented wanted(&store, is_reversed);
-    const auto known = std::find(matrices_.begin(), matrices_.end(), wanted) - matrices_.begin();
-    if (known == length(matrices_)) matrices_.push_back(wanted);
+    const Oriented oriented(&store, is_reversed);
+    const auto known = std::find(matrices_.begin(), matrices_.end(), oriented) - matrices_.begin();
+    if (known == length(matrices_)) matrices_.push_back(oriented);
     return static_cast<int>(known);
   }
 
@@ -70,11 +70,11 @@ class Chains {
 
 }  // namespace
 
-bool fixpoint_on_gpu(const Accelerator& gpu, const std::vector<StorePtr>& heads,
+bool fixpoint_on_gpu(const Accelerator& gpu, const std::vector<Head>& heads,
                      const std::vector<Rule>& rules) {
   Chains chains(heads);
   if (!std::all_of(heads.begin(), heads.end(),
-                   [](const auto& head) { return head->arity() == 2; }) ||
+                   [](const auto& head) { return head.store->arity() == 2; }) ||
       !std::all_of(rules.begin(), rules.end(),
                    [&](const Rule& rule) { return chains.add(rule); }) ||
       chains.rules().empty()) {
@@ -91,7 +91,7 @@ bool fixpoint_on_gpu(const Accelerator& gpu, const std::vector<StorePtr>& heads,
     matrices.push_back(packed(*relation, constants, constants));
   gpu.solve_bits(matrices, length(heads), chains.rules());
   for (Index k = 0; k < length(heads); ++k)
-    heads[k]->reset(unpacked(matrices[k], constants, constants));
+    heads[k].store->overwrite(unpacked(matrices[k], constants, constants));
   return true;
 }
 

@@ -1,7 +1,7 @@
 #include "relations/bit_matrices.hpp"
 
 #include "executor/devices.hpp"
-#include "relations/row_sum.hpp"
+#include "facts/row_sum.hpp"
 
 namespace tprism {
 namespace {

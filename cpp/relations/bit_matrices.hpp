@@ -2,6 +2,7 @@
 
 #include "executor/accelerator.hpp"
 #include "relations/query.hpp"
+#include "support/key_index.hpp"
 
 /// Binary relations as the dense matrices that a GPU takes.
 namespace tprism {

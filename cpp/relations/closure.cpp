@@ -2,10 +2,10 @@
 
 #include <numeric>
 
-#include "relations/row_sum.hpp"
+#include "facts/row_sum.hpp"
+#include "facts/tuple_index.hpp"
 #include "support/components.hpp"
 #include "support/error.hpp"
-#include "support/sequence_set.hpp"
 #include "support/settings.hpp"
 
 namespace tprism {
@@ -14,32 +14,36 @@ namespace {
 /// Up to this many sources are searched from one by one, which visits only what they reach.
 constexpr Index kFewSources = 32;
 
-/// Numbers tuples of constants. A single constant is its own number.
+/// Numbers tuples of constants. A single constant is its own number, unless few of them occur.
 class Vertices {
  public:
-  Vertices(int width, Index universe) : width_(width), universe_(universe), words_(width) {}
+  Vertices(int width, Index universe, Index most)
+      : width_(width),
+        is_identity_(width == 1 && 4 * most >= universe),
+        universe_(universe),
+        tuples_(width) {}
 
-  Index count() const { return width_ == 1 ? universe_ : tuples_.size(); }
-
+  Index count() const { return is_identity_ ? universe_ : tuples_.size(); }
   int number(const Id* tuple) {
-    if (width_ == 1) return static_cast<int>(*tuple);
-    std::copy_n(tuple, width_, words_.begin());
-    return tuples_.insert({words_.data(), width_}).first;
+    return is_identity_ ? static_cast<int>(*tuple) : tuples_.insert(tuple);
+  }
+  int find(const Id* tuple) const {
+    return is_identity_ ? static_cast<int>(*tuple) : tuples_.find(tuple);
   }
 
   void get(int number, Id* tuple) const {
-    if (width_ == 1) {
+    if (is_identity_) {
       *tuple = number;
     } else {
-      std::copy_n(tuples_[number].begin(), width_, tuple);
+      std::copy_n(tuples_[number], width_, tuple);
     }
   }
 
  private:
   int width_;
+  bool is_identity_;
   Index universe_;
-  SequenceSet tuples_;
-  std::vector<SequenceSet::Word> words_;
+  TupleIndex tuples_;
 };
 
 Lists<int> edges_of(const Relation& steps, Vertices& vertices, bool reversed) {
@@ -66,52 +70,104 @@ Lists<int> edges_of(const Relation& steps, Vertices& vertices, bool reversed) {
       [&](Index k) { return targets[k]; });
 }
 
-/// The vertices of a strongly connected component share one row. Components are finished after
-/// all that they reach, so each row is a single sum.
-Relation pull_rows(const Relation& base, const Relation& steps, bool reversed, Index universe) {
-  Vertices vertices(base.arity() - 1, universe);
-  std::vector<std::pair<int, const Row*>> starts;
-  base.for_each_row([&](const Id* prefix, const Row& row) {
-    starts.emplace_back(vertices.number(prefix), &row);
-  });
-  const Lists<int> edges = edges_of(steps, vertices, reversed);
-  CountedVector<const Row*> own(vertices.count());
-  for (const auto& [vertex, row] : starts) own[vertex] = row;
-  const Components components = find_components(edges);
-  CountedVector<Row> rows(components.members.size());
-  CountedVector<int> last_reader(rows.size(), -1);
-  Relation closure(base.arity());
-  std::vector<Id> prefix(base.arity());
-  RowSum sum;
-  for (int component = 0; component < length(rows); ++component) {
-    last_reader[component] = component;
-    for (const int member : components.members[component]) {
-      if (own[member] != nullptr) sum.add(*own[member]);
-      for (const int target : edges[member]) {
-        const int reached = components.of_vertex[target];
-        if (std::exchange(last_reader[reached], component) == component) continue;
+/// Gives each vertex the sum of its own row and those of its successors. Components are finished
+/// after all that they reach. Where nothing is blocked, a component's vertices share one row.
+class RowPuller {
+ public:
+  RowPuller(const Relation& base, const Relation& steps, const Relation* blocked, bool reversed,
+            Index universe)
+      : arity_(base.arity()), vertices_(arity_ - 1, universe, base.row_count() + steps.size()) {
+    base.for_each_row([&](const Id* prefix, const Row& /*row*/) { vertices_.number(prefix); });
+    edges_ = edges_of(steps, vertices_, reversed);
+    rows_.resize(vertices_.count());
+    base.for_each_row(
+        [&](const Id* prefix, const Row& row) { rows_[vertices_.find(prefix)] = row; });
+    if (blocked == nullptr) return;
+    blocked_.resize(vertices_.count());
+    changed_.resize(vertices_.count());
+    blocked->for_each_row([&](const Id* prefix, const Row& row) {
+      if (const int vertex = vertices_.find(prefix); vertex >= 0) blocked_[vertex] = row;
+    });
+  }
+
+  Relation run() {
+    components_ = find_components(edges_);
+    last_reader_.assign(components_.members.size(), -1);
+    is_shared_.assign(components_.members.size(), true);
+    for (int component = 0; component < length(last_reader_); ++component) {
+      const Span<const int> members = components_.members[component];
+      is_shared_[component] =
+          blocked_.empty() || std::all_of(members.begin(), members.end(),
+                                          [&](int member) { return blocked_[member].empty(); });
+      is_shared_[component] ? share_row(component) : sweep(members);
+    }
+    Relation closure(arity_);
+    std::vector<Id> prefix(arity_);
+    for (int vertex = 0; vertex < length(rows_); ++vertex) {
+      vertices_.get(vertex, prefix.data());
+      closure.add_row(prefix.data(), rows_[vertex]);
+    }
+    return closure;
+  }
+
+ private:
+  void share_row(int component) {
+    last_reader_[component] = component;
+    for (const int member : components_.members[component]) {
+      sum_.add(rows_[member]);
+      for (const int target : edges_[member]) {
+        const int reached = components_.of_vertex[target];
+        if (std::exchange(last_reader_[reached], component) == component && is_shared_[reached]) {
+          continue;
+        }
         poll_now_and_then();
-        sum.add(rows[reached]);
+        sum_.add(rows_[target]);
       }
     }
-    rows[component] = sum.take();
-    for (const int member : components.members[component]) {
-      vertices.get(member, prefix.data());
-      closure.add_row(prefix.data(), rows[component]);
+    const Row row = sum_.take();
+    for (const int member : components_.members[component]) rows_[member] = row;
+  }
+
+  /// To and fro, since a cycle has no order in which each vertex follows its successors.
+  void sweep(Span<const int> members) {
+    for (int round = 1, last_change = 1; round <= last_change + 1; ++round) {
+      for (Index k = 0; k < members.size(); ++k) {
+        const int vertex = members[round % 2 == 1 ? k : members.size() - 1 - k];
+        const Span<const int> targets = edges_[vertex];
+        const auto is_newer = [&](int target) {
+          return changed_[target] >= round - 1 &&
+                 components_.of_vertex[target] == components_.of_vertex[vertex];
+        };
+        if (round > 1 && std::none_of(targets.begin(), targets.end(), is_newer)) continue;
+        poll_now_and_then();
+        for (const int target : targets) sum_.add(rows_[target]);
+        Row row = united(rows_[vertex], difference(sum_.take(), blocked_[vertex]));
+        if (row.count() == rows_[vertex].count()) continue;
+        rows_[vertex] = std::move(row);
+        changed_[vertex] = last_change = round;
+      }
     }
   }
-  return closure;
-}
+
+  int arity_;
+  Vertices vertices_;
+  Lists<int> edges_;
+  Components components_;
+  CountedVector<Row> rows_, blocked_;
+  /// For each vertex, the last round of its sweep in which its row grew.
+  CountedVector<int> changed_;
+  CountedVector<int> last_reader_;
+  std::vector<bool> is_shared_;
+  RowSum sum_;
+};
 
 /// The selective product: a search from each row of a matrix.
-Relation push_rows(const Relation& base, const Relation& steps, Index universe) {
+Relation push_rows(const Relation& base, const Relation& steps) {
   Relation closure(2);
-  std::vector<Word> seen(universe / 64 + 1);
+  RowSum seen;
   std::vector<Id> waiting;
   const auto visit = [&](Id id) {
-    const Word bit = Word{1} << (id % 64);
-    if ((seen[id / 64] & bit) == 0) waiting.push_back(id);
-    seen[id / 64] |= bit;
+    if (seen.mark(id)) waiting.push_back(id);
   };
   base.for_each_row([&](const Id* source, const Row& row) {
     row.for_each(visit);
@@ -121,21 +177,21 @@ Relation push_rows(const Relation& base, const Relation& steps, Index universe) 
       waiting.pop_back();
       if (next.exists()) next.row->for_each(visit);
     }
-    closure.add_row(source, Row::from_words(0, {seen.data(), length(seen)}));
-    std::fill(seen.begin(), seen.end(), 0);
+    closure.add_row(source, seen.take());
   });
   return closure;
 }
 
 }  // namespace
 
-Relation linear_closure(const Relation& base, const Relation& steps, int carried, Index universe) {
+Relation linear_closure(const Relation& base, const Relation& steps, const Relation* blocked,
+                        int carried, Index universe) {
   const int last = base.arity() - 1;
-  if (carried == last) return pull_rows(base, steps, false, universe);
-  if (last == 1 && base.row_count() <= kFewSources) return push_rows(base, steps, universe);
+  if (carried == last) return RowPuller(base, steps, blocked, false, universe).run();
+  if (last == 1 && base.row_count() <= kFewSources) return push_rows(base, steps);
   // E followed by any number of E is the same from either end.
-  if (last == 1 && base.size() == steps.size() && (&base == &steps || base.includes(steps))) {
-    return pull_rows(base, steps, false, universe);
+  if (last == 1 && base.size() == steps.size() && difference(steps, base).empty()) {
+    return RowPuller(base, steps, nullptr, false, universe).run();
   }
   Columns carried_last(base.arity());
   std::iota(carried_last.begin(), carried_last.end(), 0);
@@ -143,7 +199,8 @@ Relation linear_closure(const Relation& base, const Relation& steps, int carried
   std::rotate(carried_last.begin() + carried, carried_last.begin() + carried + 1,
               carried_last.end());
   std::rotate(back.begin() + carried, back.end() - 1, back.end());
-  return rearrange(pull_rows(rearrange(base, carried_last), steps, true, universe), back);
+  return rearrange(RowPuller(rearrange(base, carried_last), steps, nullptr, true, universe).run(),
+                   back);
 }
 
 }  // namespace tprism

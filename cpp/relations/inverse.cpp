@@ -3,8 +3,9 @@
 #include <Eigen/LU>
 #include <vector>
 
-#include "relations/row_sum.hpp"
+#include "facts/row_sum.hpp"
 #include "support/error.hpp"
+#include "support/key_index.hpp"
 #include "support/parallel.hpp"
 
 namespace tprism {

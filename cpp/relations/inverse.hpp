@@ -1,6 +1,6 @@
 #pragma once
 
-#include "relations/relation.hpp"
+#include "facts/relation.hpp"
 
 namespace tprism {
 

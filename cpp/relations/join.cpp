@@ -3,8 +3,8 @@
 #include <atomic>
 #include <deque>
 
+#include "facts/row_collector.hpp"
 #include "relations/join_plan.hpp"
-#include "relations/row_collector.hpp"
 #include "support/parallel.hpp"
 
 namespace tprism {
@@ -12,6 +12,9 @@ namespace {
 
 using Limits = JoinPlan::Limits;
 using Place = Relation::Place;
+
+/// A test needs Prolog, which only the calling thread may ask.
+struct Undecided : std::exception {};
 
 /// One thread's pass through the nested loops.
 class Walker {
@@ -26,6 +29,7 @@ class Walker {
         collector_(result_.relation) {}
 
   void run() {
+    is_alone_ = true;
     if (plan_.row_level >= 0) return enter(0);
     if (has_solution(0)) result_.relation.add_row(nullptr, Row::of(0));
   }
@@ -67,12 +71,12 @@ class Walker {
     const Place matrix = places_[uses[uses[0].is_last ? 1 : 0].place];
     if (selector.count() > 4 * matrix.count()) {
       for (Index k = 0; k < matrix.count(); ++k) {
-        if (selector.contains(matrix.branch->keys.keys()[k])) sum_.add(matrix.branch->rows[k]);
+        if (selector.contains(matrix.branch->keys()[k])) sum_.add(matrix.branch->child<Row>(k));
       }
     } else {
       selector.for_each([&](Id id) {
-        if (const int number = matrix.branch->keys.find(id); number >= 0)
-          sum_.add(matrix.branch->rows[number]);
+        if (const int number = matrix.branch->find(id); number >= 0)
+          sum_.add(matrix.branch->child<Row>(number));
       });
     }
     if (std::min(selector.count(), matrix.count()) > 256) poll();
@@ -105,7 +109,7 @@ class Walker {
     if (!limits.same.empty()) return test(values_[limits.same[0]]);
     const Place source = smallest(limits);
     if (source.row != nullptr) return source.row->any_of(test);
-    return std::any_of(source.branch->keys.keys().begin(), source.branch->keys.keys().end(), test);
+    return std::any_of(source.branch->keys().begin(), source.branch->keys().end(), test);
   }
 
   /// Moves the level's factors on to `id`, and says whether it is within the limits.
@@ -136,7 +140,10 @@ class Walker {
     return std::all_of(limits.tests.begin(), limits.tests.end(), [&](const Condition& test) {
       arguments_.clear();
       for (const int level : test.variables) arguments_.push_back(values_[level]);
-      return test.holds(arguments_.data());
+      if (is_alone_) return test.passes(arguments_.data());
+      const std::optional<bool> known = test.decide(arguments_.data());
+      if (!known) throw Undecided();
+      return *known;
     });
   }
 
@@ -202,6 +209,7 @@ class Walker {
 
   const JoinPlan& plan_;
   bool only_count_;
+  bool is_alone_ = false;
   std::vector<Place> places_;
   std::vector<Id> values_, prefix_, arguments_, found_;
   Joined result_;
@@ -231,23 +239,35 @@ void share_out(std::deque<Walker>& walkers) {
   });
 }
 
+Joined run_walkers(const JoinPlan& plan, int arity, bool only_count, int threads) {
+  std::deque<Walker> walkers;
+  for (int k = 0; k < threads; ++k) walkers.emplace_back(plan, arity, only_count);
+  threads == 1 ? walkers[0].run() : share_out(walkers);
+  Joined joined = std::move(walkers[0].result());
+  for (int k = 1; k < threads; ++k) {
+    joined.relation.merge(walkers[k].result().relation);
+    joined.counted += walkers[k].result().counted;
+  }
+  return joined;
+}
+
 }  // namespace
 
 Joined join(const Query& query, const VariableOrder& order, bool only_count) {
   const JoinPlan plan = plan_join(query, order.variables);
-  const bool is_divisible = plan.group_level > 0 && !plan.has_tests;
+  const auto arity = static_cast<int>(query.output.size());
+  const bool is_divisible =
+      plan.group_level > 0 &&
+      std::all_of(query.conditions.begin(), query.conditions.end(), [](const Condition& condition) {
+        return condition.kind != Condition::Kind::Test || condition.decide;
+      });
   const int threads =
       is_divisible ? threads_for(static_cast<Index>(std::min(order.cost / 4, 1e15))) : 1;
-  std::deque<Walker> walkers;
-  for (int k = 0; k < threads; ++k)
-    walkers.emplace_back(plan, static_cast<int>(query.output.size()), only_count);
-  threads == 1 ? walkers[0].run() : share_out(walkers);
-  Joined joined = std::move(walkers[0].result());
-  for (int k = 1; k < threads; ++k) {
-    joined.relation.add(walkers[k].result().relation);
-    joined.counted += walkers[k].result().counted;
+  try {
+    return run_walkers(plan, arity, only_count, threads);
+  } catch (const Undecided&) {
+    return run_walkers(plan, arity, only_count, 1);
   }
-  return joined;
 }
 
 }  // namespace tprism

@@ -39,7 +39,7 @@ void add_condition(JoinPlan& plan, const Condition& condition, const Variables& 
     return plan.levels[*latest].same.push_back(*earliest);
   JoinPlan::Limits& limits = is_mask(plan, levels) ? plan.mask : plan.levels[*latest];
   if (condition.kind == Condition::Kind::Different) return limits.different.push_back(*earliest);
-  limits.tests.push_back({condition.kind, levels, condition.holds});
+  limits.tests.push_back({condition.kind, levels, condition.holds, condition.decide});
 }
 
 bool has_only_factors(const JoinPlan::Limits& limits, Index count) {

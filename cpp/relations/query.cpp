@@ -8,12 +8,6 @@
 namespace tprism {
 namespace {
 
-void include(Variables& set, const Variables& more) {
-  for (const int variable : more) {
-    if (!has(set, variable)) set.push_back(variable);
-  }
-}
-
 bool meets(const Variables& left, const Variables& right) {
   return std::any_of(right.begin(), right.end(), [&](int variable) { return has(left, variable); });
 }
@@ -60,11 +54,11 @@ class Pipeline {
  public:
   explicit Pipeline(Query query) : rest_(std::move(query)) {
     current_.universe = rest_.universe;
-    include(wanted_, rest_.output);
+    include(output_, rest_.output);
   }
 
   /// Returns the variables of the result's columns too.
-  std::pair<Joined, Variables> run(bool only_count) {
+  std::pair<Joined, Variables> run(bool keeps_output_order, bool only_count) {
     while (true) {
       take_next();
       if (is_empty_) return nothing();
@@ -81,13 +75,13 @@ class Pipeline {
       }
       bound_ = variables;
     }
-    current_.output = wanted_;
-    return run_current(!only_count, only_count);
+    current_.output = output_;
+    return run_current(keeps_output_order, only_count);
   }
 
  private:
   std::pair<Joined, Variables> nothing() const {
-    return {{Relation(static_cast<int>(wanted_.size()))}, wanted_};
+    return {{Relation(static_cast<int>(output_.size()))}, output_};
   }
 
   std::pair<Joined, Variables> run_current(bool keeps_output_order, bool only_count) const {
@@ -150,7 +144,7 @@ class Pipeline {
   }
 
   Variables still_needed(const Variables& variables) const {
-    Variables needed = wanted_;
+    Variables needed = output_;
     for (const Factor& factor : rest_.factors) include(needed, factor.variables);
     for (const Condition& condition : rest_.conditions) include(needed, condition.variables);
     Variables live;
@@ -161,7 +155,7 @@ class Pipeline {
 
   Query rest_;
   Query current_;
-  Variables wanted_;
+  Variables output_;
   Variables bound_;
   bool is_empty_ = false;
 };
@@ -189,15 +183,23 @@ RelationPtr solve(Query query) {
         rearrange(*only.relation, columns_for(output, only.variables)));
   }
   if (RelationPtr product = product_on_gpu(query)) return product;
-  auto [joined, variables] = Pipeline(std::move(query)).run(false);
+  auto [joined, variables] = Pipeline(std::move(query)).run(true, false);
   if (variables == output) return std::make_shared<Relation>(std::move(joined.relation));
   return std::make_shared<Relation>(rearrange(joined.relation, columns_for(output, variables)));
+}
+
+Factor solve_in_any_order(Query query) {
+  if (!simplify(query))
+    return {share(Relation(static_cast<int>(query.output.size()))), query.output};
+  if (is_one_relation(query)) return query.factors[0];
+  auto [joined, variables] = Pipeline(std::move(query)).run(false, false);
+  return {share(std::move(joined.relation)), variables};
 }
 
 Index count_solutions(Query query) {
   if (!simplify(query)) return 0;
   if (is_one_relation(query)) return query.factors[0].relation->size();
-  const Joined joined = Pipeline(std::move(query)).run(true).first;
+  const Joined joined = Pipeline(std::move(query)).run(false, true).first;
   return joined.counted + joined.relation.size();
 }
 

@@ -3,7 +3,8 @@
 #include <functional>
 #include <vector>
 
-#include "relations/relation.hpp"
+#include "facts/relation.hpp"
+#include "terms/builtins.hpp"
 
 namespace tprism {
 
@@ -22,8 +23,15 @@ struct Condition {
   enum class Kind { Same, Different, Test };
   Kind kind = Kind::Same;
   Variables variables;
-  /// A Test takes its variables' values. It runs on the calling thread only.
+  /// A Test takes its variables' values. `holds` runs on the calling thread only, where `decide`
+  /// is missing or cannot tell.
   std::function<bool(const Id*)> holds;
+  Comparison decide = nullptr;
+
+  bool passes(const Id* values) const {
+    const std::optional<bool> known = decide ? decide(values) : std::nullopt;
+    return known ? *known : holds(values);
+  }
 };
 
 /// An einsum in the Boolean semiring. Every variable occurs in some factor that is not negated.
@@ -50,6 +58,12 @@ inline bool covers(const Variables& whole, const Variables& part) {
   return std::all_of(part.begin(), part.end(), [&](int variable) { return has(whole, variable); });
 }
 
+inline void include(Variables& set, const Variables& more) {
+  for (const int variable : more) {
+    if (!has(set, variable)) set.push_back(variable);
+  }
+}
+
 /// The factor's columns, in the order in which `order` has their variables.
 inline Columns columns_in_order(const Variables& variables, const Variables& order) {
   Columns columns;
@@ -62,6 +76,9 @@ inline Columns columns_in_order(const Variables& variables, const Variables& ord
 /// The relation of the output's variables, which may repeat. Products are taken a few factors at
 /// a time, and each sums out the variables that are no longer needed.
 RelationPtr solve(Query query);
+
+/// The same over distinct variables, in the order of columns that costs least.
+Factor solve_in_any_order(Query query);
 
 /// The size of that relation, which is stored only if it must be.
 Index count_solutions(Query query);

@@ -10,173 +10,180 @@
 namespace tprism {
 namespace {
 
-/// Starting a closure again costs less than adding more than this share of its steps.
-constexpr Index kStepsPerAddition = 50;
+/// What it takes for the head to keep the best value under each prefix.
+Delta improvements(const Head& head, const Relation& candidates) {
+  const Relation& held = *head.store->current();
+  Relation better(held.arity());
+  Relation worse(held.arity());
+  candidates.for_each_row([&](const Id* prefix, const Row& row) {
+    poll_now_and_then();
+    const Row* const own = held.place_of(prefix, held.arity() - 1).row;
+    const Id before = own != nullptr && !own->empty() ? own->single() : Terms::kAbsent;
+    Id best = before;
+    row.for_each([&](Id id) {
+      if (best == Terms::kAbsent || (id != best && head.is_better(id, best))) best = id;
+    });
+    if (best == before) return;
+    better.add_row(prefix, Row::of(best));
+    if (before != Terms::kAbsent) worse.add_row(prefix, *own);
+  });
+  return {share(std::move(better)), share(std::move(worse))};
+}
 
-void gather(RelationPtr& sum, const RelationPtr& more) {
-  if (sum) {
-    add_to(sum, more);
-  } else {
-    sum = more;
-  }
+Delta grow(const Head& head, const RelationPtr& derived) {
+  Delta made(derived->arity());
+  if (head.is_better) return head.store->apply(improvements(head, *derived));
+  made.added = head.store->grow(derived);
+  return made;
 }
 
 }  // namespace
 
-void Rule::check() const {
-  Variables bound;
-  bool is_sound = length(output) == head->arity();
-  for (const Literal& literal : body) {
-    is_sound = is_sound && length(literal.variables) == literal.store->arity();
-    if (!literal.negated)
-      bound.insert(bound.end(), literal.variables.begin(), literal.variables.end());
+Stratum::Stratum(std::vector<Head> heads, std::vector<Rule> rules, Method method)
+    : heads_(std::move(heads)),
+      rules_(std::move(rules)),
+      method_(std::move(method)),
+      readers_(heads_.size()) {
+  for (int number = 0; number < length(heads_); ++number) {
+    numbers_[heads_[number].store.get()] = number;
+    seen_[heads_[number].store.get()] = 0;
   }
-  const auto is_safe = [&](const auto& item) { return covers(bound, item.variables); };
-  if (!is_sound || !covers(bound, output) || !std::all_of(body.begin(), body.end(), is_safe) ||
-      !std::all_of(conditions.begin(), conditions.end(), is_safe)) {
-    throw Error(Fault::Mismatch, "a rule is unsafe, or does not fit its relations");
-  }
-}
-
-Query Rule::query(Index universe) const {
-  Query query{{}, conditions, output, universe};
-  for (const Literal& literal : body) {
-    query.factors.push_back({literal.store->current(), literal.variables, literal.negated});
-  }
-  return query;
-}
-
-bool Stratum::is_head(const Store* store) const {
-  return std::any_of(heads_.begin(), heads_.end(),
-                     [store](const StorePtr& head) { return head.get() == store; });
-}
-
-bool Stratum::is_read(const Store* store) const {
-  for (const Rule& rule : rules_) {
-    for (const Rule::Literal& literal : rule.body) {
-      if (literal.store.get() == store) return true;
+  const auto read = [this](const StorePtr& store) {
+    store->expect_readers();
+    seen_[store.get()] = 0;
+  };
+  for (int number = 0; number < length(rules_); ++number) {
+    const Rule& rule = rules_[number];
+    for (int k = 0; k < length(rule.body); ++k) {
+      const int head = number_of(rule.body[k].store);
+      head < 0 ? read(rule.body[k].store) : readers_[head].push_back({number, k});
     }
+    if (rule.aggregated) read(rule.aggregated);
   }
-  return false;
+}
+
+int Stratum::number_of(const StorePtr& store) const {
+  const auto found = numbers_.find(store.get());
+  return found == numbers_.end() ? -1 : found->second;
 }
 
 bool Stratum::is_current() const {
   const auto is_unchanged = [](const auto& entry) {
     return entry.first->version() == entry.second;
   };
-  return !seen_.empty() && std::all_of(seen_.begin(), seen_.end(), is_unchanged);
+  return is_solved_ && std::all_of(seen_.begin(), seen_.end(), is_unchanged);
 }
 
 void Stratum::update(Index universe) {
+  if (is_running_) throw Error(Fault::Busy, "a relation is needed to compute itself");
   if (is_current()) return;
+  universe_ = universe;
+  is_running_ = true;
   try {
-    if (std::optional<Relations> news = additions()) {
-      propagate(std::move(*news), universe, true);
-    } else {
-      compute(universe);
-    }
+    const std::optional<Changes> changed = changes();
+    // A goal that the rules call may change an earlier store, which the next update then sees.
+    for (auto& [store, version] : seen_) version = store->version();
+    if (!changed || !may_maintain(*changed) || !maintain(*changed)) compute();
   } catch (...) {
-    seen_.clear();
-    for (const StorePtr& head : heads_) head->clear();
+    is_solved_ = is_running_ = false;
+    for (const Head& head : heads_) head.store->clear();
     throw;
   }
-  for (const StorePtr& head : heads_) seen_[head.get()] = head->version();
-  for (const Rule& rule : rules_) {
-    for (const Rule::Literal& literal : rule.body)
-      seen_[literal.store.get()] = literal.store->version();
-  }
+  for (const Head& head : heads_) seen_[head.store.get()] = head.store->version();
+  is_solved_ = true;
+  is_running_ = false;
 }
 
-/// Nothing, if the stratum must start again.
-std::optional<Stratum::Relations> Stratum::additions() const {
-  if (seen_.empty() || method_.kind == Method::Kind::Inverse) return std::nullopt;
-  Relations news;
-  for (const auto& [store, version] : seen_) {
-    if (store->version() == version) continue;
-    if (is_head(store) || !(news[store] = store->added_since(version))) return std::nullopt;
+void Stratum::compute() {
+  const Clock::time_point start = Clock::now();
+  std::vector<std::optional<Relation>> before(heads_.size());
+  for (Index k = 0; k < length(heads_); ++k) {
+    Store& store = *heads_[k].store;
+    if (store.has_readers() && !store.current()->empty()) before[k].emplace(*store.current());
+    store.overwrite(share(Relation(store.arity())));
   }
-  for (const Rule& rule : rules_) {
-    for (const Rule::Literal& literal : rule.body) {
-      if (literal.negated && news.count(literal.store.get()) > 0) return std::nullopt;
+  solve_from_nothing();
+  effort_ = Clock::now() - start;
+  for (Index k = 0; k < length(heads_); ++k) {
+    Store& store = *heads_[k].store;
+    if (before[k]) {
+      store.announce_difference(*before[k]);
+    } else {
+      store.reset(store.current());
     }
   }
-  if (method_.kind == Method::Kind::Closure && news.count(method_.steps.get()) > 0 &&
-      (news[method_.steps.get()]->size() - 1) * kStepsPerAddition >
-          method_.steps->current()->size()) {
-    return std::nullopt;
-  }
-  return news;
 }
 
-void Stratum::compute(Index universe) {
-  for (const StorePtr& head : heads_) head->clear();
+void Stratum::solve_from_nothing() {
   if (method_.kind == Method::Kind::Inverse) {
-    return heads_[0]->reset(std::make_shared<Relation>(paths_by_inverse(*method_.base->current())));
+    return heads_[0].store->overwrite(share(paths_by_inverse(*method_.base->current())));
   }
   if (method_.kind == Method::Kind::Closure) {
-    return heads_[0]->reset(std::make_shared<Relation>(linear_closure(
-        *method_.base->current(), *method_.steps->current(), method_.carried, universe)));
+    const Relation* blocked = method_.blocked ? method_.blocked->current().get() : nullptr;
+    return heads_[0].store->overwrite(share(linear_closure(
+        *method_.base->current(), *method_.steps->current(), blocked, method_.carried, universe_)));
   }
-  Relations news;
-  for (const Rule& rule : rules_) gather(news[rule.head.get()], solve(rule.query(universe)));
-  for (const StorePtr& head : heads_) {
-    if (news.count(head.get()) == 0) continue;
-    // A head would keep up for ever the arrangements that only the first round needs.
-    const RelationPtr& first = news[head.get()];
-    head->reset(is_read(head.get()) ? std::make_shared<Relation>(*first) : first);
+  Relations derived(heads_.size());
+  for (const Rule& rule : rules_) gather(derived, rule, rule.query(universe_));
+  propagate(std::move(derived), nullptr);
+}
+
+void Stratum::gather(Relations& sums, const Rule& rule, Query join) const {
+  const RelationPtr more = rule.derive(std::move(join));
+  if (more->empty()) return;
+  RelationPtr& sum = sums[number_of(rule.head)];
+  if (sum) {
+    merge_into(sum, more);
+  } else {
+    sum = more;
   }
-  propagate(std::move(news), universe, false);
+}
+
+Query Stratum::round_query(const Rule& rule) const {
+  Query join = rule.query(universe_);
+  join.is_round = true;
+  for (Factor& factor : join.factors) factor.uses = rounds_;
+  return join;
 }
 
 /// A GPU's rounds cost the same whatever is new, so they suit dense results and few rounds.
 bool Stratum::suits_gpu() const {
   constexpr Index kManyRows = 1024;
-  return std::any_of(heads_.begin(), heads_.end(), [&](const StorePtr& head) {
-    const Index rows = head->current()->row_count();
+  return std::any_of(heads_.begin(), heads_.end(), [&](const Head& head) {
+    const Relation& held = *head.store->current();
+    const Index rows = held.row_count();
     return rows >= kManyRows &&
-           (method_.kind == Method::Kind::Squaring || head->current()->size() / rows >= rows / 64);
+           (method_.kind == Method::Kind::Squaring || held.size() / rows >= rows / 64);
   });
 }
 
-/// Semi-naive iteration: each round derives only what uses something new from the round before.
-/// If the stores must remember the additions, they get them as one change, however many rounds.
-void Stratum::propagate(Relations news, Index universe, bool remembers) {
-  Relations total;
-  bool may_move = !remembers;
-  while (!news.empty()) {
+/// Semi-naive iteration: each round derives only what uses the delta of the round before. `made`,
+/// if it is given, gets the changes to each head.
+void Stratum::propagate(Relations derived, std::vector<Delta>* made) {
+  const auto is_plain = [](const Head& head) { return !head.is_better; };
+  bool may_move = made == nullptr && std::all_of(heads_.begin(), heads_.end(), is_plain);
+  while (true) {
     poll();
+    std::vector<std::pair<int, RelationPtr>> deltas;
+    for (int head = 0; head < length(heads_); ++head) {
+      if (!derived[head]) continue;
+      const Delta delta = grow(heads_[head], std::exchange(derived[head], nullptr));
+      if (made != nullptr) (*made)[head].append(delta);
+      if (!delta.added->empty() && !readers_[head].empty()) deltas.emplace_back(head, delta.added);
+    }
+    if (deltas.empty()) return;
     if (const Accelerator* gpu = may_move ? accelerator_for(suits_gpu()) : nullptr) {
       if (fixpoint_on_gpu(*gpu, heads_, rules_)) return;
       may_move = false;
     }
     ++rounds_;
-    Relations derived;
-    derive_from(news, universe, derived);
-    news.clear();
-    for (const StorePtr& head : heads_) {
-      const auto found = derived.find(head.get());
-      if (found == derived.end()) continue;
-      RelationPtr added = head->grow(found->second);
-      if (added->empty()) continue;
-      if (remembers) gather(total[head.get()], added);
-      news[head.get()] = std::move(added);
-    }
-  }
-  for (const StorePtr& head : heads_) {
-    if (total.count(head.get()) > 0) head->announce(total[head.get()]);
-  }
-}
-
-void Stratum::derive_from(const Relations& news, Index universe, Relations& derived) {
-  for (const Rule& rule : rules_) {
-    for (Index k = 0; k < length(rule.body); ++k) {
-      const auto found = news.find(rule.body[k].store.get());
-      if (found == news.end()) continue;
-      Query query = rule.query(universe);
-      query.is_round = true;
-      for (Factor& factor : query.factors) factor.uses = rounds_;
-      query.factors[k] = {found->second, rule.body[k].variables};
-      gather(derived[rule.head.get()], solve(std::move(query)));
+    for (const auto& [head, delta] : deltas) {
+      for (const auto [number, literal] : readers_[head]) {
+        const Rule& rule = rules_[number];
+        Query join = round_query(rule);
+        join.factors[literal] = {delta, rule.body[literal].variables};
+        gather(derived, rule, std::move(join));
+      }
     }
   }
 }

@@ -1,30 +1,13 @@
 #pragma once
 
+#include <chrono>
 #include <map>
 #include <optional>
 #include <vector>
 
-#include "relations/query.hpp"
-#include "relations/store.hpp"
+#include "relations/rule.hpp"
 
 namespace tprism {
-
-struct Rule {
-  struct Literal {
-    StorePtr store;
-    Variables variables;
-    bool negated = false;
-  };
-  StorePtr head;
-  Variables output;
-  std::vector<Literal> body;
-  std::vector<Condition> conditions;
-
-  /// Throws unless the arities fit and each variable is in a literal that is not negated.
-  void check() const;
-  /// Over the stores' present contents.
-  Query query(Index universe) const;
-};
 
 /// How a stratum is solved from nothing. Closure and Inverse say that its one relation is the
 /// linear_closure, or the paths_by_inverse, of earlier ones. Squaring is an iteration that
@@ -34,36 +17,70 @@ struct Method {
   Kind kind = Kind::Iteration;
   StorePtr base, steps;
   int carried = 0;
+  /// Tuples that no step of the closure gives, if any.
+  StorePtr blocked = nullptr;
 };
 
-/// Rules that are solved together, as a least fixpoint. They may negate only earlier strata.
+struct Head {
+  StorePtr store;
+  /// If it is given, only the best value of the last column is kept for each of the others.
+  std::function<bool(Id, Id)> is_better = nullptr;
+};
+
+/// Rules that are solved together, as a least fixpoint. They may negate and aggregate only earlier
+/// strata.
 class Stratum {
  public:
-  Stratum(std::vector<StorePtr> heads, std::vector<Rule> rules, Method method)
-      : heads_(std::move(heads)), rules_(std::move(rules)), method_(std::move(method)) {}
+  Stratum(std::vector<Head> heads, std::vector<Rule> rules, Method method);
 
-  /// Brings the heads up to date with the earlier stores. After mere additions, it works from
-  /// those. If it throws, the heads are left empty and the next call starts again.
+  /// Brings the heads up to date with the earlier stores, from their changes where that is cheaper
+  /// than starting again. If it throws, the heads are left empty and the next call starts again.
   void update(Index universe);
   bool is_current() const;
 
  private:
-  using Relations = std::map<const Store*, RelationPtr>;
+  using Clock = std::chrono::steady_clock;
+  /// One for each head, and null where there is nothing.
+  using Relations = std::vector<RelationPtr>;
+  using Changes = std::map<const Store*, Delta>;
 
-  bool is_head(const Store* store) const;
-  bool is_read(const Store* store) const;
-  std::optional<Relations> additions() const;
+  /// A literal that reads a head.
+  struct Reader {
+    int rule;
+    int literal;
+  };
+
+  int number_of(const StorePtr& store) const;
+  void gather(Relations& sums, const Rule& rule, Query join) const;
+  Query round_query(const Rule& rule) const;
+
+  void compute();
+  void solve_from_nothing();
   bool suits_gpu() const;
-  void compute(Index universe);
-  void propagate(Relations news, Index universe, bool remembers);
-  void derive_from(const Relations& news, Index universe, Relations& derived);
+  void propagate(Relations derived, std::vector<Delta>* made);
 
-  std::vector<StorePtr> heads_;
+  // In maintenance.cpp.
+  std::optional<Changes> changes() const;
+  bool may_maintain(const Changes& changes) const;
+  bool maintain(const Changes& changes);
+  std::optional<Relations> overdelete(const Changes& changes);
+  void gather_lost(Relations& sums, const Rule& rule, const Query& join, int fixed,
+                   const Changes& changes) const;
+  void gather_gained(Relations& sums, const Rule& rule, const Changes& changes) const;
+
+  std::vector<Head> heads_;
   std::vector<Rule> rules_;
   Method method_;
-  /// The versions of all its stores after the last update; empty before the first.
+  std::map<const Store*, int> numbers_;
+  std::vector<std::vector<Reader>> readers_;
+  /// All its stores, with their versions as of the last update.
   std::map<const Store*, Index> seen_;
+  bool is_solved_ = false;
+  bool is_running_ = false;
+  Index universe_ = 1;
   Index rounds_ = 0;
+  /// About what starting again would take.
+  Clock::duration effort_{};
 };
 
 }  // namespace tprism

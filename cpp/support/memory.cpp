@@ -2,6 +2,7 @@
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <cstdlib>
 #include <new>
@@ -16,6 +17,20 @@ namespace {
 
 std::atomic<Index> held{0};
 std::atomic<Index> peak{0};
+
+/// Bytes that a thread has counted and not yet used. Threads that counted each small block at once
+/// would wait for each other.
+struct Credit {
+  static constexpr Index kStep = 1 << 13;
+  Index bytes = 0;
+
+  Credit() = default;
+  Credit(const Credit&) = delete;
+  Credit& operator=(const Credit&) = delete;
+  ~Credit() { held -= std::exchange(bytes, 0); }
+};
+
+thread_local Credit credit;
 
 }  // namespace
 
@@ -35,21 +50,32 @@ void take_bytes(Index bytes) {
 
 void give_bytes(Index bytes) { held -= bytes; }
 
-MemoryUse memory_use() { return {held, peak}; }
+MemoryUse memory_use() {
+  held -= std::exchange(credit.bytes, 0);
+  return {held, peak};
+}
 
 Index physical_memory() { return Index{sysconf(_SC_PHYS_PAGES)} * sysconf(_SC_PAGESIZE); }
 
 void* allocate_counted(Index bytes) {
-  take_bytes(bytes);
+  Index& own = credit.bytes;
+  if (own < bytes) {
+    const Index more = std::max(bytes, Credit::kStep);
+    take_bytes(more);
+    own += more;
+  }
   void* data = std::malloc(bytes);
+  if (data == nullptr) held -= bytes;
+  own -= bytes;
   if (data != nullptr) return data;
-  held -= bytes;
   throw std::bad_alloc();
 }
 
 void release_counted(void* data, Index bytes) noexcept {
   std::free(data);
-  held -= bytes;
+  Index& own = credit.bytes;
+  own += bytes;
+  if (own > 2 * Credit::kStep) held -= std::exchange(own, Credit::kStep) - Credit::kStep;
 }
 
 Reservation::Reservation(Index bytes) : bytes_(bytes) { take_bytes(bytes); }

@@ -60,6 +60,24 @@ struct CountingAllocator {
 template <class T>
 using CountedVector = std::vector<T, CountingAllocator<T>>;
 
+/// A counted array of numbers that are written before they are read, and so need no clearing.
+template <class T>
+class Uninitialized {
+ public:
+  explicit Uninitialized(Index count)
+      : bytes_((count + 1) * Index{sizeof(T)}), data_(static_cast<T*>(allocate_counted(bytes_))) {}
+  Uninitialized(const Uninitialized&) = delete;
+  Uninitialized& operator=(const Uninitialized&) = delete;
+  ~Uninitialized() { release_counted(data_, bytes_); }
+
+  T* data() const { return data_; }
+  T& operator[](Index position) const { return data_[position]; }
+
+ private:
+  Index bytes_;
+  T* data_;
+};
+
 /// A product of sizes. One that no machine could hold is a Memory fault, not an overflow.
 Index checked_product(Index left, Index right);
 

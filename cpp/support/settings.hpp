@@ -22,6 +22,22 @@ struct Settings {
 /// The calling thread's settings, since Prolog flags are per thread too.
 Settings& settings();
 
+/// While it lives, the calling thread hears no interrupt and has no memory limit. It is for
+/// changes that must not be left half done.
+class Unlimited {
+ public:
+  Unlimited() {
+    settings().memory_limit = std::numeric_limits<Index>::max();
+    settings().check_interrupt = nullptr;
+  }
+  Unlimited(const Unlimited&) = delete;
+  Unlimited& operator=(const Unlimited&) = delete;
+  ~Unlimited() { settings() = before_; }
+
+ private:
+  Settings before_ = settings();
+};
+
 /// Gives the user a chance to stop. In a team, only the calling thread hears.
 inline void poll() {
   if (const auto check = settings().check_interrupt) check();

@@ -30,9 +30,9 @@ only option is `output_name=Name`, and a result otherwise keeps the name of its 
 :- use_module(library(lists), [last/2, reverse/2]).
 :- use_module(library(modules), [in_temporary_module/3]).
 :- use_module(library(option), [option/3]).
-:- use_module(datalog/database).
+:- use_module(program/cache).
 :- use_module(datalog/matrix).
-:- use_module(options).
+:- use_module(support/options).
 
 %!  init is det.
 %!  init(+Folder) is det.
@@ -62,7 +62,7 @@ compile(File, Database, Result, Options) :-
                                                 Module:Name/2],
                                                [Rows, Columns, Facts])
                                      ),
-                                     bmlp:forget_database(Module))),
+                                     bmlp:forget_module(Module))),
     maplist(matrix_count, Types, Counts),
     ignore(Sizes = Counts),
     result(Facts /\ product(Rows, Columns), Name, Types, Result, Options).

@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "relations/row_sum.hpp"
+#include "facts/row_sum.hpp"
 #include "relations/stratum.hpp"
 #include "support/random.hpp"
 #include "support/settings.hpp"

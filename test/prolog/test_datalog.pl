@@ -46,19 +46,21 @@ datalog(":- matrix_table p/1 as incremental.  p(X) :- q(a, X).
          :- table q(_, max).  q(a, X) :- n(X).", [3]).
 datalog(":- matrix_table p/1.  p(X) :- n(X), \\+ ( e(_, Y), Y > X ).", [3]).
 datalog(":- matrix_table p/1.", []).
+datalog(":- matrix_table p/1.  p(0).  p(Y) :- p(X), X < 2, Y is X + 1.", [0, 1, 2]).
+datalog(":- matrix_table p/1.  p(f(X)) :- e(X, 2).", [f(1)]).
+datalog(":- matrix_table p/1.  p(X) :- n(X), odd(X).  odd(X) :- X mod 2 =:= 1.", [1, 3]).
+datalog(":- matrix_table p/1.  p(X) :- n(X), last(X).  last(X) :- \\+ e(X, _).", [3]).
+datalog(":- matrix_table p/1.  p(X) :- n(X), any(X).  any(_).", [1, 2, 3]).
+datalog(":- matrix_table p/1.  p(0).  p(X) :- q(X).  q(Y) :- p(X), X < 1, Y is X + 1.", [0, 1]).
 
-falls_back(":- matrix_table p/1.\np(0).\np(Y) :- p(X), X < 2, Y is X + 1.", [0, 1, 2],
-           ['.pl:4', ' is ', 'not Datalog']).
 falls_back(":- matrix_table p/1.\np(X) :- \\+ e(X, 9), n(X).", [1, 2, 3], ['.pl:3', unsafe]).
-falls_back(":- matrix_table p/1.\np(f(X)) :- e(X, 2).", [f(1)], ['.pl:3', 'f(']).
 falls_back(":- matrix_table p/1.\np(X) :- n(X), !.", [1], ['.pl:3', '!']).
-falls_back(":- matrix_table p/1.\np(X) :- n(X), odd(X).\nodd(X) :- X mod 2 =:= 1.", [1, 3],
-           ['odd/1']).
-falls_back(":- matrix_table p/1.\np(X) :- n(X), last(X).\nlast(X) :- \\+ e(X, _).", [3], ['.pl:4']).
-falls_back(":- matrix_table p/1.\np(X) :- n(X), any(X).\nany(_).", [1, 2, 3], ['any/1']).
 falls_back(":- matrix_table p/1.\np(X) :- e(X, Y), tnot(p(Y)).", [2], ['.pl:3', 'p/1 -> p/1']).
-falls_back(":- matrix_table p/1.\np(0).\np(X) :- q(X).\nq(Y) :- p(X), X < 1, Y is X + 1.", [0, 1],
-           ['q/1']).
+falls_back(":- matrix_table p(sum).\np(X) :- n(X).", [6], [aggregates]).
+falls_back(":- matrix_table p/1.  :- table q/1.\np(1).  p(Y) :- q(X), e(X, Y).\nq(X) :- p(X).",
+           [1, 2, 3], ['q/1', 'table/1']).
+falls_back(":- matrix_table p/1.  p(1).  p(Y) :- g(G), call(G, X), e(X, Y).  g(p).", [1, 2, 3],
+           [recursive]).
 
 :- begin_tests(datalog).
 
@@ -72,7 +74,7 @@ test(fall_back, [forall(falls_back(Text, Expected, Parts)), Answers == Expected]
     forall(member(Part, ['p/1 falls back'|Parts]), assertion(sub_atom(Warning, _, _, _, Part))).
 
 test(tabled_answers_follow_the_database_too) :-
-    program(":- dynamic n/1.  n(1).  :- matrix_table p/1.  p(Y) :- n(X), Y is -X.", M),
+    program(":- dynamic n/1.  n(1).  :- matrix_table p/1.  p(Y) :- !, n(X), Y is -X.", M),
     warnings(answers(M, [-1]), [_]),
     assertz(M:n(2)),
     answers(M, [-2, -1]).

@@ -24,7 +24,7 @@ agrees(Seed, Size, Facts) :-
     module_with(table, Inputs, Predicates, Clauses, Theirs),
     forall(between(1, Facts, _), change(assertz, Size, Ours, Theirs)),
     forall(between(1, 5, _),
-           ( abolish_all_tables,
+           ( abolish_module_tables(Theirs),
              forall(( between(1, 3, _), member(Predicate, Predicates), maybe(0.7) ),
                     ( random_call(Size, Predicate, Goal),
                       same_answers(Goal, Ours, Theirs, Clauses) )),

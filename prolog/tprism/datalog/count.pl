@@ -10,12 +10,12 @@
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(solution_sequences), [distinct/2]).
-:- use_module('../engine').
-:- use_module('../predicates').
-:- use_module(clauses).
-:- use_module(definitions).
-:- use_module(once).
-:- use_module(table).
+:- use_module('../support/engine').
+:- use_module('../program/calls').
+:- use_module('../program/predicates').
+:- use_module('../program/stored').
+:- use_module('../rules/evaluate').
+:- use_module(answers).
 
 :- meta_predicate answer_count(0, -).
 
@@ -41,17 +41,16 @@ matrix_count(Module, Goal, Count) :-
     term_variables(Open, Variables),
     Open == Variables,
     !,
-    is_matrix_predicate(Home:Indicator),
-    matrix_answers(Home:Goal, stored(Store, Tuple)),
+    (   is_matrix_predicate(Home:Indicator)
+    ->  matrix_answers(Home:Goal, stored(Store, Tuple))
+    ;   stored_relation(Home:Indicator, Store, _),
+        Tuple =.. [t|Arguments]
+    ),
     store_count(Store, Tuple, Count).
 matrix_count(Module, Goal, Count) :-
-    temporary_name(Name),
+    goal_calls(Module, Goal, Calls),
+    once(( member(Predicate, Calls), is_matrix_predicate(Predicate) )),
+    \+ is_volatile(Calls),
     term_variables(Goal, Variables),
-    catch(body_rules(Name, Variables, Module:Goal, Rules), outside(_, _), fail),
-    once(( member(rule(_, _, Literals), Rules),
-           member(pos(pred(Predicate), _), Literals),
-           is_matrix_predicate(Predicate)
-         )),
-    Predicate = Database:_,
-    catch(with_relations(Database, Rules, [count(Name, Count)], _, true), error(Formal, Context),
+    catch(goal_relation(Module:Goal, Variables, Name, count(Name, Count)), error(Formal, Context),
           (   Formal = resource_error(_) -> throw(error(Formal, Context)) ; fail )).

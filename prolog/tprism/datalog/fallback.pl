@@ -1,74 +1,127 @@
 :- module(tprism_fallback,
-          [ prepare_fallback/1,
-            fallback_answer/1,
-            in_fallback/0
+          [ by_tabling/3,
+            is_being_tabled/1,
+            has_failed/3,
+            has_warned/1
           ]).
 
-/** <module> Ordinary tabling, for predicates that are not Datalog
+/** <module> Ordinary tabling, for what the engine cannot run
 
-Their clauses are copied, so that tnot/1 can be given a goal that is really tabled.
+Its tables are abolished when anything below them has changed. That is checked once in each _run_,
+which is a call from outside, since tabling must not lose the tables that it is filling.
 */
 
-:- use_module('../predicates').
-:- use_module(definitions).
+:- use_module('../program/cache').
+:- use_module('../program/calls').
+:- use_module('../program/changes').
+:- use_module('../program/hooks').
+:- use_module('../program/predicates').
+:- use_module('../rules/messages', []).
+:- use_module(plans).
 
-:- thread_local twin/2.                 % Head, Module
+:- meta_predicate by_tabling(+, +, 0).
 
-:- public negation/1.
-
-%!  prepare_fallback(+Predicate) is det.
+%!  by_tabling(+Why, +Predicate, :Tabled) is nondet.
 %
-%   Forgets the predicate's answers, and copies its clauses again.
+%   Calls Tabled, which uses Predicate's tables. Why is `tabled`, `tabled(Reason, Place)`, or
+%   `retabled(Reason, Place)` after the engine met an error. If tabling raises one too, that is the
+%   program's own, and there is nothing to warn of.
 
-prepare_fallback(Predicate) :-
-    predicate_head(Predicate, Module:Head),
-    abolish_table_subgoals(tabled(Head, Module)),
-    retractall(twin(Head, Module)),
-    forall(predicate_clause(Predicate, Head, Home:Body, _),
-           ( with_own_negation(Body, Home, Code),
-             assertz((twin(Head, Module) :- Code))
-           )).
+by_tabling(tabled, Predicate, Tabled) :-
+    in_run(Predicate, Tabled).
+by_tabling(tabled(Reason, Place), Predicate, Tabled) :-
+    (   Reason = bound_optimum(_), Place = predicate(_) -> true ; warn(Predicate, Reason, Place) ),
+    in_run(Predicate, Tabled).
+by_tabling(retabled(Reason, Place), Predicate, Tabled) :-
+    (   in_run(Predicate, Tabled) *-> Found = true ; Found = false ),
+    note_failure(Predicate, Reason),
+    warn(Predicate, Reason, Place),
+    Found == true.
 
-with_own_negation(Goal, Module, Code) :-
-    (   var(Goal)
-    ->  Code = Module:Goal
-    ;   Goal = tnot(Negated)
-    ->  Code = negation(Module:Negated)
-    ;   Goal =.. [Control, A, B],
-        memberchk(Control, [',', ;, ->, *->])
-    ->  with_own_negation(A, Module, CodeA),
-        with_own_negation(B, Module, CodeB),
-        Code =.. [Control, CodeA, CodeB]
-    ;   Goal == !
-    ->  Code = !
-    ;   Code = Module:Goal
+in_run(Predicate, Tabled) :-
+    (   is_being_tabled(Predicate)
+    ->  call(Tabled)
+    ;   present_run(Run)
+    ->  join_run(Predicate, Run),
+        call(Tabled)
+    ;   flag(tprism_run, Run, Run + 1),
+        join_run(Predicate, Run),
+        b_setval('$tprism_run', Run),
+        call(Tabled),
+        b_setval('$tprism_run', none)
     ).
 
-negation(Qualified) :-
-    strip_module(Qualified, Module, Goal),
-    (   goal_predicate(Module, Goal, Home:Name/Arity),
-        is_matrix_predicate(Home:Name/Arity)
-    ->  (   tprism_table:falls_back(Home:Name/Arity) -> tnot(tabled(Goal, Home)) ; \+ Home:Goal )
-    ;   tnot(Module:Goal)
-    ).
+present_run(Run) :-
+    nb_current('$tprism_run', Run),
+    integer(Run).
 
-%!  fallback_answer(+Goal) is nondet.
-%!  in_fallback is semidet.
+%!  is_being_tabled(+Predicate) is semidet.
 %
-%   While tabling is at work, its tables must not be abolished.
+%   Its later calls in this run must go to the same tables.
 
-fallback_answer(Module:Goal) :-
-    (   in_fallback
-    ->  tabled(Goal, Module)
-    ;   b_setval(tprism_in_fallback, true),
-        tabled(Goal, Module),
-        b_setval(tprism_in_fallback, false)
+is_being_tabled(Predicate) :-
+    present_run(Run),
+    cached(source, run(Predicate), Run).
+
+join_run(Predicate, Run) :-
+    renew_tables(Predicate),
+    cache(source, run(Predicate), Run).
+
+renew_tables(Predicate) :-
+    (   cached(source, tables(Predicate), Modules-Stamp),
+        database_stamp(Modules, Stamp)
+    ->  true
+    ;   using_cache(current_program(Predicate, Program)),
+        program_modules(Program, Modules),
+        (   program_inputs(Program, heard), database_stamp(Modules, Stamp)
+        ->  true
+        ;   Stamp = none
+        ),
+        program_predicates(Program, Predicates),
+        (   (   have_changed(tables(Predicate), Predicates)
+            ;   calls_unknown([Predicate])
+            )
+        ->  predicate_head(Predicate, Head),
+            abolish_own_tables(Head)
+        ;   true
+        ),
+        cache(source, tables(Predicate), Modules-Stamp)
     ).
 
-in_fallback :-
-    nb_current(tprism_in_fallback, true).
+warn(Predicate, Reason, Place) :-
+    (   cached(source, warned(Predicate), Said), Said =@= Reason-Place
+    ->  true
+    ;   cache(source, warned(Predicate), Reason-Place),
+        Predicate = _:Indicator,
+        print_message(warning, tprism(falls_back(Indicator, Reason, [Place])))
+    ),
+    cache(derived, warned(Predicate), true).
 
-:- table tabled/2.
+%!  has_warned(+Predicate) is semidet.
+%
+%   Since its rules last changed.
 
-tabled(Goal, Module) :-
-    twin(Goal, Module).
+has_warned(Predicate) :-
+    cached(derived, warned(Predicate), true).
+
+note_failure(Predicate, Reason) :-
+    (   cached(derived, failed(Predicate), _)
+    ->  true
+    ;   using_cache(current_program(Predicate, Program)),
+        program_predicates(Program, Predicates),
+        ignore(have_changed(failed(Predicate), Predicates)),
+        cache(derived, failed(Predicate), Reason)
+    ).
+
+%!  has_failed(+Predicate, +Program, -Reason) is semidet.
+%
+%   The engine met an error that tabling did not, and nothing has changed since.
+
+has_failed(Predicate, Program, Reason) :-
+    cached(derived, failed(Predicate), Reason),
+    program_predicates(Program, Predicates),
+    (   have_changed(failed(Predicate), Predicates)
+    ->  uncache(derived, failed(Predicate)),
+        fail
+    ;   true
+    ).

@@ -17,13 +17,13 @@ range, is the constants of the relations that it names and the domains of its ma
 :- use_module(library(error), [must_be/2, domain_error/2, type_error/2]).
 :- use_module(library(lists), [append/3, max_list/2, member/2]).
 :- use_module(library(solution_sequences), [limit/2]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../nesting').
-:- use_module('../predicates').
-:- use_module('../settings').
-:- use_module(once).
-:- use_module(tuples).
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../support/nesting').
+:- use_module('../program/predicates').
+:- use_module('../support/settings').
+:- use_module('../rules/evaluate').
+:- use_module('../support/tuples').
 
 :- meta_predicate matrix_eval(:, -).
 
@@ -42,7 +42,7 @@ matrix_eval(Module:Expression, Matrix) :-
     findall(import(Copy, Source), member(import(Copy, Source), Items), Imports),
     length(Columns, Arity),
     append(Imports, [store(Name, Columns, Found), store(Domain, [_], Constants)], Requests),
-    with_relations(Module, Rules, Requests, _, true),
+    with_relations(Rules, Requests, _, true),
     store_set_domain(Found, Constants),
     Matrix = Found.
 

@@ -1,270 +1,185 @@
 :- module(tprism_table,
           [ (matrix_table)/1,
             abolish_matrix_tables/0,
-            matrix_answers/2,
-            goal_strata/3,
+            matrix_table_property/2,
             op(1150, fx, matrix_table)
           ]).
 
-/** <module> matrix_table/1, and calls of its predicates
+/** <module> matrix_table/1
 
-A wrapper answers each call from a store. Before it does, it checks that no clause that the store
-depends on has changed, which takes a look at one counter for each predicate.
+Such a predicate is really tabled, so that it can stand wherever a tabled one can. A second wrapper,
+outside tabling's, answers each call from a store if the engine can run the program.
 */
 
-:- use_module(library(apply), [maplist/3]).
-:- use_module(library(error), [must_be/2, type_error/2]).
-:- use_module(library(lists), [append/3, member/2, nth0/3]).
-:- use_module(library(prolog_wrap), [wrap_predicate/4]).
-:- use_module('../engine').
-:- use_module('../predicates').
-:- use_module('../settings').
-:- use_module(database).
-:- use_module(definitions).
-:- use_module(demand).
+:- use_module(library(apply), [exclude/3]).
+:- use_module(library(error), [domain_error/2, must_be/2, type_error/2]).
+:- use_module(library(lists), [member/2, nth0/3]).
+:- use_module(library(prolog_code), [comma_list/2]).
+:- use_module(library(prolog_wrap), [unwrap_predicate/2, wrap_predicate/4]).
+:- use_module('../support/engine').
+:- use_module('../support/tuples').
+:- use_module('../program/cache').
+:- use_module('../program/predicates').
+:- use_module(answers).
 :- use_module(fallback).
-:- use_module(lower).
-:- use_module(program).
-:- use_module(tuples).
+:- use_module(plans).
 
-:- meta_predicate matrix_table(:).
+:- meta_predicate
+    matrix_table(:),
+    matrix_table_property(:, ?).
 
-:- public falls_back/1, settle/1.
+:- public settle/3, negated_answers/4.
 
 %!  matrix_table(:Specification) is det.
 %
-%   As table/1, with the same answers in any order. They are computed on Boolean matrices, and
-%   follow changes to the database. A predicate that is not stratified Datalog is tabled instead,
-%   with a warning when it is first called.
+%   As table/1, with the same answers in any order. They are computed by the engine, and follow
+%   changes to the database. What the engine cannot run is tabled instead, with a warning when it is
+%   first called.
 
 matrix_table(Module:Specification) :-
-    must_be(nonvar, Specification),
-    declare(Specification, Module).
+    declare(Specification, Module, []).
 
-declare(Other:Specification, _) =>
-    matrix_table(Other:Specification).
-declare((First, Second), Module) =>
-    matrix_table(Module:First),
-    matrix_table(Module:Second).
-declare(List, Module), is_list(List) =>
-    forall(member(Specification, List), matrix_table(Module:Specification)).
-declare(Specification as Options, Module) =>
-    (   ignorable_options(Options, Dynamic)
-    ->  (   Dynamic == true -> dynamic(Module:Specification) ; true ),
-        matrix_table(Module:Specification)
-    ;   plain_table(Module, Specification as Options)
-    ).
-declare(Name//Arity, Module) =>
+declare(Specification, _, _), var(Specification) =>
+    must_be(nonvar, Specification).
+declare(Module:Specification, _, Options) =>
+    must_be(atom, Module),
+    declare(Specification, Module, Options).
+declare((First, Second), Module, Options) =>
+    declare([First, Second], Module, Options).
+declare(List, Module, Options), is_list(List) =>
+    forall(member(Specification, List), declare(Specification, Module, Options)).
+declare(Specification as Written, Module, Outer) =>
+    must_be(nonvar, Written),
+    comma_list(Written, Own),
+    % Each thread follows the database as it sees it.
+    findall(Option, ( member(Option, Own), Option \== shared ), Options, Outer),
+    declare(Specification, Module, Options).
+declare(Name//Arity, Module, Options) =>
     must_be(nonneg, Arity),
     Whole is Arity + 2,
-    declare(Name/Whole, Module).
-declare(Name/Arity, Module) =>
+    declare(Name/Whole, Module, Options).
+declare(Name/Arity, Module, Options) =>
     must_be(atom, Name),
     must_be(nonneg, Arity),
-    functor(Head, Name, Arity),
-    declare_matrix_predicate(Module:Name/Arity),
-    wrap(Module:Head),
-    % Reloading a file takes its predicates' wrappers off when it ends.
-    (   source_location(_, _)
-    ->  initialization(tprism_table:settle(Module:Head))
-    ;   settle(Module:Head)
-    ).
-declare(Head, Module), compound(Head) =>
-    plain_table(Module, Head).
-declare(Other, _) =>
+    declare_predicate(Module:Name/Arity, Name/Arity, Options, all).
+declare(Head, Module, Options), callable(Head) =>
+    Head =.. [Name|Modes],
+    length(Modes, Arity),
+    kept_answers(Modes, Kept),
+    declare_predicate(Module:Name/Arity, Head, Options, Kept).
+declare(Other, _, _) =>
     type_error(predicate_indicator, Other).
 
-wrap(Head) :-
+kept_answers(Modes, Kept) :-
+    findall(Column-Mode, ( nth0(Column, Modes, Mode), nonvar(Mode), Mode \== index, Mode \== (+) ),
+            Aggregated),
+    (   Aggregated == [] -> Kept = all
+    ;   Aggregated = [Column-Mode], memberchk(Mode, [min, max]) -> Kept =.. [Mode, Column]
+    ;   Kept = other
+    ).
+
+declare_predicate(Predicate, Plain, Options, ByModes) :-
+    (   exclude(keeps_answers, Options, []) -> Kept = ByModes ; Kept = other ),
+    (   Options == []
+    ->  Specification = Plain
+    ;   comma_list(Written, [private|Options]),
+        Specification = (Plain as Written)
+    ),
+    wrap(Predicate, Specification, Kept),
+    % Reloading a file takes its predicates' wrappers off when it ends.
+    (   source_location(_, _)
+    ->  initialization(tprism_table:settle(Predicate, Specification, Kept))
+    ;   settle(Predicate, Specification, Kept)
+    ).
+
+keeps_answers(Option) :-
+    atom(Option).
+
+wrap(Predicate, Specification, Kept) :-
+    predicate_head(Predicate, Head),
+    Head = Module:_,
+    (   is_matrix_predicate(Predicate), \+ '$wrapped_implementation'(Head, table, _)
+    ->  unwrap_predicate(Predicate, matrix_table)
+    ;   true
+    ),
+    table(Module:Specification),
+    declare_matrix_predicate(Predicate, Kept),
     % Each frame between the caller and the values would cost time on every answer.
     Body = ( matrix_answers(Head, Answers),
              (   Answers = stored(Store, Tuple)
              ->  store_batch(Store, Tuple, Prefix, Value, Batch),
                  batch_member(Batch, Prefix, Value)
-             ;   fallback_answer(Head)
+             ;   by_tabling(Answers, Predicate, Tabled)
              )
            ),
-    wrap_predicate(Head, matrix_table, _, tprism_table:Body).
+    wrap_predicate(Head, matrix_table, Tabled, tprism_table:Body),
+    wrap_negation,
+    change_signal(tick).
 
 % A predicate with no clauses has no answers, as under table/1.
-settle(Module:Head) :-
-    functor(Head, Name, Arity),
-    (   predicate_property(Module:Head, defined) -> true ; dynamic(Module:Name/Arity) ),
-    wrap(Module:Head).
+settle(Predicate, Specification, Kept) :-
+    predicate_head(Predicate, Head),
+    (   predicate_property(Head, number_of_clauses(Count)), Count > 0
+    ->  true
+    ;   dynamic(Predicate)
+    ),
+    wrap(Predicate, Specification, Kept).
 
-% These choose how tables are kept, and not which answers they have.
-ignorable_options(Options, Dynamic) :-
-    nonvar(Options),
-    (   Options = (First, Second)
-    ->  ignorable_options(First, Dynamic),
-        ignorable_options(Second, Dynamic)
-    ;   Options == (dynamic)
-    ->  Dynamic = true
-    ;   memberchk(Options, [incremental, monotonic, opaque, subsumptive, variant, shared, private])
+% tnot/1 goes straight to a predicate's tables, past its wrappers. The body is not qualified, so that
+% it keeps the caller's module.
+wrap_negation :-
+    Body = (   strip_module(Goal, Module, Plain),
+               tprism_table:negated_answers(Module, Plain, Predicate, Answers)
+           ->  (   Answers = stored(Store, Tuple)
+               ->  \+ tprism_tuples:store_tuple(Store, Tuple)
+               ;   tprism_fallback:by_tabling(Answers, Predicate, Module:Tabled)
+               )
+           ;   Tabled
+           ),
+    (   '$wrapped_implementation'('$tabling':tnot(_), tprism, _)
+    ->  true
+    ;   wrap_predicate('$tabling':tnot(Goal), tprism, Tabled, Body)
     ).
 
-plain_table(Module, Specification) :-
-    print_message(warning, tprism(falls_back(Specification, table_modes, []))),
-    table(Module:Specification).
+negated_answers(Module, Goal, Predicate, Answers) :-
+    callable(Goal),
+    matrix_goal(Module, Goal, Predicate),
+    Predicate = Home:_,
+    matrix_answers(Home:Goal, Answers).
 
 %!  abolish_matrix_tables is det.
 %
 %   Frees all the relations that this thread has cached. Answers never need it.
 
 abolish_matrix_tables :-
-    forget_database(_).
+    forget_cache.
 
-%!  matrix_answers(+Goal, -Answers) is det.
+%!  matrix_table_property(:Head, ?Property) is nondet.
 %
-%   Goal is qualified with the module that defines it. Answers is `tabled`, or
-%   `stored(Store, Tuple)` where the tuples that match Tuple are Goal's answers.
-
-matrix_answers(Module:Goal, Answers) :-
-    functor(Goal, Name, Arity),
-    Predicate = Module:Name/Arity,
-    follow_transactions,
-    (   falls_back(Predicate)
-    ->  Answers = tabled
-    ;   catch(stored_answers(Predicate, Goal, Answers), error(Formal, Context),
-              failed_test(Formal, Context, Predicate, Answers))
-    ).
-
-% A join may try a comparison on values that Prolog's order would never give it.
-failed_test(Formal, Context, Predicate, tabled) :-
-    (   memberchk(Formal, [type_error(_, _), evaluation_error(_)])
-    ->  fall_back(Predicate, comparison(Formal), predicate(Predicate))
-    ;   throw(error(Formal, Context))
-    ).
-
-% The cache has state(Predicate) -> Stamps-Status, and program(Predicate) -> Rules.
-falls_back(Predicate) :-
-    Predicate = Database:_,
-    (   cached(Database, state(Predicate), Stamps-Status),
-        (   stamps_hold(Stamps) ; Status = tabled(_), in_fallback )
-    ->  Status = tabled(_)
-    ;   apply_settings,
-        (   in_fallback -> true ; renew_if_wasteful(Database) ),
-        catch(( refresh(Predicate), Outcome = datalog ), outside(Reason, Place),
-              fall_back(Predicate, Reason, Place)),
-        Outcome \== datalog
-    ).
-
-stamps_hold([]).
-stamps_hold([Head-Generation|Stamps]) :-
-    generation(Head, Generation),
-    stamps_hold(Stamps).
-
-stamps(Predicates, Stamps) :-
-    findall(Head-Generation,
-            ( member(Predicate, Predicates),
-              predicate_head(Predicate, Head),
-              generation(Head, Generation)
-            ),
-            Stamps).
-
-refresh(Predicate) :-
-    Predicate = Database:_/Arity,
-    (   cached(Database, program(Predicate), _-Known),
-        forall(member(Other, Known), current_definition(Database, Other, _)),
-        cached(Database, program(Predicate), Rules-Predicates)
-    ->  true
-    ;   length(Arguments, Arity),
-        Query = rule(query(Predicate), Arguments, [pos(pred(Predicate), Arguments)]),
-        complete_program(Database, [Query], Rules, Predicates)
-    ),
-    stamps(Predicates, Stamps),
-    refresh_inputs(Database, Rules),
-    maplist(current_definition(Database), Predicates, _),
-    cache(Database, program(Predicate), Rules-Predicates),
-    cache(Database, state(Predicate), Stamps-datalog).
-
-fall_back(Predicate, Reason, Place) :-
-    Predicate = Database:Indicator,
-    (   cached(Database, state(Predicate), _-tabled(Said)),
-        Said =@= Reason-Place
-    ->  true
-    ;   print_message(warning, tprism(falls_back(Indicator, Reason, [Place])))
-    ),
-    called_predicates(Predicate, Predicates),
-    stamps(Predicates, Stamps),
-    prepare_fallback(Predicate),
-    cache(Database, state(Predicate), Stamps-tabled(Reason-Place)).
-
-stored_answers(Predicate, Goal, stored(Store, Tuple)) :-
-    Goal =.. [_|Arguments],
-    chosen_plan(Predicate, Arguments, plan(Strata, Store, Mode, Calls)),
-    given_first(Mode, Arguments, Given, Ordered),
-    Tuple =.. [t|Ordered],
-    (   Calls == none
-    ->  update(Strata)
-    ;   Call =.. [t|Given],
-        (   store_tuple(Calls, Call) -> true ; store_add(Calls, Call, system:true) ),
-        % A call that cannot be answered must not fail the later ones too.
-        catch(update(Strata), Error, ( store_clear(Calls), throw(Error) ))
-    ).
-
-update(Strata) :-
-    (   strata_are_current(Strata) -> true ; apply_settings, strata_update(Strata) ).
-
-% The whole relation serves if it is there, or once calls have asked for much of it.
-chosen_plan(Predicate, Arguments, Plan) :-
-    Predicate = Database:_,
-    (   cached(Database, plan(Predicate, []), Whole),
-        arg(1, Whole, Strata),
-        strata_are_current(Strata)
-    ->  Plan = Whole
-    ;   given_columns(Arguments, Mode),
-        plan(Predicate, Mode, Partial),
-        (   arg(4, Partial, Calls),
-            Calls \== none,
-            has_many_calls(Database, Calls)
-        ->  plan(Predicate, [], Plan)
-        ;   Plan = Partial
-        )
-    ).
-
-given_columns(Arguments, Mode) :-
-    findall(Column, ( nth0(Column, Arguments, Argument), ground(Argument) ), Mode).
-
-has_many_calls(Database, Calls) :-
-    store_size(Calls, _, Count),
-    Count > 32,
-    database_symbols(Database, Symbols),
-    symbols_count(Symbols, Constants),
-    Count * 32 > Constants.
-
-plan(Predicate, Asked, Plan) :-
-    Predicate = Database:_/Arity,
-    (   cached(Database, plan(Predicate, Asked), Plan)
-    ->  true
-    ;   planned_strata(Predicate, Asked, Strata, Result, Mode, CallsName),
-        build_strata(Database, _, Strata, Handles),
-        relation_store(Database, Result, Arity, Store),
-        length(Mode, Given),
-        (   CallsName == none -> Calls = none ; relation_store(Database, CallsName, Given, Calls) ),
-        Plan = plan(Handles, Store, Mode, Calls),
-        cache(Database, plan(Predicate, Asked), Plan)
-    ).
-
-planned_strata(Predicate, Asked, Strata, Result, Mode, Calls) :-
-    Predicate = Database:_,
-    cached(Database, program(Predicate), Plain-_),
-    memberchk(rule(query(Predicate), _, [pos(Name, _)]), Plain),
-    prepared_rules(Plain, Rules),
-    (   demand_rules(Predicate-Asked, Name-Asked, Rules, demand(Calls, Result, Mode), Added)
-    ->  append(Added, Rules, All)
-    ;   demand(Calls, Result, Mode) = demand(none, Name, []),
-        All = Rules
-    ),
-    plan_strata([Result], All, Strata).
-
-%!  goal_strata(+Goal, -Database, -Strata) is semidet.
+%   Head is a call of a `matrix_table` predicate, whose ground arguments count as given. Nothing is
+%   evaluated. Property is
 %
-%   The `Names-Rules` that answer a call of a matrix predicate. Fails if it is tabled instead.
+%     - engine(-Engine)
+%       `matrix`, or `tabling(Reason)`.
+%     - bytes(-Bytes)
+%       What this thread's stores of its answers hold now, with their indexes.
 
-goal_strata(Database:Goal, Database, Strata) :-
-    matrix_answers(Database:Goal, stored(_, _)),
-    Goal =.. [Name|Arguments],
-    length(Arguments, Arity),
-    chosen_plan(Database:Name/Arity, Arguments, plan(_, _, Used, _)),
-    (   Used == [] -> Asked = [] ; given_columns(Arguments, Asked) ),
-    planned_strata(Database:Name/Arity, Asked, Strata, _, _, _).
+matrix_table_property(Qualified, Property) :-
+    strip_module(Qualified, Module, Head),
+    (   ( var(Property) ; Property = engine(_) ; Property = bytes(_) )
+    ->  true
+    ;   domain_error(matrix_table_property, Property)
+    ),
+    (   var(Head) -> current_predicate(_, Module:Head) ; must_be(callable, Head) ),
+    matrix_goal(Module, Head, Predicate),
+    Predicate = Home:_,
+    (   nonvar(Property)
+    ->  once(property(Property, Predicate, Home:Head))
+    ;   property(Property, Predicate, Home:Head)
+    ).
+
+property(engine(Engine), _, Goal) :-
+    goal_engine(Goal, Found),
+    Engine = Found.
+property(bytes(Bytes), Predicate, _) :-
+    planned_bytes(Predicate, Bytes).

@@ -11,8 +11,8 @@ The first bytes tell the format, whatever the file's name.
 :- use_module(library(dcg/basics), [blanks//0, integer//1, string_without//2]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(option), [option/2, option/3]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module(safetensors).
 :- use_module(streams).
 

@@ -12,12 +12,12 @@ A row is a predicate, its arguments and perhaps a weight. `# :- p(type1,type2)` 
 :- use_module(library(apply), [convlist/3, maplist/3, partition/4]).
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [append/3, last/2, member/2]).
-:- use_module(library(option), [option/2]).
+:- use_module(library(option), [option/2, option/3]).
 :- use_module(library(ordsets), [ord_subtract/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
-:- use_module('../errors').
-:- use_module('../weighted/weights').
-:- use_module(add_facts).
+:- use_module('../support/errors').
+:- use_module('../program/weights').
+:- use_module('../program/update').
 :- use_module(rows).
 
 %!  ragged_rows(+File, +Options, -Table, -Comments, -Rows) is det.
@@ -48,7 +48,8 @@ load_cfacts(Module, File, Options) :-
     maplist(reading(Declarations), Groups, Readings),
     list_to_assoc(Readings, ReadingOf),
     maplist(row_fact(File, Separator, ReadingOf), Rows, Facts),
-    add_facts(Module, _, Facts),
+    option(store(Store), Options, clauses),
+    add_loaded_facts(Module, _, Facts, Store),
     forall(member(Kind-(Name/Arity), Declarations),
            ( functor(Head, Name, Arity),
              (   current_predicate(_, Module:Head) -> true ; dynamic(Module:Name/Arity) ),

@@ -11,10 +11,10 @@
 :- use_module(library(option), [option/2, option/3]).
 :- use_module(library(ordsets), [ord_subtract/3]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_values/2]).
-:- use_module('../errors').
-:- use_module('../options').
-:- use_module('../settings').
-:- use_module('../weighted/session', [tuple_term/2]).
+:- use_module('../support/errors').
+:- use_module('../support/options').
+:- use_module('../support/settings').
+:- use_module('../program/predicates', [tuple_term/2]).
 :- use_module(cfacts).
 :- use_module(rows).
 

@@ -10,11 +10,11 @@
 :- use_module(library(lists), [member/2, nth1/4, selectchk/3]).
 :- use_module(library(option), [option/2, option/3]).
 :- use_module(library(pairs), [pairs_values/2]).
-:- use_module('../errors').
-:- use_module('../options').
-:- use_module('../settings').
-:- use_module('../weighted/weights').
-:- use_module(add_facts).
+:- use_module('../support/errors').
+:- use_module('../support/options').
+:- use_module('../support/settings').
+:- use_module('../program/weights').
+:- use_module('../program/update').
 :- use_module(cfacts).
 :- use_module(prolog_facts).
 :- use_module(rows).
@@ -33,6 +33,8 @@
 %     - types(+Types)
 %       `atom` (the default), `integer` or `number` for each argument, and perhaps `weight` for one
 %       more column.
+%     - store(+Where)
+%       `clauses` (the default), or `engine` to keep the rows in the engine alone, as a set.
 %     - header(+Boolean)
 %       Whether the first row names the columns.
 %     - skip(+Lines)
@@ -46,6 +48,7 @@ load_facts(Module:Spec, Options) :-
     row_options(Common),
     check_options(Options, load_facts_option,
                   [ as(ground), relation_column(positive_integer),
+                    store(oneof([clauses, engine])),
                     types(list(oneof([atom, integer, number, weight])))
                   | Common
                   ]),
@@ -56,24 +59,25 @@ load_facts(Module:Spec, Options) :-
     ;   file_format(File, Format)
     ),
     (   Format == cfacts -> load_cfacts(Module, File, Options)
-    ;   Format == pl -> load_prolog_facts(Module, File)
+    ;   Format == pl -> load_prolog_facts(Module, File, Options)
     ;   load_table(Module, File, Options)
     ).
 
 load_table(Module, File, Options) :-
+    option(store(Store), Options, clauses),
     naming(Options, Naming),
     option(types(Types), Options, atoms),
-    row_shape(Naming, Types, Shape, Indicators),
+    row_shape(Naming, Types, Shape, Indicator),
     read_rows(File, Shape, Options, table(Separator, AllRows, Repeats)),
     data_rows(AllRows, File, Options, Rows),
     (   Naming = as(_), Types == atoms
     ->  pairs_values(Rows, Facts)
     ;   maplist(row_fact(Naming, Types, source(File, Separator)), Rows, Facts)
     ),
-    add_facts(Module, Indicators, Facts),
+    add_loaded_facts(Module, Indicator, Facts, Store),
     report_repeats(Repeats, File).
 
-row_shape(Naming, Types, Name/Width, Indicators) :-
+row_shape(Naming, Types, Name/Width, Indicator) :-
     (   Types \== atoms, selectchk(weight, Types, Others)
     ->  Extra = 1,
         length(Others, Count),
@@ -85,7 +89,7 @@ row_shape(Naming, Types, Name/Width, Indicators) :-
     ),
     (   Naming = as(Name/Arity)
     ->  Width is Arity + Extra,
-        Indicators = [Name/Arity]
+        Indicator = Name/Arity
     ;   Name/Width = row/0
     ).
 

@@ -1,25 +1,27 @@
 :- module(tprism_prolog_facts,
-          [ load_prolog_facts/2
+          [ load_prolog_facts/3
           ]).
 
 /** <module> Facts in Prolog's own syntax, read as data
 */
 
-:- use_module('../errors').
-:- use_module('../weighted/weights').
-:- use_module(add_facts).
+:- use_module(library(option), [option/3]).
+:- use_module('../support/errors').
+:- use_module('../program/update').
+:- use_module('../program/weights').
 :- use_module(rows).
 
-%!  load_prolog_facts(+Module, +File) is det.
+%!  load_prolog_facts(+Module, +File, +Options) is det.
 %
 %   Nothing in File is run.
 
-load_prolog_facts(Module, File) :-
+load_prolog_facts(Module, File, Options) :-
     read_text(File, Text),
     setup_call_cleanup(open_string(Text, Stream),
                        ( set_stream(Stream, file_name(File)), read_facts(Stream, File, Facts) ),
                        close(Stream)),
-    add_facts(Module, _, Facts).
+    option(store(Store), Options, clauses),
+    add_loaded_facts(Module, _, Facts, Store).
 
 read_facts(Stream, File, Facts) :-
     read_term(Stream, Term,

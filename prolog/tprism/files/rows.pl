@@ -14,8 +14,8 @@
 :- use_module(library(dcg/basics), [number//1]).
 :- use_module(library(error), [domain_error/2]).
 :- use_module(library(option), [option/2, option/3]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module(streams).
 
 %!  row_options(-Known) is det.

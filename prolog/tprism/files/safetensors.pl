@@ -18,8 +18,8 @@ the bytes that follow, and holds strings under `__metadata__`.
 :- else.
 :- autoload(library(http/json), [atom_json_term/3]).
 :- endif.
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module(streams).
 
 %!  write_safetensors(+File, +Metadata, +Tensors) is det.

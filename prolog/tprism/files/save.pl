@@ -8,7 +8,7 @@
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(error), [must_be/2]).
 :- autoload(library(zlib), [zopen/3]).
-:- use_module('../errors').
+:- use_module('../support/errors').
 :- use_module(rows).
 :- use_module(streams).
 

@@ -14,8 +14,8 @@
 :- use_module(library(apply), [foldl/4]).
 :- use_module(library(lists), [reverse/2]).
 :- autoload(library(zlib), [zopen/3]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 
 :- meta_predicate
     with_input(+, -, 0),

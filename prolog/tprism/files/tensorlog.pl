@@ -10,11 +10,11 @@ Every word that is not a variable is an atom, digits too, as the fields of a `.c
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/2, maplist/3, partition/4]).
 :- use_module(library(dcg/basics), [blank//0, remainder//1, string_without//2]).
 :- use_module(library(lists), [append/3, member/2, nth1/3, reverse/2]).
-:- use_module('../errors').
-:- use_module('../predicates').
-:- use_module('../settings').
-:- use_module('../weighted/weights').
-:- use_module(add_facts).
+:- use_module('../support/errors').
+:- use_module('../program/predicates').
+:- use_module('../support/settings').
+:- use_module('../program/weights').
+:- use_module('../program/update').
 :- use_module(rows).
 
 :- meta_predicate load_tensorlog(:).
@@ -43,7 +43,8 @@ load_tensorlog(Module:Spec) :-
             Repeated),
     sort(Repeated, Indicators),
     findall(Indicator, ( member(Indicator, Indicators), \+ is_given(Module, Indicator) ), Own),
-    add_facts(Module, Own, []),
+    maplist(check_can_add(Module), Own),
+    dynamic(Module:Own),
     transaction(( forall(retract(loaded(Module, File, Old)), forget(Old)),
                   maplist(add_rule(Module, File), Rules)
                 )).

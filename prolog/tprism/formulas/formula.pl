@@ -9,11 +9,11 @@
 
 :- use_module(library(apply), [exclude/3]).
 :- use_module(library(lists), [member/2, selectchk/3]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../messages').
-:- use_module('../datalog/once').
-:- use_module('../datalog/tuples').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../support/messages').
+:- use_module('../rules/evaluate').
+:- use_module('../support/tuples').
 :- use_module(normal_form).
 :- use_module(probe).
 :- use_module(translate).
@@ -44,7 +44,7 @@ formula_holds(Module:Formula) :-
 
 %!  with_formula_strata(:Formula, -Strata, :Use) is semidet.
 %
-%   As with_relations/5, for plans.
+%   As with_relations/4, for plans.
 
 with_formula_strata(Module:Written, Strata, Use) :-
     copy_term_nat(Written, Formula),
@@ -85,7 +85,7 @@ is_mostly_true(and(Formulas)) :-
 
 :- meta_predicate run(+, +, +, ?, +, -, 0).
 
-run(Module:Formula, Normal, Variables, Name-Domain, Requests, Strata, Use) :-
+run(_:Formula, Normal, Variables, Name-Domain, Requests, Strata, Use) :-
     temporary_name(Number),
     Domain = temporary(domain(Number)),
     phrase(formula_relation(Normal, Variables, around(Domain, []), Formula, Name), Items),
@@ -96,7 +96,7 @@ run(Module:Formula, Normal, Variables, Name-Domain, Requests, Strata, Use) :-
     ->  phrase(domain_rules(Normal, Domain), Rules, Own)
     ;   Rules = Own
     ),
-    catch(with_relations(Module, Rules, Requests, Strata, Use), error(Formal, Context),
+    catch(with_relations(Rules, Requests, Strata, Use), error(Formal, Context),
           show_subformula(Formal, Context, Items, Formula)).
 
 is_source(source(_, _)).

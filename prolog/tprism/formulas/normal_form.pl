@@ -20,10 +20,10 @@ Quantified variables are renamed apart. Source is the user's subformula, for mes
 
 :- use_module(library(apply), [exclude/3, foldl/4, maplist/3, maplist/4]).
 :- use_module(library(lists), [append/2, append/3, member/2]).
-:- use_module('../errors').
-:- use_module('../nesting').
-:- use_module('../predicates').
-:- use_module('../datalog/clauses').
+:- use_module('../support/errors').
+:- use_module('../support/nesting').
+:- use_module('../program/predicates').
+:- use_module('../rules/literals').
 
 %!  normal_form(+Module, +Formula, -Normal) is det.
 

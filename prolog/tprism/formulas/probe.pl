@@ -11,10 +11,10 @@ take about as long as reading it would, and after that each is short.
 
 :- use_module(library(apply), [foldl/4, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, select/3, sum_list/2]).
-:- use_module('../predicates').
-:- use_module('../datalog/clauses').
-:- use_module('../datalog/database').
-:- use_module('../datalog/definitions').
+:- use_module('../program/predicates').
+:- use_module('../rules/literals').
+:- use_module('../program/cache').
+:- use_module('../program/versions').
 :- use_module(normal_form).
 
 %!  probe(+Normal, -Count) is semidet.
@@ -45,29 +45,27 @@ search_on_credit(Normal, Goal, Count) :-
     nonvar(Found),
     Count = Found.
 
+% It is earned by the facts that would have to be read, and so only once by each.
 credit(Predicate, Inferences) :-
-    Predicate = Module:_,
-    predicate_head(Predicate, Head),
-    generation(Head, Generation),
-    (   cached(Module, credit(Predicate), Generation-Left) -> Inferences = Left
-    ;   predicate_property(Head, number_of_clauses(Clauses)) -> Inferences is Clauses // 2
-    ;   Inferences = 0
-    ).
+    clause_count(Predicate, Clauses),
+    (   cached(source, credit(Predicate), Counted-Left) -> true ; Counted-Left = 0-0 ),
+    Inferences is max(0, Left + (Clauses - Counted) // 2).
 
 keep_credit(Share, Predicate, Credit) :-
-    Predicate = Module:_,
-    predicate_head(Predicate, Head),
-    generation(Head, Generation),
+    clause_count(Predicate, Clauses),
     Left is floor(Share * Credit),
-    cache(Module, credit(Predicate), Generation-Left).
+    cache(source, credit(Predicate), Clauses-Left).
+
+clause_count(Predicate, Count) :-
+    predicate_head(Predicate, Head),
+    (   predicate_property(Head, number_of_clauses(Known)) -> Count = Known ; Count = 0 ).
 
 % The lists hold the variables that are bound before and after the goal.
 goal(atom(Predicate, Arguments), Goal, Before, After) :-
-    \+ is_matrix_predicate(Predicate),
+    rules_version(Predicate, facts),
     Predicate = Module:Name/_,
-    current_definition(Module, Predicate, Definition),
-    Definition == facts,
     Fact =.. [Name|Arguments],
+    \+ predicate_property(Module:Fact, tabled),
     term_variables(Before-Arguments, After),
     append(Before, Fresh, After),
     then_ground(Fresh, Module:Fact, Goal).

@@ -15,8 +15,8 @@ The lists hold rules, and `source(Name, Subformula)`.
 
 :- use_module(library(apply), [foldl/4, foldl/5, include/3, maplist/2, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, nth0/3, same_length/2]).
-:- use_module('../datalog/clauses').
-:- use_module('../datalog/once').
+:- use_module('../rules/literals').
+:- use_module('../rules/evaluate').
 :- use_module(normal_form).
 
 %!  formula_relation(+Normal, +Variables, +Around, +Source, -Name)// is det.

@@ -14,8 +14,8 @@ the run beside them. Slots and states are those of learn.pl.
 :- use_module(library(error), [is_of_type/2]).
 :- use_module(library(lists), [member/2, nth0/3, nth1/3]).
 :- use_module(library(option), [option/2, option/3]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module('../tensor/families').
 :- use_module(model).
 

@@ -9,14 +9,14 @@
 :- use_module(library(error), [must_be/2, domain_error/2]).
 :- use_module(library(lists), [member/2, sum_list/2]).
 :- use_module(library(option), [option/3]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../options').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../support/options').
 :- use_module('../tensor/families').
 :- use_module('../tensor/graph').
 :- use_module('../tensor/leaves').
 :- use_module('../tensor/search').
-:- use_module('../weighted/cases').
+:- use_module(rule_cases).
 :- use_module(examples).
 :- use_module(objective).
 :- use_module(ranking).

@@ -19,8 +19,8 @@ A _case_ is an example in one form: `case(Goal, Target)`, where Goal is qualifie
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
 :- use_module(library(option), [option/3]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module('../tensor/search').
 
 :- meta_predicate naming_examples(+, 0).

@@ -10,8 +10,8 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 :- use_module(library(apply), [maplist/2, maplist/3]).
 :- use_module(library(lists), [member/2, reverse/2]).
 :- use_module(library(option), [option/2, option/3]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module('../tensor/families').
 :- use_module('../weighted/parameters').
 :- use_module(checkpoint).

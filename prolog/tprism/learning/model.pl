@@ -15,9 +15,9 @@ A model is a safetensors file with one tensor for each family. docs/files.md des
 :- use_module(library(error), [is_of_type/2]).
 :- use_module(library(lists), [append/3, member/2, nth0/3, same_length/2]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../settings').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../support/settings').
 :- use_module('../files/safetensors').
 :- use_module('../files/streams').
 :- use_module('../tensor/declarations').

@@ -8,8 +8,8 @@
 */
 
 :- use_module(library(option), [option/3]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module('../tensor/declarations').
 :- use_module('../tensor/families').
 :- use_module('../tensor/leaves').

@@ -12,8 +12,8 @@ scalar that is read as true or false competes with the threshold of `bce`.
 :- use_module(library(lists), [append/3, member/2, nth1/4, sum_list/2]).
 :- use_module(library(option), [option/2, option/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2, pairs_keys_values/3]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module('../tensor/graph').
 :- use_module('../tensor/search').
 :- use_module(examples).

@@ -12,8 +12,8 @@
 
 :- use_module(library(apply), [convlist/3, maplist/2, maplist/3]).
 :- use_module(library(lists), [member/2, nth0/3, sum_list/2]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module('../tensor/declarations').
 :- use_module('../tensor/families').
 :- use_module('../tensor/graph').

@@ -12,10 +12,10 @@
 :- use_module(library(lists), [member/2, nth0/3, same_length/2, sum_list/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2]).
 :- autoload(library(sgml), [xml_quote_cdata/3]).
-:- use_module('../engine').
-:- use_module('../settings').
+:- use_module('../support/engine').
+:- use_module('../support/settings').
 :- use_module('../datalog/matrix').
-:- use_module('../datalog/tuples').
+:- use_module('../support/tuples').
 :- use_module(text).
 
 :- meta_predicate svg(+, +, 0, -).

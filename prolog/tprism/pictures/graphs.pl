@@ -12,7 +12,7 @@
 :- use_module(library(error), [must_be/2, type_error/2]).
 :- use_module(library(lists), [member/2, nth1/3]).
 :- autoload(library(process), [process_create/3, process_wait/2]).
-:- use_module('../errors').
+:- use_module('../support/errors').
 :- use_module(text).
 
 :- meta_predicate digraph(0, -).

@@ -6,7 +6,7 @@
 */
 
 :- use_module(library(error), [must_be/2]).
-:- use_module('../errors').
+:- use_module('../support/errors').
 :- use_module('../files/streams').
 :- use_module('../tensor/probf').
 :- use_module(charts).

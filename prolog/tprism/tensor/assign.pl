@@ -13,10 +13,10 @@ A new value is built in a table of its own, and stored only when all of it has p
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [member/2, nth0/3]).
 :- use_module(library(option), [option/3]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../options').
-:- use_module('../settings').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../support/options').
+:- use_module('../support/settings').
 :- use_module(declarations).
 :- use_module(families).
 :- use_module(labels).
@@ -113,6 +113,7 @@ store_rows(Module, Family, Members, Source, Axes, Options) :-
     table_adopt_precision(Table),
     maplist(stored_row(Family), Members, Rows),
     sig_atomic(( forall(nth0(From, Rows, Row), copy_row(Source, From, Table, Row, Trainable)),
+                 mark_assigned(Family),
                  (   Axes == [] -> true ; set_axis_keys(Module, Family, Axes) )
                )),
     table_clear(Source).

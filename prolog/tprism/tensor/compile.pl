@@ -14,9 +14,9 @@ search, the call that it answers, and the answer's node.
 :- use_module(library(apply), [maplist/2]).
 :- use_module(library(lists), [append/3]).
 :- use_module(library(ordsets), [ord_memberchk/2]).
-:- use_module('../predicates').
+:- use_module('../program/predicates').
 :- use_module(call_graph).
-:- use_module(goals).
+:- use_module('../program/goals').
 :- use_module(templates).
 
 :- meta_predicate compile_body(+, 2, +, -, -).

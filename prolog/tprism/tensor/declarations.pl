@@ -18,9 +18,9 @@ Reads `tensor_atom/2,3` and `index_list/2`. A declaration becomes
 :- use_module(library(error), [must_be/2, is_of_type/2]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(option), [option/3]).
-:- use_module('../errors').
-:- use_module('../options').
-:- use_module('../predicates').
+:- use_module('../support/errors').
+:- use_module('../support/options').
+:- use_module('../program/predicates').
 
 :- meta_predicate set_index_range(:, +).
 

@@ -8,6 +8,7 @@
             member_row/3,
             row_member/3,
             add_member/5,
+            scratch_member/5,
             ensure_member/4,
             order_members/3,
             make_positional/3,
@@ -16,6 +17,8 @@
             has_fixed_size/1,
             mark_trained/1,
             is_trained/1,
+            mark_assigned/1,
+            is_established/1,
             family_state/2,
             restore_family/3,
             member_key/2
@@ -32,19 +35,21 @@ or, where the keys are open, a _positional_ one in which the integer K names row
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(ordsets), [ord_subtract/3]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_values/2]).
-:- use_module('../deferred').
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../support/registry').
+:- use_module('../support/tries').
 
 :- meta_predicate with_modules(+, 0).
 
-:- dynamic
-    family/4,                           % Module, Name/Arity, Shape, Family
-    store/4,                            % Family, Table, Atom -> Row, Row -> Atom
-    positional/2,                       % Family, no row below this one is free
-    fixed_size/2,                       % Family, Rows
-    ordered/3,                          % Family, hash of its members, their count
-    trained/1.                          % Family
+% The registry has, for each family:
+%
+%   - family(Module, Name/Arity, Shape), which gives its number, and name(Family) the reverse;
+%   - store(Family): store(Table, Atom -> Row, Row -> Atom);
+%   - positional(Family): no row below this one is free;
+%   - fixed_size(Family): its rows;
+%   - ordered(Family): the hash of its members, and their count;
+%   - trained(Family) and assigned(Family).
 
 %!  with_modules(+Modules, :Goal) is semidet.
 %
@@ -60,6 +65,17 @@ locked(Module, Goal, with_mutex(Mutex, Goal)) :-
 
 %!  family(?Module, ?Indicator, ?Shape, ?Family:integer) is nondet.
 
+family(Module, Indicator, Shape, Family) :-
+    Key = family(Module, Indicator, Shape),
+    (   integer(Family)
+    ->  registered(name(Family), Key)
+    ;   ground(Key)
+    ->  registered(Key, Family)
+    ;   findall(Family-Key, registered_key(Key, Family), Found),
+        keysort(Found, InOrder),
+        member(Family-Key, InOrder)
+    ).
+
 %!  ensure_family(+Module, +Atom, +Shape, -Family) is det.
 
 ensure_family(Module, Atom, Shape, Family) :-
@@ -69,20 +85,19 @@ ensure_family(Module, Atom, Shape, Family) :-
     ;   table_create(Shape, 0, Table),
         flag(tprism_family, Family, Family + 1),
         sig_atomic(( set_store(Family, Table, []),
-                     assertz(family(Module, Name/Arity, Shape, Family))
+                     register(name(Family), family(Module, Name/Arity, Shape)),
+                     register(family(Module, Name/Arity, Shape), Family)
                    ))
     ).
 
 set_store(Family, Table, Members) :-
     maplist(trie_new, [Rows, Atoms]),
     defer_items(Rows, Members),
-    retractall(ordered(Family, _, _)),
-    retractall(store(Family, _, _, _)),
-    assertz(store(Family, Table, Rows, Atoms)).
+    unregister(ordered(Family)),
+    register(store(Family), store(Table, Rows, Atoms)).
 
 indexed_store(Family, Table, Rows, Atoms) :-
-    store(Family, Table, Rows, Atoms),
-    !,
+    registered(store(Family), store(Table, Rows, Atoms)),
     settle_items(Rows, Row-Atom, record_member(Rows, Atoms, Atom, Row)).
 
 record_member(Rows, Atoms, Atom, Row) :-
@@ -92,23 +107,21 @@ record_member(Rows, Atoms, Atom, Row) :-
 %!  family_table(+Family, -Table) is det.
 
 family_table(Family, Table) :-
-    store(Family, Table, _, _),
-    !.
+    registered(store(Family), store(Table, _, _)).
 
 %!  family_version(+Family, -Version) is det.
 %
 %   It changes when members move to other rows.
 
 family_version(Family, Version) :-
-    store(Family, _, Version, _),
-    !.
+    registered(store(Family), store(_, Version, _)).
 
 %!  family_size(+Family, -Rows) is det.
 %
 %   The rows of the family when it is stacked. Members that are no longer declared come after.
 
 family_size(Family, Rows) :-
-    (   ordered(Family, _, Count)
+    (   registered(ordered(Family), _-Count)
     ->  Rows = Count
     ;   family_table(Family, Table),
         table_rows(Table, Rows)
@@ -120,7 +133,7 @@ member_row(Family, Atom, Row) :-
     indexed_store(Family, Table, Rows, Atoms),
     (   trie_lookup(Rows, Atom, Row)
     ->  true
-    ;   positional(Family, _),
+    ;   registered(positional(Family), _),
         row_named(Atom, Row),
         table_rows(Table, Count),
         Row < Count,
@@ -155,7 +168,7 @@ member_key(Atom, Key) :-
 
 add_member(Family, Atom, Spec, Seed, Row) :-
     indexed_store(Family, Table, Rows, Atoms),
-    (   positional(Family, _)
+    (   registered(positional(Family), _)
     ->  position_for(Family, Atom, Row),
         Count is Row + 1,
         grow(Family, Count, Spec, Seed),
@@ -166,18 +179,28 @@ add_member(Family, Atom, Spec, Seed, Row) :-
                    ))
     ).
 
+%!  scratch_member(+Family, +Atom, +Spec, +Seed, -Table) is det.
+%
+%   A table of one row, with the value that add_member/5 would give Atom.
+
+scratch_member(Family, Atom, Spec, Seed, Table) :-
+    (   is_positional(Family) -> position_for(Family, Atom, _) ; true ),
+    Spec = spec(Shape, _, _),
+    table_create(Shape, 0, Table),
+    append_row(Table, Atom, Spec, Seed).
+
 position_for(Family, Atom, Row) :-
     (   row_named(Atom, Row)
     ->  (   row_member(Family, Row, Holder)
         ->  raise(permission_error(name, row, Atom), row_taken(Row, Holder))
         ;   true
         )
-    ;   positional(Family, From),
+    ;   registered(positional(Family), From),
         between(From, infinite, Row),
         \+ row_member(Family, Row, _)
-    ->  sig_atomic(( retractall(positional(Family, _)), assertz(positional(Family, Row)) ))
+    ->  register(positional(Family), Row)
     ),
-    (   fixed_size(Family, Size),
+    (   registered(fixed_size(Family), Size),
         Row >= Size
     ->  raise(existence_error(tensor, Atom), family_full(Size))
     ;   true
@@ -206,17 +229,17 @@ grow(Family, Count, Spec, Seed) :-
 order_members(Family, Members, Seed) :-
     pairs_keys(Members, Atoms),
     variant_sha1(Atoms, Hash),
-    (   ordered(Family, Hash, _)
+    (   registered(ordered(Family), Hash-_)
     ->  true
-    ;   retractall(positional(Family, _)),
-        retractall(fixed_size(Family, _)),
+    ;   unregister(positional(Family)),
+        unregister(fixed_size(Family)),
         length(Atoms, Count),
         family_table(Family, Table),
         table_reserve(Table, Count),
         maplist(ensure_member(Family, Seed), Members, First),
         complete_order(Family, First, Order),
         permute(Family, Order),
-        assertz(ordered(Family, Hash, Count))
+        register(ordered(Family), Hash-Count)
     ).
 
 %!  ensure_member(+Family, +Seed, +Member, -Row) is det.
@@ -241,7 +264,7 @@ complete_order(Family, First, Order) :-
 permute(Family, Order) :-
     all_rows(Family, Order),
     !,
-    retractall(ordered(Family, _, _)).
+    unregister(ordered(Family)).
 permute(Family, Order) :-
     foldl(moved_member(Family), Order, Members-0, []-_),
     family_table(Family, Table),
@@ -261,8 +284,7 @@ members(Family, Members) :-
 %!  is_positional(+Family) is semidet.
 
 is_positional(Family) :-
-    positional(Family, _),
-    !.
+    registered(positional(Family), _).
 
 %!  make_positional(+Family, +Spec, +Seed) is det.
 %
@@ -281,7 +303,7 @@ make_positional(Family, Spec, Seed) :-
     complete_order(Family, PlacedRows, Everything),
     append(PlacedRows, Others, Everything),
     interleave(Placed, Others, 0, Order),
-    sig_atomic(( permute(Family, Order), assertz(positional(Family, 0)) )).
+    sig_atomic(( permute(Family, Order), register(positional(Family), 0) )).
 
 interleave([], Others, _, Others).
 interleave([Position-Row|Placed], Others, Next, [Chosen|Order]) :-
@@ -298,7 +320,7 @@ interleave([Position-Row|Placed], Others, Next, [Chosen|Order]) :-
 %   Gives a positional family exactly Size rows, from now on.
 
 fix_size(Family, Size, _, _) :-
-    fixed_size(Family, Size),
+    registered(fixed_size(Family), Size),
     !.
 fix_size(Family, Size, Spec, Seed) :-
     family_size(Family, Rows),
@@ -306,15 +328,13 @@ fix_size(Family, Size, Spec, Seed) :-
     ->  once(family(_, Indicator, _, Family)),
         raise(domain_error(matching_shapes, Indicator), too_many_members(Rows, Size))
     ;   grow(Family, Size, Spec, Seed),
-        retractall(fixed_size(Family, _)),
-        assertz(fixed_size(Family, Size))
+        register(fixed_size(Family), Size)
     ).
 
 %!  has_fixed_size(+Family) is semidet.
 
 has_fixed_size(Family) :-
-    fixed_size(Family, _),
-    !.
+    registered(fixed_size(Family), _).
 
 %!  mark_trained(+Family) is det.
 %!  is_trained(+Family) is semidet.
@@ -322,11 +342,21 @@ has_fixed_size(Family) :-
 %   To evaluate/3, a key that a trained family has not seen is an unknown constant.
 
 mark_trained(Family) :-
-    (   trained(Family) -> true ; assertz(trained(Family)) ).
+    register(trained(Family), true).
 
 is_trained(Family) :-
-    trained(Family),
-    !.
+    registered(trained(Family), _).
+
+%!  mark_assigned(+Family) is det.
+%!  is_established(+Family) is semidet.
+%
+%   It has been trained, set or loaded, and so is part of a model that no query may change.
+
+mark_assigned(Family) :-
+    register(assigned(Family), true).
+
+is_established(Family) :-
+    (   is_trained(Family) -> true ; registered(assigned(Family), _) ).
 
 %!  family_state(+Family, -State:list) is det.
 %!  restore_family(+Family, +Source, +State:list) is det.
@@ -349,12 +379,13 @@ restore_family(Family, Source, State) :-
     table_rows(Source, Size),
     sig_atomic(( table_swap(Table, Source),
                  set_store(Family, Table, Members),
-                 maplist(retractall,
-                         [positional(Family, _), fixed_size(Family, _), trained(Family)]),
-                 forall(( member(Flag, State), flag_fact(Flag, Family, Size, Fact) ), assertz(Fact))
+                 maplist(unregister, [positional(Family), fixed_size(Family), trained(Family)]),
+                 mark_assigned(Family),
+                 forall(( member(Flag, State), flag_entry(Flag, Family, Size, Key, Value) ),
+                        register(Key, Value))
                )),
     table_clear(Source).
 
-flag_fact(positional, Family, _, positional(Family, 0)).
-flag_fact(fixed_size, Family, Size, fixed_size(Family, Size)).
-flag_fact(trained, Family, _, trained(Family)).
+flag_entry(positional, Family, _, positional(Family), 0).
+flag_entry(fixed_size, Family, Size, fixed_size(Family), Size).
+flag_entry(trained, Family, _, trained(Family), true).

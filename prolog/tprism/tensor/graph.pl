@@ -15,9 +15,9 @@ numbers in the engine's errors back into goals and source lines.
 :- use_module(library(apply), [maplist/2, maplist/3]).
 :- use_module(library(lists), [append/3]).
 :- use_module(library(pairs), [pairs_values/2]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../settings').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../support/settings').
 :- use_module(compile).
 :- use_module(declarations).
 :- use_module(families).
@@ -59,7 +59,7 @@ answers_of(Module:Goal, Answers, Search) :-
 
 ready_graph(Search, Answers, Nodes) :-
     pairs_values(Answers, Nodes),
-    bind_leaves(Search, 0, all, Binding),
+    bind_leaves(Search, 0, query, Binding),
     bind_stacks(Search, Binding),
     search_graph(Search, Graph),
     graph_resolve(Graph, Nodes, true),

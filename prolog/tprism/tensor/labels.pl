@@ -15,14 +15,19 @@ stacked family (even numbers), for a list of constants that came from facts (odd
 for no keys (-1). The label of a weighted query is `answers(Graph, Function)`.
 */
 
-:- use_module(library(apply), [maplist/3]).
-:- use_module(library(lists), [append/3, nth0/3]).
-:- use_module('../engine').
+:- use_module(library(apply), [maplist/2, maplist/3]).
+:- use_module(library(lists), [append/3, member/2, nth0/3]).
+:- use_module(library(pairs), [pairs_values/2]).
+:- use_module('../support/engine').
+:- use_module('../support/registry').
 :- use_module(families).
 
-:- dynamic
-    axis_label/3,                       % Family, Axis, Label
-    constant/4.                         % Label, Position, hash of Key, Key
+% The registry has axis(Family, Axis), a label, and keys(Label): keys(Key -> Position, the reverse).
+
+axis_label(Family, Axis, Label) :-
+    findall(Family-Axis-Label, registered_key(axis(Family, Axis), Label), Found),
+    msort(Found, InOrder),
+    member(Family-Axis-Label, InOrder).
 
 %!  stack_label(?Family, ?Label) is semidet.
 
@@ -57,7 +62,7 @@ label_key(Label, Position, Key) :-
     (   stack_label(Family, Label),
         row_member(Family, Position, Atom)
     ->  member_key(Atom, Key)
-    ;   constant(Label, Position, _, Found)
+    ;   registered(keys(Label), keys(_, Keys)), trie_lookup(Keys, Position, key(Found))
     ->  Key = Found
     ;   Key = Position
     ).
@@ -84,9 +89,8 @@ key_position(Label, Key, Position) :-
     ->  once(family(_, Name/Arity, _, Family)),
         (   Arity =:= 1 -> Atom =.. [Name, Key] ; Atom = Key ),
         member_row(Family, Atom, Position)
-    ;   Label >= 0,
-        term_hash(Key, Hash),
-        constant(Label, Position, Hash, Key)
+    ;   registered(keys(Label), keys(Positions, _)),
+        trie_lookup(Positions, Key, Position)
     ).
 
 %!  axis_keys(?Family, ?Axis, -Keys) is nondet.
@@ -98,7 +102,10 @@ axis_keys(Family, Axis, Keys) :-
     label_keys(Label, Keys).
 
 label_keys(Label, Keys) :-
-    findall(Key, constant(Label, _, _, Key), Keys).
+    registered(keys(Label), keys(_, Trie)),
+    findall(Position-Key, trie_gen(Trie, Position, key(Key)), Found),
+    keysort(Found, Pairs),
+    pairs_values(Pairs, Keys).
 
 %!  axes_of_size(+Module, +Size, ?Family, -Keys) is nondet.
 
@@ -113,11 +120,11 @@ axes_of_size(Module, Size, Family, Keys) :-
 %   new ones shares them from now on.
 
 set_axis_keys(Module, Family, Pairs) :-
-    retractall(axis_label(Family, _, _)),
+    findall(Axis-Label, axis_label(Family, Axis, Label), Old),
+    forall(member(Axis-_, Old), unregister(axis(Family, Axis))),
     once(family(_, _, Shape, Family)),
     maplist(set_axis(Module, Family, Shape), Pairs, _),
-    forall(( constant(Label, 0, _, _), \+ axis_label(_, _, Label) ),
-           retractall(constant(Label, _, _, _))).
+    forall(( member(_-Label, Old), \+ axis_label(_, _, Label) ), unregister(keys(Label))).
 
 set_axis(Module, Family, Shape, Axis-Keys, Label) :-
     nth0(Axis, Shape, Size),
@@ -130,11 +137,14 @@ set_axis(Module, Family, Shape, Axis-Keys, Label) :-
     ;   flag(tprism_label, Count, Count + 1),
         Label is 2 * Count + 1,
         New = Keys,
-        First = 0
+        First = 0,
+        maplist(trie_new, [NewPositions, NewKeys]),
+        register(keys(Label), keys(NewPositions, NewKeys))
     ),
+    registered(keys(Label), keys(Positions, ByPosition)),
     forall(nth0(Offset, New, Key),
            ( Position is First + Offset,
-             term_hash(Key, Hash),
-             assertz(constant(Label, Position, Hash, Key))
+             (   trie_lookup(Positions, Key, _) -> true ; trie_insert(Positions, Key, Position) ),
+             trie_insert(ByPosition, Position, key(Key))
            )),
-    assertz(axis_label(Family, Axis, Label)).
+    register(axis(Family, Axis), Label).

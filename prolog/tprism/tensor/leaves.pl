@@ -13,14 +13,20 @@ A leaf that cannot be bound is left so. That matters only if a goal's value need
 
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_values/2]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../weighted/feed').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module(declarations).
 :- use_module(families).
 :- use_module(labels).
 :- use_module(search).
 :- use_module(stacks).
+
+%!  bind_query_leaves(+Graph, +Leaves, +Seed, +Purpose, -Families) is det.
+%
+%   A hook for the leaves that ask weighted rules. Leaves holds `Leaf-(Module:Atom)`, and Families
+%   are the parameters of those rules.
+
+:- multifile bind_query_leaves/5.
 
 %!  leaf_modules(+Search, -Modules) is det.
 
@@ -37,8 +43,9 @@ leaf(Graph, Leaf, Atom) :-
 %!  bind_leaves(+Search, +Seed, +NewKeys, -Binding) is det.
 %
 %   NewKeys says which leaves may add a key to an open family: `all`, `untrained` for those of
-%   families that have not been trained, or `below(Count)` for the first Count leaves.
-%   Stacks are bound last, with bind_stacks/2.
+%   families that have not been trained, or `below(Count)` for the first Count leaves. With `query`,
+%   a family that has been trained or set stays as it is, and an unknown key has its initial value
+%   for this graph alone. Stacks are bound last, with bind_stacks/2.
 
 bind_leaves(Search, Seed, NewKeys, binding(Stacks, All)) :-
     search_graph(Search, Graph),
@@ -58,6 +65,7 @@ bind_leaves(Search, Seed, NewKeys, binding(Stacks, All)) :-
     sort(Both, All).
 
 purpose(all, _, query).
+purpose(query, _, query).
 purpose(untrained, _, evaluate).
 purpose(below(_), Seed, learn(Seed)).
 
@@ -123,6 +131,9 @@ bind_members([Leaf-(Module:Atom)|Leaves], Binder, Last, Used) :-
             arg(1, Binder, Graph),
             (   leaf_row(Binder, Leaf, Module:Atom, Spec, Family, Row)
             ->  graph_bind_leaf(Graph, Leaf, Table, row(Row), Labels)
+            ;   Binder = binder(_, Seed, query, _)
+            ->  scratch_member(Family, Atom, Spec, Seed, Scratch),
+                graph_bind_leaf(Graph, Leaf, Scratch, row(0), Labels)
             ;   true
             )
         )
@@ -147,6 +158,8 @@ leaf_row(binder(_, Seed, NewKeys, Cache), Leaf, Module:Atom, Spec, Family, Row) 
     ).
 
 takes_new_key(all, _, _).
+takes_new_key(query, _, Family) :-
+    \+ is_established(Family).
 takes_new_key(below(Count), Leaf, _) :-
     Leaf < Count.
 takes_new_key(untrained, _, Family) :-

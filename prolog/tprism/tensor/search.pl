@@ -17,9 +17,9 @@ to need itself, the search starts again under SWI-Prolog's tabling.
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(pairs), [pairs_values/2]).
-:- use_module('../engine').
+:- use_module('../support/engine').
 :- use_module(compile).
-:- use_module(goals).
+:- use_module('../program/goals').
 :- use_module(templates).
 
 :- meta_predicate with_search(+, 1, 1).

@@ -11,8 +11,8 @@
 :- use_module(library(lists), [append/3, list_to_set/2, max_list/2, member/2, nth0/3, sum_list/2]).
 :- use_module(library(ordsets), [ord_disjoint/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module('../files/arrays').
 :- use_module(declarations).
 :- use_module(families).

@@ -12,7 +12,7 @@ The atom `v` stands for the family `v(_)` stacked, unless it is declared as some
 
 :- use_module(library(apply), [include/3]).
 :- use_module(library(lists), [member/2]).
-:- use_module('../errors').
+:- use_module('../support/errors').
 :- use_module(declarations).
 :- use_module(families).
 

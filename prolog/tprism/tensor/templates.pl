@@ -12,7 +12,7 @@ are its clauses with the head's variables filled in. That is many times faster.
 
 :- use_module(library(apply), [maplist/2]).
 :- use_module(library(lists), [member/2]).
-:- use_module('../engine').
+:- use_module('../support/engine').
 
 :- dynamic templates/4.                 % Twin, Module:Goal, Closure, Clauses
 

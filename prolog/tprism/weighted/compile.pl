@@ -6,7 +6,7 @@
 
 /** <module> Compiling weighted rules, once for each mode
 
-A query is `query(Inputs, Outputs, Body)`. Body is `goal(Module:Goal)`, or `way(Literals)` as in
+A query is `query(Inputs, Outputs, Body)`. Body is `goal(Module:Goal)`, or `disjunct(Literals)` as in
 bodies.pl. A _program_ is `program(Functions, Computed, Predicates)`, in which the first functions
 are the queries. While it is being built, its three lists are open.
 */
@@ -15,16 +15,17 @@ are the queries. While it is being built, its three lists are open.
 :- use_module(library(lists), [append/2, member/2, nth0/3]).
 :- use_module(library(occurs), [sub_var/2]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../predicates', [split_by_mode/5]).
-:- use_module('../datalog/lower', [test_form/4]).
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../program/cache').
+:- use_module('../program/predicates', [split_by_mode/5]).
+:- use_module('../program/weights').
+:- use_module('../rules/goals', [test_goal/3]).
 :- use_module(bodies).
 :- use_module(helpers).
 :- use_module(parameters).
 :- use_module(relations).
 :- use_module(steps).
-:- use_module(weights).
 
 %!  compile_queries(+Queries, +Learns:boolean, -Program) is det.
 %
@@ -56,39 +57,39 @@ compile_functions(Functions, _, _) :-
     !,
     Functions = [].
 compile_functions([Key-function(Number, Name, In, Out, Rules)|Functions], Number, Context) :-
-    function_ways(Key, Context, Name, Ways),
-    maplist(compile_way(In, Out, Context), Ways, Rules),
+    function_disjuncts(Key, Context, Name, Disjuncts),
+    maplist(compile_disjunct(In, Out, Context), Disjuncts, Rules),
     Next is Number + 1,
     compile_functions(Functions, Next, Context).
 
-% A way is way(Inputs, Outputs, Literals, Places).
-function_ways(query(Inputs, Outputs, Body), _, Name, Ways) :-
+% A disjunct is disjunct(Inputs, Outputs, Literals, Places).
+function_disjuncts(query(Inputs, Outputs, Body), _, Name, Disjuncts) :-
     append([Inputs, Outputs], Arguments),
     Flat =.. [query|Arguments],
     (   Body = goal(Module:Goal)
-    ->  body_ways(Flat, Module:Goal, [goal(Goal)], Found),
+    ->  body_disjuncts(Flat, Module:Goal, [goal(Goal)], Found),
         functor(Goal, Functor, Arity),
         format(string(Name), '~q', [Functor/Arity]),
         Places = [goal(Goal)]
-    ;   Body = way(Literals),
+    ;   Body = disjunct(Literals),
         Found = [Flat-Literals],
         Name = "a rule",
         Places = []
     ),
-    findall(way(Inputs, Outputs, Own, Places), member(Flat-Own, Found), Ways).
-function_ways((Module:Indicator)-Mode, Context, Name, Ways) :-
+    findall(disjunct(Inputs, Outputs, Own, Places), member(Flat-Own, Found), Disjuncts).
+function_disjuncts((Module:Indicator)-Mode, Context, Name, Disjuncts) :-
     Predicate = Module:Indicator,
     definition(Context, Predicate, [], clauses(Facts, Rules, RuleWeights)),
     function_name(Indicator, Rules, Name),
     Indicator = Functor/Arity,
-    findall(way(Inputs, Outputs, Literals, Places),
+    findall(disjunct(Inputs, Outputs, Literals, Places),
             ( (   facts_size(Facts, Count, _), Count > 0,
                   functor(Head, Functor, Arity),
                   Head =.. [_|Arguments],
                   Literals = [pos(facts(Facts), Arguments)],
                   Places = []
-              ;   nth0(Number, Rules, rule(_, Weight, Place, RuleWays)),
-                  member(Head-Body, RuleWays),
+              ;   nth0(Number, Rules, rule(_, Weight, Place, RuleDisjuncts)),
+                  member(Head-Body, RuleDisjuncts),
                   Head =.. [_|Arguments],
                   (   Weight == unit, \+ weight_family(Predicate, _)
                   ->  Literals = Body
@@ -99,7 +100,7 @@ function_ways((Module:Indicator)-Mode, Context, Name, Ways) :-
               ),
               split_by_mode(Arguments, 0, Mode, Inputs, Outputs)
             ),
-            Ways).
+            Disjuncts).
 
 function_name(Indicator, Rules, Name) :-
     (   member(rule(_, _, line(File, Line), [_-Literals|_]), Rules),
@@ -128,7 +129,7 @@ definition(program(_, _, Predicates)-Learns, Predicate, Places, Definition) :-
     Definition = Known.
 
 % A helper that has been unfolded still takes a level of depth.
-compile_way(In, Out, Context, way(Inputs, Outputs, Written, Places),
+compile_disjunct(In, Out, Context, disjunct(Inputs, Outputs, Written, Places),
             rule(Constants, Registers, Steps, HadCalls)) :-
     (   Written = [_, _|_], memberchk(mode(_), Places)
     ->  unfold_helpers(definition(Context), Places, Written, Literals)
@@ -136,7 +137,7 @@ compile_way(In, Out, Context, way(Inputs, Outputs, Written, Places),
     ),
     (   Literals == Written -> HadCalls = false ; HadCalls = true ),
     maplist(item(Context, Inputs-Outputs-Literals, Places), Literals, Items),
-    way_steps(ends(In, Inputs, Out, Outputs), Items, callee(Context), Places,
+    disjunct_steps(ends(In, Inputs, Out, Outputs), Items, callee(Context), Places,
               rule(Constants, Registers, Steps)).
 
 item(Context, _, Places, pos(Relation, Arguments), Item) =>
@@ -152,18 +153,17 @@ item(Context, _, Places, pos(Relation, Arguments), Item) =>
 item(_, _, _, different(A, B), Item) =>
     Item = check([A, B], different).
 item(_, _, _, test(Goal), Item) =>
-    test_form(Goal, Arguments, Call, Outcomes),
-    copy_term(Call, Own),
-    Item = check(Arguments, test(Own, Outcomes)).
+    test_goal(Goal, Arguments, Call),
+    Item = check(Arguments, test(Call)).
 item(Context, Ends-Literals, Places, absent(Predicate, Arguments), Item) =>
-    Predicate = _:Indicator,
     (   definition(Context, Predicate, Places, clauses(Facts, [], _)),
         \+ is_trainable(Predicate),
         \+ ( has_weights(Predicate), weighted_fact(Predicate, _, Weight), Weight \== unit )
     ->  exclude(==(absent(Predicate, Arguments)), Literals, Others),
         key_arguments(Arguments, 0, Ends-Others, Places, Columns, Key),
         Item = check(Key, absent(facts(Facts, Columns)))
-    ;   raise(domain_error(weighted_rule, \+ Indicator), negates_weights, Places)
+    ;   Predicate = _:Indicator,
+        raise(domain_error(weighted_rule, \+ Indicator), negates_weights, Places)
     ).
 
 % A variable that the rest of the rule does not have may take any value.
@@ -206,7 +206,7 @@ program_plan(program(Keyed, Computed, _), Plan) :-
               mode_widths(Predicate-Mode, Sizes)
             ),
             EngineComputed),
-    weighted_symbols(Symbols),
+    cache_symbols(Symbols),
     weighted_plan(Symbols, plan(Widths, EngineComputed, Functions), Plan).
 
 function_spaces(function(_, _, In, Out, Rules)) -->

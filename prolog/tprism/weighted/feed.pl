@@ -1,6 +1,4 @@
-:- module(tprism_feed,
-          [ bind_query_leaves/5
-          ]).
+:- module(tprism_feed, []).
 
 /** <module> Weighted rules in tensor programs
 
@@ -11,20 +9,19 @@ The tensor `proof_weight(Goal)` is the weight of a ground Goal. If an argument o
 :- use_module(library(apply), [include/3, maplist/3, maplist/5]).
 :- use_module(library(lists), [select/4]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys_values/3]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../options').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../support/options').
 :- use_module('../tensor/declarations').
 :- use_module('../tensor/families').
 :- use_module('../tensor/labels').
+:- use_module('../tensor/leaves', []).
 :- use_module('../tensor/stacks').
 :- use_module(session).
 
-%!  bind_query_leaves(+Graph, +Leaves, +Seed, +Purpose, -Families) is det.
-%
-%   Leaves holds `Leaf-(Module:Atom)`. Families are the parameters of the rules that they ask.
+:- multifile tprism_leaves:bind_query_leaves/5.
 
-bind_query_leaves(Graph, Leaves, Seed, Purpose, Families) :-
+tprism_leaves:bind_query_leaves(Graph, Leaves, Seed, Purpose, Families) :-
     include(is_query, Leaves, Asked),
     (   Asked = [_-(Module:_)|_]
     ->  begin_weighted(Module),

@@ -10,10 +10,10 @@ batch. In its place the joins are ordered with the caller's, and their matrices 
 
 :- use_module(library(apply), [foldl/4, maplist/2]).
 :- use_module(library(lists), [append/3]).
-:- use_module('../engine').
-:- use_module('../datalog/clauses', [all_among/2]).
+:- use_module('../support/engine').
+:- use_module('../rules/literals', [all_among/2]).
 :- use_module(parameters).
-:- use_module(weights).
+:- use_module('../program/weights').
 
 :- meta_predicate unfold_helpers(3, +, +, -).
 
@@ -32,11 +32,11 @@ unfold(Definition, Places, Literal, Unfolded, Rest) :-
     ).
 
 helper_body(Definition, Places, Predicate, Arguments, Body) :-
-    call(Definition, Predicate, Places, clauses(Facts, [rule(_, unit, Place, [Way])], _)),
+    call(Definition, Predicate, Places, clauses(Facts, [rule(_, unit, Place, [Disjunct])], _)),
     facts_size(Facts, 0, _),
     \+ is_trainable(Predicate),
     \+ weight_family(Predicate, _),
-    copy_term(Way, Head-Body),
+    copy_term(Disjunct, Head-Body),
     maplist(is_join(Definition, [Place]), Body),
     term_variables(Body, Variables),
     all_among(Variables, Head),

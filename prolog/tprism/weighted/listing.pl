@@ -7,7 +7,8 @@
 
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [member/2, nth0/3]).
-:- use_module('../engine').
+:- use_module('../support/engine').
+:- use_module('../program/cache').
 :- use_module(compile).
 :- use_module(session).
 
@@ -18,8 +19,7 @@
 print_weighted_plan(Module:Goal) :-
     begin_weighted(Module),
     goal_query(Module:Goal, Query, _, _),
-    compile_queries([Query], false, Program),
-    program_plan(Program, Plan),
+    using_cache(( compile_queries([Query], false, Program), program_plan(Program, Plan) )),
     weighted_plan_recursion(Plan, Recursions),
     engine_statistics(Device, _, _),
     format('Messages in double precision: sparse on the cpu, or dense on the ~w~n', [Device]),
@@ -60,6 +60,8 @@ source_text(facts(Handle, Mode), program(_, _, Predicates), Text) :-
     (   memberchk((_:Indicator)-clauses(Handle, _, _), Predicates)
     ->  mode_goal(Indicator, Mode, Goal),
         format(atom(Text), '~q', [Goal])
+    ;   memberchk(answers(_)-clauses(Handle, _, _), Predicates)
+    ->  Text = once_each
     ;   Text = weight
     ).
 source_text(computed(Number), program(_, Computed, _), Text) :-

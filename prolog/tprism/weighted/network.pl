@@ -12,15 +12,14 @@ their answers may lead to more, so the search goes in rounds.
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/2]).
 :- use_module(library(lists), [append/3, last/2, member/2]).
 :- use_module(library(occurs), [occurrences_of_var/3]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../predicates').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../program/predicates').
 :- use_module('../tensor/graph').
 :- use_module('../tensor/labels').
 :- use_module('../tensor/leaves').
 :- use_module('../tensor/search').
 :- use_module(compile).
-:- use_module(session).
 
 :- meta_predicate with_network(+, +, +, 0, ?, -).
 
@@ -60,7 +59,7 @@ rounds(Job, Search, Earlier, Families0, Families) :-
 resolve(Purpose, Search, Roots, Families) :-
     (   Purpose = learn(Seed) -> NewKeys = all
     ;   Purpose == evaluate -> Seed = 0, NewKeys = untrained
-    ;   Seed = 0, NewKeys = all
+    ;   Seed = 0, NewKeys = query
     ),
     bind_leaves(Search, Seed, NewKeys, Binding),
     bind_stacks(Search, Binding),

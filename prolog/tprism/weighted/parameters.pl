@@ -15,11 +15,10 @@ Nth duplicate. An _entry_ is `Key-WrittenWeight`.
 
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [append/3]).
-:- use_module('../deferred').
-:- use_module('../engine').
+:- use_module('../support/engine').
+:- use_module('../support/registry').
+:- use_module('../support/tries').
 :- use_module('../tensor/families').
-
-:- dynamic first_weights/2.             % Family, a trie from keys to their written weights
 
 %!  weights_indicator(?Indicator, ?FamilyIndicator) is semidet.
 
@@ -81,7 +80,7 @@ parameter_rows(Module:Indicator, Adds, Entries, Family, Rows) :-
     (   Adds == true,
         Entries \== [],
         family_size(Family, 0),
-        \+ first_weights(Family, _),
+        \+ registered(first_weights(Family), _),
         \+ memberchk(_-0.0, Entries)
     ->  add_parameters(Family, Name, Entries),
         first_weight_trie(Family, First),
@@ -100,11 +99,12 @@ parameter_rows(Module:Indicator, Adds, Entries, Family, Rows) :-
         maplist(parameter_row(Family, Name, First), Entries, Rows)
     ).
 
+% From keys to their written weights.
 first_weight_trie(Family, Trie) :-
-    (   first_weights(Family, Known)
+    (   registered(first_weights(Family), Known)
     ->  Trie = Known
     ;   trie_new(Trie),
-        assertz(first_weights(Family, Trie))
+        register(first_weights(Family), Trie)
     ).
 
 lacks_parameter(Family, Name, Key-Weight) :-

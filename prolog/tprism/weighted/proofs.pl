@@ -10,9 +10,10 @@ It is built from the top. For each rule, the engine finds the best values for th
 
 :- use_module(library(apply), [exclude/3, include/3, maplist/3]).
 :- use_module(library(lists), [member/2, nth0/3]).
-:- use_module('../engine').
-:- use_module('../predicates').
-:- use_module('../datalog/clauses', [is_among/2, is_positive/1]).
+:- use_module('../support/engine').
+:- use_module('../program/cache').
+:- use_module('../program/predicates').
+:- use_module('../rules/literals', [is_among/2, is_positive/1, open_lambda/5]).
 :- use_module('../tensor/families').
 :- use_module(bodies).
 :- use_module(query).
@@ -42,17 +43,21 @@ best_proof(Qualified, Proof, Weight, Options) :-
     finite_depth(Limit, Module:Goal, Semiring, Weight, Depth),
     Job = job(Module, Semiring),
     Above is Depth + 1,
-    with_modules([Module],
-                 (   goal_predicate(Module, Goal, Predicate)
-                 ->  Goal =.. [_|Arguments],
-                     literal_proof(Job, Above, pos(Predicate, Arguments), Found)
-                 ;   body_ways(query, Module:Goal, [], Ways),
-                     findall(Choice, ( member(Way, Ways),
-                                       way_choice(Job, Above, query, unit, Way, Choice) ),
-                             Choices),
-                     chosen_proof(Job, Above, Goal, Choices, Found)
-                 )),
+    with_modules([Module], using_cache(goal_proof(Job, Above, Module:Goal, Found))),
     Proof = Found.
+
+goal_proof(Job, Depth, Module:Goal, Proof) :-
+    (   goal_predicate(Module, Goal, Predicate)
+    ->  Goal =.. [_|Arguments],
+        literal_proof(Job, Depth, pos(Predicate, Arguments), Proof)
+    ;   body_disjuncts(query, Module:Goal, [], Disjuncts),
+        findall(Choice,
+                ( member(Disjunct, Disjuncts),
+                  disjunct_choice(Job, Depth, query, unit, Disjunct, Choice)
+                ),
+                Choices),
+        chosen_proof(Job, Depth, Goal, Choices, Proof)
+    ).
 
 % The least depth that gives the weight. It keeps cycles that cost nothing out of the proof's
 % deepest branch, and bounds the rest.
@@ -80,6 +85,10 @@ reaches(Goal, Semiring, Weight, Depth) :-
     abs(Found - Weight) =< 1.0e-13 * Weight.
 
 % Depth counts the calls that may still nest, this one too.
+literal_proof(Job, _, pos(answers(Lambda), Values), proof(once_each(Goal), Unit, [])) :-
+    !,
+    open_lambda(Lambda, _, _:Goal, [], Values),
+    (   arg(2, Job, min_plus) -> Unit = 0.0 ; Unit = 1.0 ).
 literal_proof(Job, Depth, pos(Predicate, Arguments), Proof) :-
     Predicate = _:Name/_,
     Goal =.. [Name|Arguments],
@@ -97,28 +106,28 @@ chosen_proof(Job, Depth, Goal, Choices, proof(Goal, Weight, Proofs)) :-
 % A choice is Total-(ClauseWeight-Literals).
 clause_choice(computed, Job, _, Predicate, Goal, Weight-(Weight-[])) :-
     Goal =.. [_|Arguments],
-    way_choice(Job, 1, query, unit, query-[pos(Predicate, Arguments)], Weight-_).
+    disjunct_choice(Job, 1, query, unit, query-[pos(Predicate, Arguments)], Weight-_).
 clause_choice(clauses(Facts, _, _), Job, _, _, Goal, Weight-(Weight-[])) :-
     Goal =.. [_|Arguments],
     fact_weight(Job, Facts, Arguments, Weight).
 clause_choice(clauses(_, Rules, RuleWeights), Job, Depth, _, Goal, Choice) :-
-    nth0(Number, Rules, rule(_, _, _, Ways)),
+    nth0(Number, Rules, rule(_, _, _, Disjuncts)),
     fact_weight(Job, RuleWeights, [Number], Weight),
-    member(Way, Ways),
-    way_choice(Job, Depth, Goal, Weight, Way, Choice).
+    member(Disjunct, Disjuncts),
+    disjunct_choice(Job, Depth, Goal, Weight, Disjunct, Choice).
 
 fact_weight(job(_, Semiring), Facts, Arguments, Weight) :-
-    weighted_symbols(Symbols),
+    cache_symbols(Symbols),
     Tuple =.. [t|Arguments],
     facts_weight(Facts, Symbols, Semiring, Tuple, Weight).
 
-way_choice(job(Module, Semiring), Depth, Goal, Written, Head-Literals, Total-(Weight-Literals)) :-
+disjunct_choice(job(Module, Semiring), Depth, Goal, Written, Head-Literals, Total-(Weight-Literals)) :-
     Head =.. [_|Inputs],
     include(is_positive, Literals, Positive),
     term_variables(Inputs, Given),
     term_variables(Positive, All),
     exclude(is_among(Given), All, Outputs),
-    copy_term(query(Inputs, Outputs, way(Literals)), Query),
+    copy_term(query(Inputs, Outputs, disjunct(Literals)), Query),
     Head = Goal,
     maplist(tuple_term, [Inputs, Outputs], [Input, Output]),
     Below is Depth - 1,

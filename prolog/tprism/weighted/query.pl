@@ -14,10 +14,11 @@
 :- use_module(library(lists), [max_list/2, member/2, sum_list/2]).
 :- use_module(library(option), [option/3]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../options').
-:- use_module('../predicates').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../support/options').
+:- use_module('../program/cache').
+:- use_module('../program/predicates').
 :- use_module('../tensor/families').
 :- use_module(relations).
 :- use_module(session).
@@ -111,5 +112,5 @@ clause_weight(Qualified, Weight) :-
     must_be(callable, Head),
     begin_weighted(Outer),
     goal_predicate(Outer, Head, Predicate),
-    with_modules([Outer], present_weights(Predicate, sum_product, Pairs)),
+    with_modules([Outer], using_cache(present_weights(Predicate, sum_product, Pairs))),
     member(Clause-Weight, Pairs).

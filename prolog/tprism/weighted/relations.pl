@@ -1,63 +1,110 @@
 :- module(tprism_relations,
-          [ weighted_symbols/1,
-            predicate_stamp/2,
-            definition_of/4,
+          [ definition_of/4,
+            definition_stamp/2,
+            definition_is/2,
             present_weights/3
           ]).
 
 /** <module> A predicate's facts and rules, as the engine holds them
 
-They are kept for each thread, in the database `weighted`, until the predicate changes.
+They are kept in the thread's cache. A change to a few facts is passed on as that change.
 */
 
 :- use_module(library(lists), [append/3, member/2, nth0/3, same_length/2]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_keys_values/3]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../predicates').
-:- use_module('../datalog/database').
+:- use_module(library(record), [(record)/1, op(_, _, record)]).
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../program/cache').
+:- use_module('../program/changes').
+:- use_module('../program/predicates').
+:- use_module('../program/stored').
+:- use_module('../program/versions').
+:- use_module('../program/weights').
 :- use_module('../tensor/families').
 :- use_module(bodies).
+:- use_module(once_each).
 :- use_module(parameters).
-:- use_module(weights).
 
-%!  weighted_symbols(-Symbols) is det.
+% Serial changes whenever Definition does. Weights stands for all but the clauses that it needs.
+:- record known(serial, mark, weights, trained, definition).
 
-weighted_symbols(Symbols) :-
-    database_symbols(weighted, Symbols).
-
-%!  predicate_stamp(+Predicate, -Stamp) is det.
-%
-%   It changes whenever the definition may.
-
-predicate_stamp(Predicate, stamp(Generation, Weights, Members, Trainable)) :-
-    predicate_head(Predicate, Head),
-    generation(Head, Generation),
-    weights_generation(Weights),
+weights_stamp(Predicate, weights(Written, Members, Trainable)) :-
+    weights_generation(Written),
     (   weight_family(Predicate, Family) -> family_version(Family, Members) ; Members = none ),
     (   is_trainable(Predicate) -> Trainable = true ; Trainable = false ).
 
-%!  definition_of(+Predicate, +Learns:boolean, +Places, -Definition) is det.
+%!  definition_of(+Relation, +Learns:boolean, +Places, -Definition) is det.
 %
 %   Definition is `computed`, or `clauses(Facts, Rules, RuleWeights)`. Facts is a handle. Rules
 %   are those of predicate_rules/2, and RuleWeights is a handle of the facts `weight(RuleNumber)`.
 %   With Learns, a trainable predicate's weights become parameters.
 
+definition_of(answers(Lambda), _, _, Definition) :-
+    !,
+    answer_facts(Lambda, Facts),
+    Definition = clauses(Facts, [], none).
 definition_of(Predicate, Learns, Places, Definition) :-
-    predicate_stamp(Predicate, Stamp),
     (   Learns == true, is_trainable(Predicate) -> Trains = true ; Trains = false ),
-    (   cached(weighted, definition(Predicate), Stamp-Trained-Known),
-        ( Trains == false ; Trained == true )
-    ->  Definition = Known
-    ;   read_definition(Predicate, Trains, Places, Definition),
-        predicate_stamp(Predicate, stamp(_, _, Members, _)),
-        Stamp = stamp(Generation, Weights, _, Trainable),
-        (   Definition == computed
-        ->  true
-        ;   cache(weighted, definition(Predicate),
-                  stamp(Generation, Weights, Members, Trainable)-Trains-Definition)
-        )
-    ).
+    (   cached(source, weighted(Predicate), Known) -> known_mark(Known, Before) ; Before = none ),
+    changes_since(Predicate, Before, Mark, Changes),
+    (   Changes \== unknown,
+        known_weights(Known, Weights),
+        weights_stamp(Predicate, Weights),
+        known_trained(Known, Trained),
+        ( Trains == false ; Trained == true ),
+        known_definition(Known, Found),
+        take_changes(Changes, Predicate, Found)
+    ->  (   Changes == [] -> known_serial(Known, Serial) ; new_serial(Serial) )
+    ;   uncache(source, weighted(Predicate)),
+        read_definition(Predicate, Trains, Places, Found),
+        weights_stamp(Predicate, Weights),
+        new_serial(Serial),
+        Trained = Trains
+    ),
+    (   Found == computed
+    ->  true
+    ;   cache(source, weighted(Predicate), known(Serial, Mark, Weights, Trained, Found))
+    ),
+    Definition = Found.
+
+new_serial(Serial) :-
+    flag(tprism_definition, Serial, Serial + 1).
+
+take_changes([], _, _).
+take_changes([First|Rest], Predicate, clauses(Facts, _, _)) :-
+    \+ weight_family(Predicate, _),
+    % A fact that is not ground would be taken for one of these.
+    \+ ( has_rules(Predicate), rule_clause(Predicate, _, _:true, _) ),
+    uncache(source, weighted(Predicate)),
+    cache_symbols(Symbols),
+    forall(member(Fact, [First|Rest]),
+           ( findall(Weight, weighted_fact(Predicate, Fact, Weight), Weights),
+             facts_replace(Facts, Symbols, Fact, Weights)
+           )).
+
+%!  definition_stamp(+Relation, -Pair) is det.
+%!  definition_is(+Relation, +Stamp) is semidet.
+%
+%   Pair is `Relation-Stamp`, for its latest definition. The second says that it still holds.
+
+definition_stamp(answers(Lambda), answers(Lambda)-Facts) :-
+    !,
+    known_answer_facts(Lambda, Facts).
+definition_stamp(Predicate, Predicate-Serial) :-
+    (   cached(source, weighted(Predicate), Known) -> known_serial(Known, Serial) ; Serial = none ).
+
+definition_is(answers(Lambda), Stamp) :-
+    !,
+    answer_facts(Lambda, Facts),
+    Facts == Stamp.
+definition_is(Predicate, Serial) :-
+    cached(source, weighted(Predicate), Known),
+    known_serial(Known, Serial),
+    known_mark(Known, Mark),
+    is_unchanged(Predicate, Mark),
+    known_weights(Known, Weights),
+    weights_stamp(Predicate, Weights).
 
 read_definition(Predicate, Trains, Places, Definition) :-
     predicate_head(Predicate, Head),
@@ -84,14 +131,17 @@ read_definition(Predicate, Trains, Places, Definition) :-
 only_facts(Predicate, Facts) :-
     \+ has_rules(Predicate),
     predicate_head(Predicate, Module:Fact),
-    weighted_symbols(Symbols),
+    cache_symbols(Symbols),
     (   has_weights(Predicate)
     ->  member(Reader, [noted_fact, weighted_fact]),
+        \+ ( Reader == noted_fact, stored_relation(Predicate, _, _) ),
         Goal = call(tprism_weights:Reader, Predicate, Fact, Weight)
+    ;   predicate_property(Module:Fact, tabled)
+    ->  Goal-Weight = clause(Module:Fact, true)-unit
     ;   Goal-Weight = (Module:Fact)-unit
     ),
     catch(facts_create(Symbols, Fact-Weight, system:Goal, Facts), error(instantiation_error, _),
-          fail),
+          ( note_open_facts(Predicate), fail )),
     facts_size(Facts, Count, _),
     (   Reader == noted_fact -> predicate_property(Module:Fact, number_of_clauses(Count)) ; true ),
     !.
@@ -100,8 +150,8 @@ only_facts(Predicate, Facts) :-
 all_facts(Predicate, Pairs) :-
     \+ has_rules(Predicate),
     predicate_head(Predicate, Head),
-    predicate_property(Head, number_of_clauses(Count)),
-    (   has_weights(Predicate), Reader = noted_fact ; Reader = weighted_fact ),
+    (   stored_relation(Predicate, _, _) -> true ; predicate_property(Head, number_of_clauses(Count)) ),
+    (   has_weights(Predicate), nonvar(Count), Reader = noted_fact ; Reader = weighted_fact ),
     fact_pairs(Predicate, Reader, Pairs),
     length(Pairs, Count),
     !.
@@ -114,7 +164,7 @@ rule_pairs(Rules, Pairs) :-
     findall(Clause-Weight, member(rule(Clause, Weight, _, _), Rules), Pairs).
 
 read_clauses(Predicate, Trains, FactPairs, Rules, clauses(Facts, Rules, RuleWeights)) :-
-    weighted_symbols(Symbols),
+    cache_symbols(Symbols),
     predicate_head(Predicate, _:Fact),
     rule_pairs(Rules, RulePairs),
     facts_create(Symbols, Fact-Weight, lists:member(Fact-Weight, FactPairs), Facts),
@@ -137,7 +187,8 @@ read_clauses(Predicate, Trains, FactPairs, Rules, clauses(Facts, Rules, RuleWeig
 %   Pairs holds `Clause-Weight` for each fact and then each rule, as they weigh now.
 
 present_weights(Predicate, Semiring, Pairs) :-
-    definition_of(Predicate, false, [], Definition),
+    % Facts that were replaced are no longer in the order of the clauses.
+    read_definition(Predicate, false, [], Definition),
     (   Definition = clauses(Facts, Rules, RuleWeights)
     ->  fact_pairs(Predicate, weighted_fact, FactPairs),
         rule_pairs(Rules, RulePairs),

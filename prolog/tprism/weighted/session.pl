@@ -2,8 +2,7 @@
           [ goal_query/4,
             max_depth/2,
             begin_weighted/1,
-            open_session/5,
-            tuple_term/2
+            open_session/5
           ]).
 
 /** <module> Queries of weighted rules, ready to run
@@ -12,21 +11,21 @@ A _session_ is an engine graph whose nodes are queries. Plans are kept from one 
 while their predicates stay as they are.
 */
 
-:- use_module(library(apply), [foldl/5, maplist/4]).
+:- use_module(library(apply), [foldl/5, maplist/3, maplist/4]).
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [append/3, member/2, reverse/2]).
 :- use_module(library(option), [option/3]).
-:- use_module(library(pairs), [pairs_keys_values/3]).
-:- use_module('../engine').
-:- use_module('../errors').
-:- use_module('../predicates').
-:- use_module('../settings').
-:- use_module('../datalog/database').
+:- use_module(library(pairs), [pairs_keys/2, pairs_keys_values/3]).
+:- use_module('../support/engine').
+:- use_module('../support/errors').
+:- use_module('../program/predicates').
+:- use_module('../support/settings').
+:- use_module('../program/cache').
 :- use_module(compile).
 :- use_module(network).
 :- use_module(parameters).
 :- use_module(relations).
-:- use_module(weights).
+:- use_module('../program/weights').
 
 %!  max_depth(+Options, -Depth) is det.
 %
@@ -46,16 +45,7 @@ max_depth(Options, Depth) :-
 
 begin_weighted(Module) :-
     apply_settings,
-    follow_transactions,
-    renew_if_wasteful(weighted),
     (   has_own(Module, _::_) -> follow_asserts(Module) ; true ).
-
-%!  tuple_term(?Values, ?Tuple) is det.
-%
-%   The form in which the engine takes and gives tuples.
-
-tuple_term(Values, Tuple) :-
-    (   Values = [Only] -> Tuple = Only ; Tuple =.. [t|Values] ).
 
 %!  goal_query(+Goal, -Query, -Input, -Output) is det.
 %
@@ -102,7 +92,10 @@ general_arguments([Argument|Arguments], [Open|Opens], Variables, Values) :-
 %   `query`, `evaluate` or `learn(Seed)`. Session is `session(Graph, Functions, Families)`, with
 %   the function of each call and the families that learning may change.
 
-open_session(Module, Calls, Settings, session(Graph, Functions, Families), Nodes) :-
+open_session(Module, Calls, Settings, Session, Nodes) :-
+    using_cache(new_session(Module, Calls, Settings, Session, Nodes)).
+
+new_session(Module, Calls, Settings, session(Graph, Functions, Families), Nodes) :-
     pairs_keys_values(Calls, Repeated, Inputs),
     foldl(query_number, Repeated, Functions, [], Reversed),
     reverse(Reversed, Numbered),
@@ -129,7 +122,7 @@ open_session(Module, Calls, Settings, session(Graph, Functions, Families), Nodes
                 ),
                 Families, Tensors)
     ),
-    note_growth(weighted).
+    note_removal.
 
 query_number(Query, Number, Known, All) :-
     (   member(Other-Number, Known), Other =@= Query
@@ -149,8 +142,8 @@ start(start(settings(_, Semiring, Depth), Functions, Inputs, Graph, Nodes), Plan
 
 kept_plan(query, Queries, Plan) :-
     variant_sha1(Queries, Hash),
-    cached(weighted, plan(Hash), Stamps-Plan),
-    forall(member(Predicate-Stamp, Stamps), predicate_stamp(Predicate, Stamp)),
+    cached(source, weighted_plan(Hash), Stamps-Plan),
+    forall(member(Predicate-Stamp, Stamps), definition_is(Predicate, Stamp)),
     % A plan keeps a row for each tuple that it has met, and ground queries keep bringing more.
     weighted_plan_size(Plan, Entries),
     Entries < 1 << 22.
@@ -160,9 +153,8 @@ keep_plan(Purpose, Queries, Predicates, Plan) :-
     (   Purpose == query,
         \+ ( member(query([], _, goal(Module:Goal)), Queries), \+ is_literal(Module, Goal) )
     ->  variant_sha1(Queries, Hash),
-        findall(Predicate-Stamp,
-                ( member(Predicate-_, Predicates), predicate_stamp(Predicate, Stamp) ),
-                Stamps),
-        cache(weighted, plan(Hash), Stamps-Plan)
+        pairs_keys(Predicates, Relations),
+        maplist(definition_stamp, Relations, Stamps),
+        cache(source, weighted_plan(Hash), Stamps-Plan)
     ;   true
     ).

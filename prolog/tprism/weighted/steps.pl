@@ -1,8 +1,8 @@
 :- module(tprism_steps,
-          [ way_steps/5
+          [ disjunct_steps/5
           ]).
 
-/** <module> From one way through a rule to the engine's steps
+/** <module> From one disjunct through a rule to the engine's steps
 
 Each constant and variable gets a register. A _space_ is `space(Width, Number)`. Two that must
 have the same columns are unified, which is how the domains of messages are inferred.
@@ -11,20 +11,20 @@ have the same columns are unified, which is how the domains of messages are infe
 :- use_module(library(apply), [foldl/4, foldl/5, include/3, maplist/3, maplist/4, partition/4]).
 :- use_module(library(lists), [append/3, max_list/2, nth0/3]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
-:- use_module('../engine').
-:- use_module('../errors').
+:- use_module('../support/engine').
+:- use_module('../support/errors').
 :- use_module(order).
 
-:- meta_predicate way_steps(+, +, 3, +, -).
+:- meta_predicate disjunct_steps(+, +, 3, +, -).
 
-%!  way_steps(+Ends, +Items, :Resolve, +Places, -Rule) is det.
+%!  disjunct_steps(+Ends, +Items, :Resolve, +Places, -Rule) is det.
 %
 %   Ends is `ends(InSpace, Inputs, OutSpace, Outputs)`. Items holds `pos(Source, Arguments)` and
 %   `check(Arguments, Data)`. Source is `facts(Handle)`, `call(Predicate)` or
 %   `computed(Predicate)`. For the last two, `call(Resolve, Source, Mode, Callee)` gives
 %   `callee(Number, InSpace, OutSpace)`. Rule is `rule(Constants, Registers, Steps)`.
 
-way_steps(ends(In, Inputs, Out, Outputs), Items, Resolve, Places, rule(Constants, Count, Steps)) :-
+disjunct_steps(ends(In, Inputs, Out, Outputs), Items, Resolve, Places, rule(Constants, Count, Steps)) :-
     maplist(item_arguments, Items, Lists),
     foldl(append, [Inputs, Outputs|Lists], [], All),
     include(ground, All, Repeated),

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "terms/terms.hpp"
+
+/// Arithmetic on machine integers and floats. It gives nothing wherever Prolog's result could be
+/// another: an overflow, an error, or anything that depends on a flag. The caller then asks Prolog.
+namespace tprism {
+
+struct Number {
+  bool is_float = false;
+  Index integer = 0;
+  double real = 0;
+};
+
+std::optional<Number> number_of(const Terms& terms, Id id);
+Id id_of(Terms& terms, Number number);
+/// As a sign.
+std::optional<int> compare_numbers(Number left, Number right);
+
+using Evaluable = std::optional<Number> (*)(Number left, Number right);
+
+/// Null if Prolog alone evaluates it.
+Evaluable find_evaluable(std::string_view name, int arity);
+
+class Expression {
+ public:
+  /// The parts come in postfix order.
+  void add_input(int position) { parts_.push_back({nullptr, 0, position, {}}); }
+  void add_constant(Number value) { parts_.push_back({nullptr, 0, -1, value}); }
+  void add_function(Evaluable function, int arity) { parts_.push_back({function, arity, -1, {}}); }
+
+  std::optional<Number> evaluate(const Terms& terms, const Id* inputs) const;
+
+ private:
+  struct Part {
+    Evaluable function;
+    int arity;
+    int input;
+    Number constant;
+  };
+
+  std::vector<Part> parts_;
+};
+
+}  // namespace tprism

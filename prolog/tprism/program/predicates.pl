@@ -1,0 +1,154 @@
+:- module(tprism_predicates,
+          [ goal_predicate/3,
+            predicate_head/2,
+            declare_matrix_predicate/2,
+            matrix_predicate/2,
+            is_matrix_predicate/1,
+            predicate_clause/4,
+            reference_place/2,
+            note_origin/2,
+            has_own/2,
+            uses_library/1,
+            split_by_mode/5,
+            tuple_term/2
+          ]).
+
+/** <module> Looking at the user's predicates
+
+A predicate is named `Module:Name/Arity`, with the module that defines it.
+*/
+
+:- dynamic
+    origin/2,                           % Reference, Place
+    declared/4.                         % Name, Arity, Module, Kept
+
+%!  goal_predicate(+Module, +Goal, -Predicate) is semidet.
+%
+%   Fails for a goal of the system or of its libraries.
+
+goal_predicate(Module, Goal, Home:Name/Arity) :-
+    predicate_property(Module:Goal, implementation_module(Home)),
+    \+ is_library(Home, Goal),
+    functor(Goal, Name, Arity).
+
+% Installed packs have class `library` too, and may hold programs.
+is_library(Module, Goal) :-
+    (   module_property(Module, class(system))
+    ->  true
+    ;   module_property(Module, file(File))
+    ->  (   current_prolog_flag(home, Folder)
+        ;   module_property(tprism_predicates, file(Here)),
+            file_directory_name(Here, Own),
+            file_directory_name(Own, Folder)
+        ),
+        sub_atom(File, 0, _, _, Folder),
+        !
+    ;   \+ current_predicate(_, Module:Goal),
+        % It names the library's module, which is not loaded yet.
+        predicate_property(user:Goal, implementation_module(Module)),
+        Module \== user
+    ).
+
+%!  predicate_head(+Predicate, -Head) is det.
+
+predicate_head(Module:Name/Arity, Module:Head) :-
+    functor(Head, Name, Arity).
+
+%!  declare_matrix_predicate(+Predicate, +Kept) is det.
+%!  matrix_predicate(+Predicate, -Kept) is semidet.
+%!  is_matrix_predicate(+Predicate) is semidet.
+%
+%   Kept says which answers its table has: `all`, `min(Column)`, `max(Column)` or `other`.
+
+declare_matrix_predicate(Module:Name/Arity, Kept) :-
+    (   declared(Name, Arity, Module, Kept)
+    ->  true
+    ;   retractall(declared(Name, Arity, Module, _)),
+        assertz(declared(Name, Arity, Module, Kept))
+    ).
+
+matrix_predicate(Module:Name/Arity, Kept) :-
+    declared(Name, Arity, Module, Known),
+    !,
+    % A reload that drops the declaration takes the wrapper off.
+    functor(Head, Name, Arity),
+    '$wrapped_implementation'(Module:Head, matrix_table, _),
+    Kept = Known.
+
+is_matrix_predicate(Predicate) :-
+    matrix_predicate(Predicate, _).
+
+%!  predicate_clause(+Predicate, -Head, -Body, -Reference) is nondet.
+%
+%   Body is qualified. A rule written with `=>` comes back as an ordinary one that does the same.
+
+predicate_clause(Predicate, Head, BodyModule:Body, Reference) :-
+    predicate_head(Predicate, Module:Head),
+    (   predicate_property(Module:Head, ssu)
+    ->  rule(Module:Head, Rule, Reference),
+        committing_body(Rule, Head, Qualified)
+    ;   clause(Module:Head, Qualified, Reference)
+    ),
+    strip_module(Module:Qualified, BodyModule, Body).
+
+committing_body((Left => Body), Head,
+                (subsumes_term(Pattern, Head), Pattern = Head, Guard, !, Body)) :-
+    (   Left = (Qualified, Guard) -> true ; Qualified = Left, Guard = true ),
+    strip_module(Qualified, _, Pattern).
+
+%!  reference_place(+Reference, -Place) is det.
+%
+%   Place is `line(File, Line)`, or `clause(Term)` for a clause that was asserted.
+
+reference_place(Reference, Place) :-
+    (   clause_property(Reference, file(File)),
+        clause_property(Reference, line_count(Line))
+    ->  Place = line(File, Line)
+    ;   origin(Reference, Known)
+    ->  Place = Known
+    ;   clause(Qualified, Body, Reference)
+    ->  strip_module(Qualified, _, Head),
+        Place = clause((Head :- Body))
+    ;   Place = clause(erased)
+    ).
+
+%!  note_origin(+Reference, +Place) is det.
+%
+%   Gives a place to a clause that was asserted from a file in another language.
+
+note_origin(Reference, Place) :-
+    assertz(origin(Reference, Place)).
+
+%!  has_own(+Module, +Head) is semidet.
+%
+%   Every module inherits from `user`, but that module's predicates are not its own.
+
+has_own(Module, Head) :-
+    current_predicate(_, Module:Head),
+    \+ ( Module \== user, predicate_property(Module:Head, imported_from(user)) ).
+
+%!  uses_library(+Module) is semidet.
+
+uses_library(Module) :-
+    module_property(tprism, file(Library)),
+    once(source_file_property(Library, load_context(Module, _, _))).
+
+%!  split_by_mode(?Arguments, +FirstColumn, +Mode, ?Given, ?Others) is det.
+%
+%   Mode lists the given columns.
+
+split_by_mode([], _, _, [], []).
+split_by_mode([Argument|Arguments], Column, Mode, Inputs, Outputs) :-
+    (   memberchk(Column, Mode)
+    ->  Inputs-Outputs = [Argument|MoreInputs]-MoreOutputs
+    ;   Inputs-Outputs = MoreInputs-[Argument|MoreOutputs]
+    ),
+    Next is Column + 1,
+    split_by_mode(Arguments, Next, Mode, MoreInputs, MoreOutputs).
+
+%!  tuple_term(?Values, ?Tuple) is det.
+%
+%   The form in which weighted rules take and give tuples.
+
+tuple_term(Values, Tuple) :-
+    (   Values = [Only] -> Tuple = Only ; Tuple =.. [t|Values] ).

@@ -1,0 +1,347 @@
+:- module(tprism_engine,
+          [ engine_configure/4, engine_resources/2, engine_statistics/3, engine_lacks_gpu/1,
+            engine_transfers/2,
+            table_create/3, table_copy/2, table_zeros_like/2, table_clear/1, table_swap/2,
+            table_adopt_precision/1, table_rows/2, table_layout/3, table_reserve/2,
+            table_append/4, table_select/3, table_assign/3, table_set_trainable/4,
+            table_trainable_runs/2, table_values/4, table_fill/3, table_put/3,
+            table_read/4, table_from_column_major/2, table_write/2,
+            stream_sync/1, stream_text/2, stream_rows/4,
+            graph_create/1, graph_release/1, graph_enter_call/4, graph_leave_call/3,
+            graph_add_proof/7, graph_answers/3, graph_node_goal/3, graph_leaf_count/2,
+            graph_leaf_atom/3, graph_modules/2, graph_bind_leaf/5, graph_resolve/3,
+            graph_signature/4, graph_share_tables/1, graph_device/2, graph_adopt_table/2,
+            graph_unbound_leaf/5, graph_values/3, graph_top/4,
+            graph_add_templates/4, graph_prove_cases/5, graph_group_cases/5,
+            examples_create/5, graph_loss/5, graph_train_epoch/7, graph_rank/3,
+            graph_value_plan/4, graph_training_plan/6,
+            symbols_create/1, symbols_count/2, symbols_truncate/2,
+            store_create/3, store_has_symbols/2, store_size/3, store_bytes/2, store_version/2,
+            store_clear/1, store_touch/1, store_change/3, store_replace/5, store_transfer/4,
+            store_changes/3, store_copy/2, store_set_domain/2, store_domain/2, store_formats/2,
+            store_batch/5, store_count/3, store_cells/4,
+            feed_create/1, feed_overflows/1, feed_note/3, feed_lose/1, feed_expect/2, feed_facts/3,
+            feed_doubts/2, change_time/1, change_moment/4, change_signal/1,
+            stratum_create/5, schedule_create/2, schedule_update/1, schedule_is_current/1,
+            rule_count/3, strong_components/2, facts_replace/4,
+            facts_create/4, facts_size/3, facts_use_parameters/3, facts_weights/3, facts_weight/5,
+            weight_parameters/2, weighted_plan/3, weighted_plan_recursion/2, weighted_plan_size/2,
+            graph_use_rules/4, rules_add_query/4, rules_column/4, rules_answers/4, rules_provable/3,
+            rules_missing_keys/2, rules_add_computed/4, rules_take_network/2, graph_feed_leaves/3
+          ]).
+
+/** <module> The C++ core
+
+A _table_ is an array whose rows are tensors of one shape. A _graph_ is a system of equations:
+nodes that sum terms, and leaves that view tables. A _store_ is a relation over a table of
+_symbols_, and a _stratum_ is rules that keep stores up to date. All are blobs. Rows, nodes and
+leaves count from 0.
+
+Faults raise `error(Formal, context(_, tprism_site(Message, Nodes, Clause, Example)))`.
+*/
+
+:- use_module(library(shlib), [use_foreign_library/1]).
+
+load_core :-
+    module_property(tprism_engine, file(File)),
+    file_directory_name(File, Here),
+    current_prolog_flag(arch, Arch),
+    atomic_list_concat([Here, '..', '..', '..', lib, Arch, tprism4pl], /, Library),
+    use_foreign_library(Library).
+
+:- initialization(load_core, now).
+
+:- public take_solutions/2.
+
+% For the predicates that read a goal's solutions. take_solution/1 always fails.
+take_solutions(Goal, Reading) :-
+    (   call(Goal), take_solution(Reading) ; true ).
+
+%!  engine_configure(+Threads, +MemoryLimit, +Precision, +Device) is det.
+%   Applies to the calling thread.
+
+%!  engine_resources(-Processors, -MemoryBytes) is det.
+%!  engine_statistics(-Device, -BytesHeld, -BytesAtPeak) is det.
+
+%!  engine_transfers(-BytesToGpu, -BytesFromGpu) is det.
+%!  engine_lacks_gpu(-Why:string) is semidet.
+
+%!  table_create(+RowShape, +Rows, -Table) is det.
+%   The rows are fixed zeros.
+
+%!  table_copy(+Table, -Copy) is det.
+%!  table_zeros_like(+Table, -Zeros) is det.
+
+%!  table_adopt_precision(+Table) is det.
+%   Gives the table the configured precision.
+
+%!  table_clear(+Table) is det.
+%   Frees the rows now, without waiting for garbage collection.
+
+%!  table_swap(+Table1, +Table2) is det.
+%!  table_rows(+Table, -Rows) is det.
+%!  table_layout(+Table, -RowShape, -BytesPerNumber) is det.
+%!  table_reserve(+Table, +Rows) is det.
+%!  table_append(+Table, +Initializer, +HexadecimalSeed, +Trainable) is det.
+%!  table_select(+Table, +Rows:list, -Selected) is det.
+
+%!  table_assign(+Table, +FirstRow, +Source) is det.
+%   Copies all the numbers of the table Source, whatever its shape.
+
+%!  table_set_trainable(+Table, +FirstRow, +Count, +Trainable) is det.
+
+%!  table_trainable_runs(+Table, -Runs) is det.
+%   Runs holds `[FirstRow, Count]` for each run of trainable rows.
+
+%!  table_values(+Table, +FirstRow, +Shape, -Lists) is det.
+%!  table_fill(+Table, +Shape, +Lists) is det.
+
+%!  table_put(+Table, +Shape, +Entries) is det.
+%   Entries holds `Positions-Value`.
+
+%!  table_read(+Table, +Stream, +Encoding, +Scale) is det.
+%   Encoding is `encoding(unsigned|signed|float|bfloat, Bytes, little|big)`.
+
+%!  table_from_column_major(+Table, +Shape) is det.
+
+%!  table_write(+Table, +Stream) is det.
+%   As little-endian floats of the table's precision.
+
+%!  stream_sync(+Stream) is det.
+%   Waits until the disk has the stream's file.
+
+%!  stream_text(+Stream, -Text:string) is det.
+%   Decodes the rest of a binary stream. Lines end in LF.
+
+%!  stream_rows(+Stream, +Layout, +Name, -Table) is det.
+%   Reads the rest of a binary stream as a table of text. Layout is
+%   `layout(Width, Separator, SkippedLines, Quotes)`, where Width may be 0 and Separator `auto` or
+%   `csv` to let the first row decide. Width `any` takes ragged rows, and gives comment lines as
+%   rows. Table is `table(Separator, Rows, RepeatedLines)`, and Rows
+%   holds `Line-Name(Atom, ...)`. A fault gives its line in place of an example.
+
+%!  graph_create(-Graph) is det.
+%!  graph_release(+Graph) is det.
+
+%!  graph_enter_call(+Graph, +Goal, -Call, -State) is det.
+%!  graph_leave_call(+Graph, +Call, -State) is det.
+%   Variants of a goal are one call. State is `new` or `running`; once the call has been left, it
+%   is `proved` or `failed` for a ground goal, which is its own node, and else `answered`.
+
+%!  graph_add_proof(+Graph, +Call, +Answer, +Clause:integer, +Items, +Instance, -Node) is semidet.
+%   Adds a term to Answer's node, unless Instance is compound and that clause has had it before.
+%   Items holds `tensor(Module:Atom, Indices)`, `subgoal(Node)`, `subgoal(Node, Indices)`,
+%   `operator(F)` and `keep(Indices)`. A node's terms are ordered by Clause.
+
+%!  graph_add_templates(+Graph, +Qualified, +Goal, +Clauses) is semidet.
+%   From now on, the graph itself proves the ground calls of Goal, which users write as Qualified.
+%   Clauses holds `clause(Number, Head, Items)`, with goals in place of the nodes in Items. Fails
+%   if one of those goals has no templates.
+
+%!  graph_answers(+Graph, +Call, -Nodes) is det.
+%!  graph_node_goal(+Graph, +Node, ?Goal) is semidet.
+%!  graph_leaf_count(+Graph, -Count) is det.
+
+%!  graph_leaf_atom(+Graph, +Leaf, ?Atom) is semidet.
+%!  graph_modules(+Graph, -Modules) is det.
+%   Leaves, and the modules of their atoms, come in order of first use.
+
+%!  graph_bind_leaf(+Graph, +Leaf, +Table, +View, +Labels) is det.
+%   View is `row(Row)`, `stack(Rows)` or `window(Offset, Size)`. Labels holds an integer, or -1,
+%   for each of the leading axes. They follow their axes into results.
+
+%!  graph_resolve(+Graph, +Roots, +CheckSizes) is det.
+%   Infers the shapes of all that Roots need. The predicates below need this first. It
+%   chooses a device, and moves the leaves' tables there. Roots are as find_cases/4 gives them.
+
+%!  graph_share_tables(+Graph) is det.
+%   Graph runs beside another, so its own size must not choose its device.
+
+%!  graph_device(+Graph, -Device) is det.
+%!  graph_adopt_table(+Graph, +Table) is det.
+
+%!  graph_signature(+Graph, +Node, -Shape, -Labels) is semidet.
+%   Fails if Node needs a leaf that is not bound.
+
+%!  graph_unbound_leaf(+Graph, +Root, -Leaf, -Node, -Clause) is semidet.
+%!  graph_values(+Graph, +Nodes, -Values) is det.
+
+%!  graph_top(+Graph, +Nodes, +K, -Tops) is det.
+%   For each node, a list of `Position-Value`.
+
+%!  graph_prove_cases(+Graph, +Cases, -Found, -Rest, -FoundOfRest) is det.
+%   As find_cases/4, up to the first case that templates do not prove.
+
+%!  graph_group_cases(+Graph, +Cases, +Found, -Groups, -Samples) is det.
+%   The cases of a group have the same target, and values of one shape with the same keys. Samples
+%   holds `Case-Nodes` for the first of each.
+
+%!  examples_create(+Graph, +Groups, +Targets, -Examples, -Missed) is det.
+%   Targets holds `none`, `at(Positions)`, `values(Lists)` or `miss` for each group. Missed holds
+%   the positions of the cases that are left out.
+
+%!  graph_loss(+Graph, +Examples, +Objective, +Seed, -Loss) is det.
+%   Objective is `objective(Loss, Margin, Negatives, N3, BiasTables, Candidates)`.
+
+%!  graph_train_epoch(+Graph, +Examples, +Objective, +Optimizer, +Epoch, -Steps, -Loss) is det.
+%   Optimizer is `optimizer(Kind, Rate, L1, L2, Clip, Parameters, StepsSoFar)`, where Parameters
+%   holds `parameter(Table, MomentTables, TakesPenalties)`. Epoch is
+%   `epoch(BatchSize, Seed, Number, Reporter)`, where Reporter is `none` or a closure that takes
+%   the examples done and their loss.
+
+%!  graph_rank(+Graph, +Queries, -Results) is det.
+%   For each `query(Node, Targets, Excluded)`, `Rank-Area`. Area is `none` if nothing competes.
+
+%!  graph_value_plan(+Graph, +Nodes, +TableNames, -Text) is det.
+%!  graph_training_plan(+Graph, +Examples, +Objective, +BatchSize, +TableNames, -Text) is det.
+
+%!  symbols_create(-Symbols) is det.
+%!  symbols_count(+Symbols, -Count) is det.
+
+%!  symbols_truncate(+Symbols, +Count) is det.
+%   Forgets the later terms, unless a store outside the cache may have them.
+
+%!  store_create(+Symbols, +Arity, -Store) is det.
+%!  store_has_symbols(+Store, +Symbols) is semidet.
+%!  store_size(+Store, -Arity, -Tuples) is det.
+%!  store_bytes(+Store, -Bytes) is det.
+%!  store_version(+Store, -Version) is det.
+%!  store_clear(+Store) is det.
+
+%!  store_touch(+Store) is det.
+%   Makes a store of no columns true, and has its readers start again.
+
+%!  store_change(+Store, +Added:list, +Removed:list) is det.
+
+%!  store_replace(+Store, ?Tuple, +Goal, -Solutions, -MayHaveLost:boolean) is det.
+%   Takes the arguments of Tuple for each solution of the qualified Goal.
+
+%!  store_transfer(+Action, +From, +To, -Changed) is det.
+%   Action is `add` or `remove`. Changed is a store of the tuples that made a difference.
+
+%!  store_changes(+Store, +Version, -Changed) is semidet.
+%   Fails if they are too many to remember.
+
+%!  store_copy(+From, +To) is det.
+%   The stores may have different symbols.
+
+%!  store_set_domain(+Store, +Domain) is det.
+%!  store_domain(+Store, -Domain) is semidet.
+
+%!  store_formats(+Store, -Rows) is det.
+%   Rows is `[Sparse, BitPacked, Complements]`.
+
+%!  store_batch(+Store, ?Tuple, -Prefix, -Value, -Batch) is nondet.
+%   Prefix and Value share out the arguments of Tuple. Batch is `chunk(Prefix, Value, ..., Batch)`
+%   or `last(Prefix, Value, ...)`, with up to 16 values. Only tuples that have Tuple's ground
+%   arguments are there.
+
+%!  store_count(+Store, +Tuple, -Count) is det.
+%   The tuples that have Tuple's ground arguments.
+
+%!  store_cells(+Store, +Constants, +Most, -Cells) is det.
+%   Shares Constants out in order among at most so many rows and columns. Cells holds
+%   `Row/Column-Tuples` for those that have any.
+
+%!  feed_create(-Feed) is det.
+%!  feed_note(+Feed, +Action, +Fact) is det.
+%!  feed_expect(+Feed, +Facts:integer) is det.
+
+%!  feed_overflows(+Feed) is semidet.
+%!  feed_lose(+Feed) is det.
+%   The first counts an event, and is true if nobody has read the log for so long that it is lost.
+
+%!  feed_facts(+Feed, +Time, -Facts) is semidet.
+%   Those noted since Time. Fails if some are lost.
+
+%!  feed_doubts(+Feed, -Facts) is det.
+%   Those that other threads may be retracting still.
+
+%!  change_time(-Time) is semidet.
+%!  change_moment(-Time, -Settled, -EndedTransactions, -SilentChanges) is det.
+%   Settled is the time when no transaction was last open. The first fails while it is muted.
+
+%!  change_signal(+Signal) is det.
+%   Signal is `begin` or `end` of a transaction, `mute`, `unmute`, `silent` or `tick`.
+
+%!  stratum_create(+Symbols, +Heads, +Rules, +Method, -Stratum) is det.
+%   A head is `Kept-Store`, where Kept is `all`, or `min` or `max` of the last column. A rule is
+%   `rule(HeadStore, Variables, Literals)`, and variables are numbers. A literal is
+%   `present(Variables, Store)`, `absent(Variables, Store)`, `constant([Variable], Term)`,
+%   `different([A, B])`, `test(Variables, Goal)` or `step(Inputs, Outputs, Goal)`. Goal is
+%   `goal(InputTuple, OutputTuple, Module:Call, Form)`. Prolog runs Call where the engine cannot
+%   run Form: `general`, `evaluate(Expression)`, `between`, `build(Pattern)`, `match(Pattern)`,
+%   `order(Outcomes)`, `compare(Outcomes, Left, Right)` or `aggregate(Kind, Store)`. Method is
+%   `iteration`, `closure(Base, Steps, CarriedColumn, BlockedStores)`, `inverse(Store)` or
+%   `squaring`.
+
+%!  schedule_create(+Strata, -Schedule) is det.
+%!  schedule_update(+Schedule) is det.
+%!  schedule_is_current(+Schedule) is semidet.
+%   Each stratum must come after those that it reads.
+
+%!  rule_count(+Symbols, +Rule, -Count) is det.
+%   The tuples that the rule would give its head.
+
+%!  strong_components(+SuccessorLists, -Components) is det.
+%   Gives each vertex its component, and no edge leads to a higher one.
+
+%!  facts_create(+Symbols, ?Pair, +Goal, -Facts) is det.
+%   Takes `Tuple-Weight` for each solution of the qualified Goal. Weight is a number or `unit`.
+
+%!  facts_replace(+Facts, +Symbols, +Tuple, +Weights) is semidet.
+%   Gives Tuple one fact for each weight. Fails if Facts is better made anew.
+
+%!  facts_size(+Facts, -Count, -Constants) is det.
+%   Constants has the effective number for each column, in which frequent ones count for more.
+
+%!  facts_weights(+Facts, +Semiring, -Weights) is det.
+
+%!  facts_weight(+Facts, +Symbols, +Semiring, +Tuple, -Weight) is semidet.
+%   The semiring's sum over the facts with Tuple's arguments. Fails if that is its zero.
+
+%!  facts_use_parameters(+Facts, +Table, +Rows) is det.
+%   Each fact weighs the softplus of its row, unless that is -1.
+
+%!  weight_parameters(+Weights, -Table) is det.
+%   The numbers whose softplus they are, in double precision.
+
+%!  weighted_plan(+Symbols, +Description, -Plan) is det.
+%   Description is `plan(SpaceWidths, Computed, Functions)`. Computed holds
+%   `computed(Name, [Given, Others])`. A function is `function(Number, Name, In, Out, Rules)`, a
+%   space `space(Width, Number)`, and a rule `rule(Constants, Registers, Steps, HadCalls)`. With
+%   HadCalls it takes a level of depth even if no step is a call. A step is
+%   `step(Source, join(From, To, Input, Key, Match, Checks, Output))`, with lists of registers.
+%   Source is `unit`, `facts(Facts, KeyColumns)`, `computed(Number)` or
+%   `call(Number, passes|tail|tabled)`. A check is `absent(Key, facts(Facts, KeyColumns))`, or
+%   `different` or `test` as for stratum_create/5.
+
+%!  weighted_plan_recursion(+Plan, -Kinds) is det.
+%   For each function, `none`, `loop`, `linear` or `branching`.
+
+%!  weighted_plan_size(+Plan, -Entries) is det.
+%   Of the matrices between messages of several variables that have been built so far.
+
+%!  graph_use_rules(+Graph, +Plan, +Semiring, +Depth) is det.
+%   Graph's nodes are queries from now on. A ground query is a scalar, and any other a vector with
+%   the label `answers(Graph, Function)`.
+
+%!  rules_add_query(+Graph, +Function, +Input, -Node) is det.
+%!  rules_column(+Graph, +Function, +Output, -Position) is det.
+%!  rules_answers(+Graph, +Node, +LowestFirst:boolean, -Pairs) is det.
+%   A tuple of one constant is that constant. Any other is the arguments of a term.
+
+%!  rules_provable(+Graph, +Questions, -Counts) is det.
+%   For each `Node-Positions`, how many of them have a proof.
+
+%!  rules_missing_keys(+Graph, -KeyLists) is det.
+%   For each computed predicate, the inputs that the queries reach and that it has not been given.
+
+%!  rules_add_computed(+Graph, +Computed, +Key, +Entries) is det.
+%   Entries holds `entry(Tuple, Node, Position)`, in the nodes of the network.
+
+%!  rules_take_network(+Graph, +Network) is det.
+%   Network is a resolved graph, and is released.
+
+%!  graph_feed_leaves(+Graph, +Rules, +Groups) is det.
+%   Binds leaves to queries. A group is `group(Positions, Labels, LeafNodePairs)`.
