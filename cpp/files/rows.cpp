@@ -41,7 +41,7 @@ bool is_guarded_formula(std::string_view field) {
 }  // namespace
 
 RowReader::RowReader(std::string_view text, const RowLayout& layout)
-    : text_(text), layout_(layout) {
+    : text_(text), layout_(layout), stop_(text.size()) {
   while (at_ < text_.size() && line_ <= layout_.skipped_lines) pass_line();
   const std::pair start(at_, line_);
   while (at_ < text_.size() && (is_blank(current_line()) || is_comment(current_line()) ||
@@ -56,6 +56,12 @@ RowReader::RowReader(std::string_view text, const RowLayout& layout)
   }
   if (layout_.separator == 0) choose_separator();
   if (layout_.is_ragged) std::tie(at_, line_) = start;
+}
+
+void RowReader::restrict_to(std::size_t start, std::size_t stop) {
+  at_ = start;
+  stop_ = stop;
+  line_ = 1;
 }
 
 std::string_view RowReader::current_line() const {
@@ -102,16 +108,16 @@ bool RowReader::splits_well(char separator, bool allows_stray_quotes) const {
 }
 
 bool RowReader::next() {
-  const auto is_empty = [](const std::string& field) { return field.empty(); };
+  const auto is_empty = [](std::string_view field) { return field.empty(); };
   do {
-    if (at_ >= text_.size() || text_.substr(at_) == "\x1A") return false;
+    if (at_ >= stop_ || (text_[at_] == '\x1A' && at_ + 1 == text_.size())) return false;
     if (layout_.is_ragged && text_[at_] == '#') {
-      fields_.assign(1, std::string(current_line()));
+      fields_.assign(1, current_line());
       row_line_ = line_;
       pass_line();
       return true;
     }
-    split();
+    if (!split_plain()) split();
   } while (!has_quoted_ && std::all_of(fields_.begin(), fields_.end(), is_empty));
   if (fit_to_width()) return true;
   throw Error(Fault::File,
@@ -131,20 +137,41 @@ bool RowReader::fit_to_width() {
   return true;
 }
 
+/// As split(), and quicker, for a row of printable ASCII with no quotes and no spaces to trim.
+bool RowReader::split_plain() {
+  const char separator = layout_.separator;
+  const char* const end = text_.data() + text_.size();
+  const char* start = text_.data() + at_;
+  fields_.clear();
+  for (const char* at = start; at < end; ++at) {
+    const auto byte = static_cast<signed char>(*at);
+    if (byte > '"' && byte != separator) continue;
+    if (byte != separator && byte != '\n') return false;
+    if (separator == ' ' && at == start) return false;
+    fields_.emplace_back(start, at - start);
+    start = at + 1;
+    if (byte != '\n') continue;
+    at_ = start - text_.data();
+    row_line_ = line_++;
+    has_quoted_ = false;
+    return true;
+  }
+  return false;
+}
+
 void RowReader::split() {
   row_line_ = line_;
   has_quoted_ = false;
-  std::size_t count = 0;
+  fields_.clear();
   for (bool more = true; more; ++at_) {
-    if (count == fields_.size()) fields_.emplace_back();
-    std::string& field = fields_[count++];
+    if (fields_.size() == unquoted_.size()) unquoted_.emplace_back();
+    std::string& room = unquoted_[fields_.size()];
     skip_spaces();
-    if (!read_quoted(field)) read_bare(field);
+    fields_.push_back(read_quoted(room) ? std::string_view(room) : read_bare());
     more = at_ < text_.size() && text_[at_] != '\n';
   }
   at_ = std::min(at_, text_.size());
   ++line_;
-  fields_.resize(count);
 }
 
 void RowReader::skip_spaces() {
@@ -164,10 +191,10 @@ bool RowReader::at_separator() const {
          (layout_.separator == ' ' && text_[at_] == '\t');
 }
 
-void RowReader::read_bare(std::string& field) {
+std::string_view RowReader::read_bare() {
   const std::size_t start = at_;
   while (!at_separator()) ++at_;
-  field = without_trailing_spaces(text_.substr(start, at_ - start));
+  return without_trailing_spaces(text_.substr(start, at_ - start));
 }
 
 /// A field such as "Weird Al" Yankovic is not a quoted one, and keeps its quotes.

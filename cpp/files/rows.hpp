@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -30,18 +31,26 @@ class RowReader {
 
   /// Moves to the next row, if there is one.
   bool next();
-  const std::vector<std::string>& fields() const { return fields_; }
+  /// Good until the next row.
+  const std::vector<std::string_view>& fields() const { return fields_; }
   Index line() const { return row_line_; }
   char separator() const { return layout_.separator; }
+
+  std::string_view text() const { return text_; }
+  std::size_t position() const { return at_; }
+  Index next_line() const { return line_; }
+  /// From now on it gives the rows that start from `start`, as line 1, and before `stop`.
+  void restrict_to(std::size_t start, std::size_t stop);
 
  private:
   std::string_view current_line() const;
   void pass_line();
   void choose_separator();
   bool splits_well(char separator, bool allows_stray_quotes = true) const;
+  bool split_plain();
   void split();
   bool read_quoted(std::string& field);
-  void read_bare(std::string& field);
+  std::string_view read_bare();
   void skip_spaces();
   bool at_separator() const;
   bool fit_to_width();
@@ -49,11 +58,14 @@ class RowReader {
   std::string_view text_;
   RowLayout layout_;
   std::size_t at_ = 0;
+  std::size_t stop_;
   Index line_ = 1;
   Index row_line_ = 0;
   bool has_quoted_ = false;
   bool has_stray_quote_ = false;
-  std::vector<std::string> fields_;
+  std::vector<std::string_view> fields_;
+  /// The text of quoted fields. Growing it moves none.
+  std::deque<std::string> unquoted_;
 };
 
 }  // namespace tprism

@@ -35,7 +35,12 @@ Converted convert(std::string_view bytes, const char* encoding) {
   return {std::move(text), in_left == 0};
 }
 
-bool is_ascii(char byte) { return static_cast<unsigned char>(byte) < 128; }
+/// With no early way out, so that the loop is vectorised.
+bool is_plain_ascii(std::string_view bytes) {
+  signed char lowest = 1;
+  for (const char byte : bytes) lowest = std::min(lowest, static_cast<signed char>(byte));
+  return lowest > 0;
+}
 
 std::string whole_text(Converted converted, const char* encoding) {
   const std::string& text = converted.text;
@@ -80,7 +85,6 @@ std::string to_utf8(std::string_view bytes) {
     if (zeros * 16 < bytes.size()) return whole_text({std::string(bytes), true}, "plain");
     return whole_text(convert(bytes, encoding), encoding);
   }
-  if (std::all_of(bytes.begin(), bytes.end(), is_ascii)) return std::string(bytes);
   Converted utf8 = convert(bytes, "UTF-8");
   // A file that has shown itself to be UTF-8 is damaged, not in another encoding.
   if (utf8.whole || has_utf8_character(bytes)) {
@@ -91,8 +95,8 @@ std::string to_utf8(std::string_view bytes) {
 
 }  // namespace
 
-std::string decode_text(std::string_view bytes) {
-  std::string text = to_utf8(bytes);
+std::string decode_text(std::string bytes) {
+  std::string text = is_plain_ascii(bytes) ? std::move(bytes) : to_utf8(bytes);
   if (text.find('\r') == std::string::npos) return text;
   std::size_t kept = 0;
   for (std::size_t k = 0; k < text.size(); ++k) {

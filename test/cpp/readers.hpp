@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string_view>
 
+#include "files/columns.hpp"
 #include "files/encoding.hpp"
 #include "files/rows.hpp"
 #include "files/text.hpp"
@@ -18,10 +19,19 @@ inline Index read_as_rows(std::string_view bytes) {
   const RowLayout layout{choice & 3,        "\0\t, "[(choice >> 2) & 3], (choice & 16) != 0,
                          (choice >> 5) & 1, (choice & 64) == 0,          (choice & 128) != 0};
   try {
-    const std::string text = decode_text(bytes.substr(1));
+    const std::string text = decode_text(std::string(bytes.substr(1)));
     Index rows = 0;
-    for (RowReader reader(text, layout); reader.next();) ++rows;
-    return rows;
+    RowReader reader(text, layout);
+    if (!reader.next()) return 0;
+    if (!layout.is_ragged) {
+      const Index width = length(reader.fields());
+      const FieldNumbering numbering{
+          std::vector<int>(width), [](int /*type*/, Index /*value*/) { return Id{0}; },
+          [](int /*type*/, std::string_view /*text*/, Index /*line*/) { return Id{0}; }};
+      return 1 + length(read_tuples(reader, numbering)) / width;
+    }
+    while (reader.next()) ++rows;
+    return 1 + rows;
   } catch (const Error&) {
     return -1;
   }

@@ -110,26 +110,69 @@ TEST(Join, OfTransposedAndMaskedMatricesInThreads) {
   settings() = {};
 }
 
+RelationPtr pair_relation(Id from, Id to) {
+  const std::vector<Id> pair{from, to};
+  return share(Relation::from_tuples(2, {pair.data(), 2}));
+}
+
+Stratum closure_of(const StorePtr& edge, const StorePtr& path, const Method& method) {
+  return {{{path}},
+          {{path, {0, 1}, {{edge, {0, 1}}}, {}},
+           {path, {0, 2}, {{edge, {0, 1}}, {path, {1, 2}}}, {}}},
+          method};
+}
+
 TEST(Stratum, WorksFromAdditionsAlone) {
   constexpr Id kLength = 500;
+  const RelationPtr none = share(Relation(2));
   const auto edge = std::make_shared<Store>(2);
   const auto path = std::make_shared<Store>(2);
-  const auto add_edge = [&](Id from) {
-    const std::vector<Id> pair{from, from + 1};
-    edge->add(std::make_shared<Relation>(Relation::from_tuples(2, {pair.data(), 2})));
-  };
-  for (Id from = 0; from < kLength; ++from) add_edge(from);
-  Stratum stratum(
-      {path},
-      {{path, {0, 1}, {{edge, {0, 1}}}, {}}, {path, {0, 2}, {{edge, {0, 1}}, {path, {1, 2}}}, {}}},
-      {Method::Kind::Closure, edge, edge, 1});
+  for (Id from = 0; from < kLength; ++from) edge->change({pair_relation(from, from + 1), none});
+  Stratum stratum = closure_of(edge, path, {Method::Kind::Closure, edge, edge, 1});
   stratum.update(kLength + 2);
   const Index before = path->version();
-  add_edge(kLength);
+  edge->change({pair_relation(kLength, kLength + 1), none});
   stratum.update(kLength + 2);
   EXPECT_EQ(path->current()->size(), (kLength + 1) * (kLength + 2) / 2);
-  ASSERT_NE(path->added_since(before), nullptr);
-  EXPECT_EQ(path->added_since(before)->size(), kLength + 1);
+  EXPECT_EQ(path->changes_since(before).value_or(Delta(2)).added->size(), kLength + 1);
+}
+
+TEST(Stratum, KeptUpThroughRemovalsIsAsIfNew) {
+  constexpr Index kSize = 60;
+  Random random(3);
+  const auto edge = std::make_shared<Store>(2);
+  const auto kept = std::make_shared<Store>(2);
+  edge->reset(random_matrix(random, kSize, 70));
+  Stratum stratum = closure_of(edge, kept, {});
+  for (int turn = 0; turn < 300; ++turn) {
+    const Pairs edges = pairs_of(*edge->current());
+    const auto [from, to] = *std::next(edges.begin(), random.below(length(edges)));
+    edge->change({random_matrix(random, kSize, 1), pair_relation(from, to)});
+    stratum.update(kSize);
+    const auto fresh = std::make_shared<Store>(2);
+    closure_of(edge, fresh, {Method::Kind::Closure, edge, edge, 1}).update(kSize);
+    ASSERT_EQ(pairs_of(*kept->current()), pairs_of(*fresh->current()));
+  }
+}
+
+TEST(Relation, AndItsArrangementsChangeAsSetsDo) {
+  Random random(4);
+  Relation matrix(2);
+  Pairs expected;
+  for (int turn = 0; turn < 400; ++turn) {
+    const Relation snapshot = matrix;
+    const Pairs before = expected;
+    const RelationPtr some = random_matrix(random, Index{4} << random.below(7), random.below(300));
+    const bool adds = random.below(2) == 0;
+    const Index made = (adds ? matrix.add(*some) : matrix.remove(*some)).size();
+    for (const auto& pair : pairs_of(*some)) {
+      adds ? static_cast<void>(expected.insert(pair)) : static_cast<void>(expected.erase(pair));
+    }
+    ASSERT_EQ(made, std::abs(length(expected) - length(before)));
+    ASSERT_EQ(pairs_of(matrix), expected);
+    ASSERT_EQ(pairs_of(rearrange(matrix.arranged({1, 0}), {1, 0})), expected);
+    ASSERT_EQ(pairs_of(snapshot), before);
+  }
 }
 
 }  // namespace

@@ -5,16 +5,19 @@
 /** <module> Facts from tables
 */
 
-:- use_module(library(apply), [maplist/3, maplist/4]).
+:- use_module(library(apply), [maplist/2, maplist/3, maplist/4]).
 :- use_module(library(error), [must_be/2, type_error/2]).
 :- use_module(library(lists), [member/2, nth1/4, selectchk/3]).
 :- use_module(library(option), [option/2, option/3]).
 :- use_module(library(pairs), [pairs_values/2]).
+:- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module('../support/options').
 :- use_module('../support/settings').
-:- use_module('../program/weights').
+:- use_module('../support/tuples').
+:- use_module('../program/cache').
 :- use_module('../program/update').
+:- use_module('../program/weights').
 :- use_module(cfacts).
 :- use_module(prolog_facts).
 :- use_module(rows).
@@ -68,14 +71,45 @@ load_table(Module, File, Options) :-
     naming(Options, Naming),
     option(types(Types), Options, atoms),
     row_shape(Naming, Types, Shape, Indicator),
-    read_rows(File, Shape, Options, table(Separator, AllRows, Repeats)),
-    data_rows(AllRows, File, Options, Rows),
-    (   Naming = as(_), Types == atoms
-    ->  pairs_values(Rows, Facts)
-    ;   maplist(row_fact(Naming, Types, source(File, Separator)), Rows, Facts)
-    ),
-    add_loaded_facts(Module, Indicator, Facts, Store),
-    report_repeats(Repeats, File).
+    (   Store == engine, Naming = as(_), Shape == Indicator, column_types(Types, Shape, Listed)
+    ->  using_cache(store_table(Module:Indicator, File, Listed, Options))
+    ;   read_rows(File, Shape, Options, table(Separator, AllRows, Repeats)),
+        data_rows(AllRows, File, Options, Rows),
+        (   Naming = as(_), Types == atoms
+        ->  pairs_values(Rows, Facts)
+        ;   maplist(row_fact(Naming, Types, source(File, Separator)), Rows, Facts)
+        ),
+        add_loaded_facts(Module, Indicator, Facts, Store),
+        (   Store == engine -> true ; report_repeats(Repeats, File) )
+    ).
+
+column_types(Types, _/Arity, Listed) :-
+    length(Listed, Arity),
+    (   Types == atoms -> maplist(=(atom), Listed) ; Listed = Types ).
+
+% No row but the first, which may be a header, becomes a term.
+store_table(Module:Name/Arity, File, Types, Options) :-
+    check_can_add(Module, Name/Arity),
+    cache_symbols(Symbols),
+    setup_call_cleanup(store_create(Symbols, Arity, Store),
+                       ( read_store(File, Types, number_field(File), Options, Store, Table),
+                         add_first_row(Table, File, Types, Options, Store),
+                         store_in_engine(Module:Name/Arity, Store)
+                       ),
+                       store_clear(Store)).
+
+number_field(File, Separator, Line, Type, Field, Number) :-
+    typed_field(source(File, Separator), Line, Type, Field, Number).
+
+add_first_row(table(Separator, Rows), File, Types, Options, Store) :-
+    store_size(Store, Arity, Count),
+    functor(Below, t, Arity),
+    (   Rows = [First],
+        is_data(First, others(Count, Below, store_tuple(Store, Below)), File, Options)
+    ->  row_fact(as(t/Arity), Types, source(File, Separator), First, Tuple),
+        store_change(Store, [Tuple], [])
+    ;   true
+    ).
 
 row_shape(Naming, Types, Name/Width, Indicator) :-
     (   Types \== atoms, selectchk(weight, Types, Others)
@@ -108,22 +142,28 @@ naming(Options, Naming) :-
 
 data_rows([], _, _, []).
 data_rows([First|Rest], File, Options, Rows) :-
-    (   option(header(Header), Options)
-    ->  (   Header == true -> Rows = Rest ; Rows = [First|Rest] )
-    ;   looks_like_header(First, Rest)
-    ->  First = Line-Row,
-        Row =.. [_|Fields],
-        raise(syntax_error(row), maybe_header(Fields), [line(File, Line)])
-    ;   Rows = [First|Rest]
+    length(Rest, Count),
+    (   is_data(First, others(Count, Below, member(_-Below, Rest)), File, Options)
+    ->  Rows = [First|Rest]
+    ;   Rows = Rest
     ).
 
-% A word above a column of numbers.
-looks_like_header(_-First, Rows) :-
-    Rows = [_, _|_],
+is_data(Line-Row, Others, File, Options) :-
+    (   option(header(Header), Options)
+    ->  Header == false
+    ;   looks_like_header(Row, Others)
+    ->  Row =.. [_|Fields],
+        raise(syntax_error(row), maybe_header(Fields), [line(File, Line)])
+    ;   true
+    ).
+
+% A word above a column of numbers. The goal Each gives the other rows as Below.
+looks_like_header(First, others(Count, Below, Each)) :-
+    Count >= 2,
     arg(Column, First, Field),
     \+ field_number(Field, (;), _),
     \+ memberchk(Field, ['', nan, inf]),
-    forall(member(_-Below, Rows), ( arg(Column, Below, Value), field_number(Value, (;), _) )),
+    forall(Each, ( arg(Column, Below, Value), ( number(Value) ; field_number(Value, (;), _) ) )),
     !.
 
 row_fact(Naming, Types, Source, Line-Row, Fact) :-

@@ -1,6 +1,7 @@
 :- module(tprism_rows,
           [ row_options/1,
             read_rows/4,
+            read_store/6,
             read_text/2,
             file_format/2,
             field_number/3,
@@ -17,6 +18,10 @@
 :- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module(streams).
+
+:- meta_predicate
+    read_store(+, +, 5, +, +, -),
+    with_layout(+, +, +, -, 0).
 
 %!  row_options(-Known) is det.
 %
@@ -37,7 +42,7 @@ file_format(File, Extension) :-
 
 read_text(File, Text) :-
     with_input(File, Stream,
-               catch(stream_text(Stream, Text),
+               catch(( read_in_bulk(Stream), stream_text(Stream, Text) ),
                      error(domain_error(tensor_file, _), context(_, tprism_site(Detail, _, _, _))),
                      unreadable(File, 0, Detail))).
 
@@ -46,14 +51,30 @@ read_text(File, Text) :-
 %   Shape is `Name/Width`. They and Table are as for stream_rows/4.
 
 read_rows(File, Name/Width, Options, Table) :-
+    with_layout(File, Width, Options, Stream-Layout, stream_rows(Stream, Layout, Name, Table)).
+
+%!  read_store(+File, +Types, :Convert, +Options, +Store, -Table) is det.
+%
+%   As for stream_store/6.
+
+read_store(File, Types, Convert, Options, Store, Table) :-
+    length(Types, Width),
+    with_layout(File, Width, Options, Stream-Layout,
+                stream_store(Stream, Layout, Types, Convert, Store, Table)).
+
+with_layout(File, Width, Options, Stream-layout(Width, Separator, Skip, Quotes), Read) :-
     separator(Options, File, Separator),
     option(skip(Skip), Options, 0),
     option(quotes(Quotes), Options, true),
     with_input(File, Stream,
-               catch(stream_rows(Stream, layout(Width, Separator, Skip, Quotes), Name, Table),
+               catch(( read_in_bulk(Stream), Read ),
                      error(domain_error(tensor_file, _),
                            context(_, tprism_site(Detail, _, _, Line))),
                      unreadable(File, Line, Detail))).
+
+% Counting lines costs more than reading them.
+read_in_bulk(Stream) :-
+    set_stream(Stream, record_position(false)).
 
 unreadable(File, Line, Detail) :-
     (   Line > 0

@@ -34,6 +34,7 @@ with_input(File, Stream, Goal) :-
                                 close(Raw))).
 
 unpacking(Raw, Stream, Goal) :-
+    set_stream(Raw, buffer_size(65536)),
     (   peek_string(Raw, 2, "\x1f\\x8b\")
     ->  setup_call_cleanup(zopen(Raw, Stream, [format(gzip), close_parent(false)]),
                            catch(once(Goal), error(io_error(read, Stream), _),

@@ -6,7 +6,7 @@
             table_append/4, table_select/3, table_assign/3, table_set_trainable/4,
             table_trainable_runs/2, table_values/4, table_fill/3, table_put/3,
             table_read/4, table_from_column_major/2, table_write/2,
-            stream_sync/1, stream_text/2, stream_rows/4,
+            stream_sync/1, stream_text/2, stream_rows/4, stream_store/6,
             graph_create/1, graph_release/1, graph_enter_call/4, graph_leave_call/3,
             graph_add_proof/7, graph_answers/3, graph_node_goal/3, graph_leaf_count/2,
             graph_leaf_atom/3, graph_modules/2, graph_bind_leaf/5, graph_resolve/3,
@@ -119,6 +119,10 @@ take_solutions(Goal, Reading) :-
 %   `csv` to let the first row decide. Width `any` takes ragged rows, and gives comment lines as
 %   rows. Table is `table(Separator, Rows, RepeatedLines)`, and Rows
 %   holds `Line-Name(Atom, ...)`. A fault gives its line in place of an example.
+
+%!  stream_store(+Stream, +Layout, +Types, +Convert, +Store, -Table) is det.
+%   As stream_rows/4, with all rows but the first put in Store. Table is `table(Separator, Rows)`.
+%   `call(Convert, Separator, Line, Type, Field, Value)` reads the numbers that are not plain.
 
 %!  graph_create(-Graph) is det.
 %!  graph_release(+Graph) is det.
