@@ -18,7 +18,8 @@ std::string read_bytes(term_t term) {
   std::string bytes;
   must(with_stream(term, SIO_INPUT, [&](IOSTREAM* stream) {
     struct stat file {};
-    if ((stream->flags & SIO_FILE) != 0 && fstat(Sfileno(stream), &file) == 0 && S_ISREG(file.st_mode)) {
+    if ((stream->flags & SIO_FILE) != 0 && fstat(Sfileno(stream), &file) == 0 &&
+        S_ISREG(file.st_mode)) {
       const Reservation within_limit(file.st_size);
       bytes.reserve(file.st_size);
     }
@@ -62,7 +63,8 @@ term_t make_row(const RowReader& reader, atom_t name, std::vector<SequenceSet::W
   const std::vector<std::string_view>& fields = reader.fields();
   const term_t first = new_terms(length(fields));
   atoms.clear();
-  for (const std::string_view field : fields) atoms.push_back(put_field(first + atoms.size(), field));
+  for (const std::string_view field : fields)
+    atoms.push_back(put_field(first + atoms.size(), field));
   const term_t row = new_term();
   must(PL_cons_functor_v(row, PL_new_functor(name, fields.size()), first) &&
        PL_cons_functor(row, kPair, make_integer(reader.line()), row));
@@ -155,12 +157,11 @@ TPRISM_PREDICATE(stream_store, 6) {
     std::vector<SequenceSet::Word> atoms;
     first_rows.push_back(make_row(reader, PL_new_atom("row"), atoms));
     const FieldConverter converter(*matrix.symbols, arguments[3], reader.separator());
-    FieldNumbering numbering{
-        {},
-        [&](int type, Index value) { return converter.natural(type, value); },
-        [&](int type, std::string_view field, Index line) {
-          return converter.text(type, field, line);
-        }};
+    FieldNumbering numbering{{},
+                             [&](int type, Index value) { return converter.natural(type, value); },
+                             [&](int type, std::string_view field, Index line) {
+                               return converter.text(type, field, line);
+                             }};
     for_each_element(arguments[2], [&](term_t type) {
       numbering.column_types.push_back(get_choice<int>(type, "type",
                                                        {{"atom", FieldConverter::kAtom},

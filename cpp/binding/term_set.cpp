@@ -154,8 +154,8 @@ bool TermSet::unify(int number, term_t term) const {
         matches = PL_unify_int64(place, static_cast<std::int64_t>(words[k]) >> kTagBits);
         break;
       case kRare:
-        matches = PL_recorded(rare_->records[value], scratch.term()) &&
-                  PL_unify(place, scratch.term());
+        matches =
+            PL_recorded(rare_->records[value], scratch.term()) && PL_unify(place, scratch.term());
         break;
       case kVariable:
         if (value == variables.size()) variables.push_back(place);

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <optional>
 #include <vector>
 
 #include "facts/relation.hpp"
@@ -81,6 +82,24 @@ Index words_spanned(const Row& row) {
   return row.ids()[row.count() - 1] / 64 + 1;
 }
 
+struct Blocks {
+  Index height = 0;
+  Index width = 0;
+};
+
+/// Those that hold the matrix, if it fills enough of them.
+std::optional<Blocks> dense_blocks(const Relation& matrix) {
+  constexpr Index kEntriesPerBlock = 32;
+  Blocks blocks;
+  if (matrix.size() <= kEntriesPerBlock) return std::nullopt;
+  matrix.for_each_row([&](const Id* prefix, const Row& row) {
+    blocks.height = std::max<Index>(blocks.height, prefix[0] / 64 + 1);
+    blocks.width = std::max(blocks.width, words_spanned(row));
+  });
+  if (matrix.size() <= kEntriesPerBlock * blocks.height * blocks.width) return std::nullopt;
+  return blocks;
+}
+
 /// The last column stays, so whole rows move.
 Relation move_rows(const Relation& relation, const Columns& columns) {
   Relation result(static_cast<int>(columns.size()));
@@ -108,18 +127,21 @@ Relation move_tuples(const Relation& relation, const Columns& columns) {
 
 }  // namespace
 
+bool keeps_rows(const Relation& relation, const Columns& columns) {
+  return std::find(columns.begin(), columns.end(), relation.arity() - 1) == columns.end() - 1;
+}
+
+bool transposes_by_blocks(const Relation& relation, const Columns& columns) {
+  return columns == Columns{1, 0} && dense_blocks(relation);
+}
+
 Relation rearrange(const Relation& relation, const Columns& columns) {
   if (is_identity(columns)) return relation;
-  const auto first_use_of_last = std::find(columns.begin(), columns.end(), relation.arity() - 1);
-  if (first_use_of_last == columns.end() - 1) return move_rows(relation, columns);
+  if (keeps_rows(relation, columns)) return move_rows(relation, columns);
   if (columns == Columns{1, 0}) {
-    Index height = 0;
-    Index width = 0;
-    relation.for_each_row([&](const Id* prefix, const Row& row) {
-      height = std::max<Index>(height, prefix[0] / 64 + 1);
-      width = std::max(width, words_spanned(row));
-    });
-    if (relation.size() > 32 * height * width) return transpose_by_blocks(relation, height, width);
+    if (const std::optional<Blocks> blocks = dense_blocks(relation)) {
+      return transpose_by_blocks(relation, blocks->height, blocks->width);
+    }
   }
   return move_tuples(relation, columns);
 }

@@ -1,5 +1,6 @@
 #include "facts/relation.hpp"
 
+#include <mutex>
 #include <unordered_set>
 
 #include "support/error.hpp"
@@ -9,6 +10,14 @@ namespace tprism {
 namespace {
 
 using Tally = Relation::Tally;
+
+constexpr Index kWorkPerRow = 32;
+
+/// The joins of one round run side by side, and may ask one relation for arrangements.
+std::unique_lock<std::mutex> lock_in_team() {
+  static std::mutex mutex;
+  return omp_in_parallel() != 0 ? std::unique_lock(mutex) : std::unique_lock<std::mutex>();
+}
 
 void add_up(Tally& sum, Tally more) {
   sum.rows += more.rows;
@@ -97,6 +106,34 @@ Branch unite_in_threads(Branch& own, const Branch& more, int threads, Index& new
   Branch fresh(more.holds_rows(), kept, *lowest, *highest);
   for (Index k = 0; k < more.size(); ++k) put(fresh, more.keys()[k], std::move(parts[k]));
   return fresh;
+}
+
+/// The take_in() functions add tuples that `own` lacks, and return the rows that are new.
+Index take_in(Row& own, const Row& disjoint) {
+  const bool is_new = own.empty();
+  own.add_disjoint(disjoint);
+  return static_cast<Index>(is_new);
+}
+
+Index take_in(Branch& own, const Branch& disjoint, int threads = 1) {
+  if (own.empty()) return tally_of(own = disjoint).rows;
+  own.unshare();
+  const auto take_child = [&](Index k) {
+    const int number = number_for(own, disjoint.keys()[k], disjoint.holds_rows());
+    return disjoint.holds_rows()
+               ? take_in(own.own_child<Row>(number), disjoint.child<Row>(k))
+               : take_in(own.own_child<Branch>(number), disjoint.child<Branch>(k));
+  };
+  if (threads > 1) {
+    for (const Id key : disjoint.keys()) number_for(own, key, disjoint.holds_rows());
+  }
+  std::atomic<Index> rows{0};
+  in_pieces(threads, disjoint.size(), 1 + disjoint.size() / 64, [&](Range range) {
+    Index own_rows = 0;
+    for (Index k = range.begin; k < range.end; ++k) own_rows += take_child(k);
+    if (own_rows > 0) rows += own_rows;
+  });
+  return rows;
 }
 
 /// The take_out() functions remove tuples that `own` has, and return the rows that are gone.
@@ -192,7 +229,6 @@ void Relation::add_row(const Id* prefix, const Row& row) {
 }
 
 Relation Relation::add_to_tree(const Relation& more) {
-  constexpr Index kWorkPerRow = 32;
   Relation fresh(arity_);
   if (more.empty()) return fresh;
   Index new_rows = 0;
@@ -207,6 +243,12 @@ Relation Relation::add_to_tree(const Relation& more) {
   }
   count_in({fresh.size(), new_rows});
   return fresh;
+}
+
+void Relation::add_disjoint_to_tree(const Relation& more) {
+  poll();
+  const int threads = threads_for(more.row_count() * kWorkPerRow);
+  count_in({more.size(), take_in(root_, more.root_, threads)});
 }
 
 void Relation::remove_from_tree(const Relation& included) {
@@ -238,7 +280,8 @@ void Relation::merge(const Relation& more) {
 
 Relation Relation::add(const Relation& more) {
   Relation fresh = add_to_tree(more);
-  change_arrangements(fresh, [](Relation& own, const Relation& part) { own.add_to_tree(part); });
+  change_arrangements(fresh,
+                      [](Relation& own, const Relation& part) { own.add_disjoint_to_tree(part); });
   return fresh;
 }
 
@@ -250,25 +293,36 @@ Relation Relation::remove(const Relation& fewer) {
   return gone;
 }
 
+/// Two threads may make the same one at once, and the first to finish wins.
 const Relation& Relation::arranged(const Columns& columns) const {
   if (is_identity(columns)) return *this;
-  if (!has_arrangement(columns)) {
-    auto arrangement = std::make_unique<Relation>(rearrange(*this, columns));
-    arrangements_[columns] = std::move(arrangement);
+  if (has_arrangement(columns)) {
+    const auto lock = lock_in_team();
+    return *arrangements_.at(columns);
   }
-  return *arrangements_[columns];
+  auto arrangement = std::make_unique<Relation>(rearrange(*this, columns));
+  const auto lock = lock_in_team();
+  return *arrangements_.try_emplace(columns, std::move(arrangement)).first->second;
 }
 
 bool Relation::has_arrangement(const Columns& columns) const {
-  return is_identity(columns) || arrangements_.count(columns) > 0;
+  if (is_identity(columns)) return true;
+  const auto lock = lock_in_team();
+  return arrangements_.count(columns) > 0;
+}
+
+const Relation* Relation::led_by(int column) const {
+  if (column == 0) return this;
+  const auto lock = lock_in_team();
+  for (const auto& [columns, arrangement] : arrangements_) {
+    if (columns[0] == column) return arrangement.get();
+  }
+  return nullptr;
 }
 
 Index Relation::distinct(int column) const {
-  if (column == 0) return root().count();
-  for (const auto& [columns, arrangement] : arrangements_) {
-    if (columns[0] == column) return arrangement->distinct(0);
-  }
-  return -1;
+  const Relation* const arrangement = led_by(column);
+  return arrangement != nullptr ? arrangement->root().count() : -1;
 }
 
 Index Relation::bytes() const {

@@ -90,6 +90,8 @@ class Relation {
   /// The same with its columns in another order. It is kept, and changes keep it up to date.
   const Relation& arranged(const Columns& columns) const;
   bool has_arrangement(const Columns& columns) const;
+  /// An arrangement that it has with this column first, if any.
+  const Relation* led_by(int column) const;
   /// The number of constants in a column, if some arrangement shows it; else -1.
   Index distinct(int column) const;
   /// With its arrangements. Rows that are shared count once.
@@ -117,6 +119,7 @@ class Relation {
 
  private:
   Relation add_to_tree(const Relation& more);
+  void add_disjoint_to_tree(const Relation& more);
   void remove_from_tree(const Relation& included);
   void count_in(Tally more);
   template <class Change>
@@ -139,6 +142,10 @@ bool is_identity(const Columns& columns);
 
 /// `columns` may repeat a column, but must not leave one out.
 Relation rearrange(const Relation& relation, const Columns& columns);
+
+/// If neither holds, it has to move each tuple by itself.
+bool keeps_rows(const Relation& relation, const Columns& columns);
+bool transposes_by_blocks(const Relation& relation, const Columns& columns);
 
 /// These take time in proportion to the left.
 Relation intersection(const Relation& left, const Relation& right);

@@ -38,6 +38,8 @@ class RowSum {
     return true;
   }
 
+  bool empty() const { return is_blank() && first_row_.empty(); }
+
   /// Leaves the sum empty.
   Row take();
   void clear();

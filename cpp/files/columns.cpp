@@ -156,7 +156,8 @@ std::vector<Piece> read_pieces(const RowReader& reader, const std::vector<int>& 
   std::vector<Piece> pieces;
   std::size_t start = reader.position();
   for (int k = 1; k <= count; ++k) {
-    const std::size_t cut = text.find('\n', std::max(start, text.size() - left / count * (count - k)));
+    const std::size_t cut =
+        text.find('\n', std::max(start, text.size() - left / count * (count - k)));
     pieces.push_back({reader, start, std::min(cut, text.size() - 1) + 1});
     start = pieces.back().stop;
   }
@@ -183,7 +184,8 @@ void for_each_natural(Piece& piece, Index width, const Use& use) {
 }
 
 /// Values that fill much of their range are numbered in their order, through a table.
-void number_dense_naturals(std::vector<Piece>& pieces, const FieldNumbering& numbering, Id highest) {
+void number_dense_naturals(std::vector<Piece>& pieces, const FieldNumbering& numbering,
+                           Id highest) {
   const std::vector<int>& types = numbering.column_types;
   const auto each_piece = [&](const auto& use) {
     in_pieces(static_cast<int>(pieces.size()), length(pieces), 1, [&](Range range) {
@@ -261,7 +263,8 @@ CountedVector<Id> read_tuples(const RowReader& reader, const FieldNumbering& num
   }
   for (Index k = 0; k < length(pieces); ++k) {
     if (of_texts[k].empty()) continue;
-    for (Id& field : pieces[k].fields) field = field < kIsText ? field : of_texts[k][field - kIsText];
+    for (Id& field : pieces[k].fields)
+      field = field < kIsText ? field : of_texts[k][field - kIsText];
   }
   CountedVector<Id> tuples = std::move(pieces[0].fields);
   tuples.reserve(total);

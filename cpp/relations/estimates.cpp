@@ -1,6 +1,7 @@
 #include "relations/estimates.hpp"
 
 #include <cmath>
+#include <map>
 
 namespace tprism {
 namespace {
@@ -19,6 +20,55 @@ double rearranging_cost(double size, double rows, const Columns& columns, double
   return columns.size() == 2 ? std::min(by_tuples, universe * universe / 16) : by_tuples;
 }
 
+/// What a sample says of a join's first variable. Where a few hubs have most of the tuples, the
+/// averages of the factors say little.
+struct Sample {
+  double matches = 0;
+  /// For each factor, how much longer than usual its parts are under the values that match.
+  std::vector<double> skews;
+};
+
+std::optional<Sample> sample_first(const Query& query, int variable) {
+  constexpr Index kSampled = 128;
+  constexpr Index kWorthSampling = 16 * kSampled;
+  std::vector<std::pair<int, const Relation*>> led;
+  Index largest = 0;
+  for (int k = 0; k < length(query.factors); ++k) {
+    const Factor& factor = query.factors[k];
+    if (factor.negated || factor.variables.size() < 2 || !has(factor.variables, variable)) continue;
+    const Relation* arranged = factor.relation->led_by(position_of(factor.variables, variable));
+    if (arranged == nullptr) return std::nullopt;
+    led.emplace_back(k, arranged);
+    largest = std::max(largest, arranged->size());
+  }
+  if (led.size() < 2 || largest < kWorthSampling) return std::nullopt;
+  const Span<const Id> keys =
+      std::min_element(led.begin(), led.end(),
+                       [](const auto& a, const auto& b) {
+                         return a.second->root().count() < b.second->root().count();
+                       })
+          ->second->root()
+          .branch->keys();
+  const Index count = std::min(kSampled, keys.size());
+  Sample sample{0, std::vector<double>(query.factors.size())};
+  for (Index k = 0; k < count; ++k) {
+    const Id key = keys[k * keys.size() / count];
+    const auto has_key = [key](const auto& one) { return one.second->root().at(key).exists(); };
+    if (!std::all_of(led.begin(), led.end(), has_key)) continue;
+    ++sample.matches;
+    for (const auto& [factor, relation] : led) {
+      if (relation->arity() > 2) continue;
+      sample.skews[factor] += static_cast<double>(relation->root().at(key).count()) *
+                              static_cast<double>(relation->root().count()) /
+                              static_cast<double>(relation->size());
+    }
+  }
+  for (double& skew : sample.skews) skew = skew > 0 ? skew / sample.matches : 1;
+  sample.matches =
+      (sample.matches + 0.5) * static_cast<double>(keys.size()) / static_cast<double>(count);
+  return sample;
+}
+
 /// Follows a join level by level, as if its factors were independent.
 class Walk {
  public:
@@ -32,11 +82,13 @@ class Walk {
 
   Step look(int variable) {
     Step step{universe_, universe_};
-    for (const Factor& factor : query_.factors) {
+    for (Index k = 0; k < length(query_.factors); ++k) {
+      const Factor& factor = query_.factors[k];
       if (factor.negated || !has(factor.variables, variable)) continue;
       const double before = projected_size(factor, bound_, query_.universe);
       bound_.push_back(variable);
-      const double fanout = projected_size(factor, bound_, query_.universe) / before;
+      const double fanout = projected_size(factor, bound_, query_.universe) / before *
+                            (sample_ != nullptr ? sample_->skews[k] : 1);
       bound_.pop_back();
       step = {std::min(step.candidates, fanout), step.matches * fanout / universe_};
     }
@@ -56,13 +108,17 @@ class Walk {
 
   double cost_of(const Variables& order, bool keeps_output_order) {
     bound_.clear();
+    sample_ = nullptr;
     double cost = 0;
     double bindings = 1;
     double pieces = 1;
     Index outputs = 0;
     bool is_grouped = true;
     for (const int variable : order) {
-      const Step step = look(variable);
+      Step step = look(variable);
+      if (bound_.empty() && (sample_ = sample_of(variable)) != nullptr) {
+        step.matches = sample_->matches;
+      }
       const bool is_output = has(query_.output, variable);
       const bool by_row = is_output && variable == order.back();
       cost +=
@@ -84,6 +140,12 @@ class Walk {
   }
 
  private:
+  const Sample* sample_of(int variable) {
+    const auto [entry, is_new] = samples_.try_emplace(variable);
+    if (is_new) entry->second = sample_first(query_, variable);
+    return entry->second ? &*entry->second : nullptr;
+  }
+
   double arranging_cost(const Variables& order) const {
     double cost = 0;
     for (const Factor& factor : query_.factors) {
@@ -101,6 +163,8 @@ class Walk {
   const Query& query_;
   double universe_;
   Variables bound_;
+  std::map<int, std::optional<Sample>> samples_;
+  const Sample* sample_ = nullptr;
 };
 
 Variables variables_of(const Query& query) {

@@ -16,12 +16,23 @@ using Place = Relation::Place;
 /// A test needs Prolog, which only the calling thread may ask.
 struct Undecided : std::exception {};
 
+constexpr Index kMostBypasses = 8;
+
+/// Rows that have to be taken apart anyway may be longer, unless they have many repeats.
+Index longest_loose_row(const JoinPlan& plan, const Destination& destination) {
+  if (destination.sum == nullptr || plan.prefix_levels.empty()) return 0;
+  const bool keeps_rows = destination.columns.back() == length(plan.prefix_levels);
+  return keeps_rows || !plan.is_grouped() ? 4 : 64;
+}
+
 /// One thread's pass through the nested loops.
 class Walker {
  public:
-  Walker(const JoinPlan& plan, int arity, bool only_count)
+  Walker(const JoinPlan& plan, int arity, const Destination& destination)
       : plan_(plan),
-        only_count_(only_count),
+        destination_(destination),
+        loose_(destination.sum != nullptr ? destination.sum->arity() : 0),
+        longest_loose_(longest_loose_row(plan, destination)),
         places_(plan.places),
         values_(plan.levels.size()),
         prefix_(plan.prefix_levels.size()),
@@ -36,10 +47,9 @@ class Walker {
 
   std::vector<Id> first_candidates() {
     std::vector<Id> ids;
-    any_candidate(0, [&](Id id) {
-      ids.push_back(id);
-      return false;
-    });
+    const Place source = smallest(plan_.levels[0]);
+    if (source.row == nullptr) return {source.branch->keys().begin(), source.branch->keys().end()};
+    source.row->for_each([&](Id id) { ids.push_back(id); });
     return ids;
   }
 
@@ -48,16 +58,19 @@ class Walker {
   }
 
   Joined& result() { return result_; }
+  RelationSum& loose() { return loose_; }
 
  private:
   void enter(int level) {
     if (level == plan_.product_level) {
       add_selected_rows(level);
+    } else if (level == plan_.row_level && plan_.takes_rows_whole) {
+      collect(*places_[plan_.levels[level].present[0].place].row);
     } else if (level == plan_.row_level) {
       collect(level + 1 == length(values_) ? whole_row(level) : row_with_solutions(level));
     } else {
-      any_candidate(level, [&](Id id) {
-        if (bind(level, id)) enter(level + 1);
+      any_binding(level, [&](Id /*id*/) {
+        enter(level + 1);
         return false;
       });
     }
@@ -71,12 +84,12 @@ class Walker {
     const Place matrix = places_[uses[uses[0].is_last ? 1 : 0].place];
     if (selector.count() > 4 * matrix.count()) {
       for (Index k = 0; k < matrix.count(); ++k) {
-        if (selector.contains(matrix.branch->keys()[k])) sum_.add(matrix.branch->child<Row>(k));
+        if (selector.contains(matrix.branch->keys()[k])) add_to_group(matrix.branch->child<Row>(k));
       }
     } else {
       selector.for_each([&](Id id) {
         if (const int number = matrix.branch->find(id); number >= 0)
-          sum_.add(matrix.branch->child<Row>(number));
+          add_to_group(matrix.branch->child<Row>(number));
       });
     }
     if (std::min(selector.count(), matrix.count()) > 256) poll();
@@ -92,37 +105,55 @@ class Walker {
         return !whole_row(level).empty();
       }
     }
-    return any_candidate(level, [&](Id id) { return bind(level, id) && has_solution(level + 1); });
+    return any_binding(level, [&](Id /*id*/) { return has_solution(level + 1); });
   }
 
-  Place smallest(const Limits& limits) const {
-    Place best = places_[limits.present[0].place];
-    for (const JoinPlan::Use& use : limits.present) {
-      if (places_[use.place].count() < best.count()) best = places_[use.place];
+  int smallest_place(const Limits& limits) const {
+    int best = limits.present[0].place;
+    for (Index k = 1; k < length(limits.present); ++k) {
+      const int place = limits.present[k].place;
+      if (places_[place].count() < places_[best].count()) best = place;
     }
     return best;
   }
 
+  Place smallest(const Limits& limits) const { return places_[smallest_place(limits)]; }
+
+  /// Calls `test(id)` with the level bound to each value within its limits, until that is true.
   template <class Test>
-  bool any_candidate(int level, const Test& test) {
+  bool any_binding(int level, const Test& test) {
     const Limits& limits = plan_.levels[level];
-    if (!limits.same.empty()) return test(values_[limits.same[0]]);
-    const Place source = smallest(limits);
-    if (source.row != nullptr) return source.row->any_of(test);
-    return std::any_of(source.branch->keys().begin(), source.branch->keys().end(), test);
+    if (!limits.same.empty()) return bind(level, values_[limits.same[0]]) && test(values_[level]);
+    const int from = smallest_place(limits);
+    const Place source = places_[from];
+    if (source.row != nullptr) {
+      return source.row->any_of([&](Id id) { return bind(level, id, from) && test(id); });
+    }
+    const Span<const Id> keys = source.branch->keys();
+    for (Index k = 0; k < keys.size(); ++k) {
+      places_[from + 1] = source.child(k);
+      if (bind(level, keys[k], from) && test(keys[k])) return true;
+    }
+    return false;
   }
 
-  /// Moves the level's factors on to `id`, and says whether it is within the limits.
-  bool bind(int level, Id id) {
+  /// Moves the level's factors on to `id`, and says whether it is within the limits. The place
+  /// `moved` is known to have it, and has moved on.
+  [[gnu::always_inline]] bool bind(int level, Id id, int moved = -1) {
     if (++steps_ % 4096 == 0) poll();
     const Limits& limits = plan_.levels[level];
     values_[level] = id;
     for (const auto [place, is_last] : limits.present) {
+      if (place == moved) continue;
       if (is_last ? !places_[place].row->contains(id)
                   : !(places_[place + 1] = places_[place].at(id)).exists()) {
         return false;
       }
     }
+    return !limits.has_filters || passes_filters(limits, id);
+  }
+
+  bool passes_filters(const Limits& limits, Id id) {
     for (const auto [place, is_last] : limits.absent) {
       if (!is_last) {
         places_[place + 1] = places_[place].exists() ? places_[place].at(id) : Place{};
@@ -177,8 +208,8 @@ class Walker {
 
   Row row_with_solutions(int level) {
     found_.clear();
-    any_candidate(level, [&](Id id) {
-      if (bind(level, id) && has_solution(level + 1)) found_.push_back(id);
+    any_binding(level, [&](Id id) {
+      if (has_solution(level + 1)) found_.push_back(id);
       return false;
     });
     std::sort(found_.begin(), found_.end());
@@ -190,25 +221,44 @@ class Walker {
     return prefix_.data();
   }
 
-  void collect(Row row) {
-    if (plan_.is_grouped()) return sum_.add(row);
-    if (!row.empty()) collector_.add(prefix(), std::move(row));
+  void emit(const Row& row) {
+    loose_.add(prefix(), static_cast<int>(prefix_.size()), row, destination_.columns);
+  }
+
+  /// A few tuples are not worth a row of their own, even if some are repeats.
+  void add_to_group(const Row& row) {
+    if (longest_loose_ == 0 || plan_.has_mask || row.count() > bypasses_) return sum_.add(row);
+    bypasses_ -= row.count();
+    emit(row);
+  }
+
+  void collect(const Row& row) {
+    if (row.empty()) return;
+    if (plan_.is_grouped()) return add_to_group(row);
+    row.count() <= longest_loose_ ? emit(row) : collector_.add(prefix(), row);
   }
 
   void finish_group() {
     if (!plan_.is_grouped()) return collector_.flush();
+    bypasses_ = kMostBypasses;
+    if (sum_.empty()) return;
     Row row = sum_.take();
-    if (row.empty()) return;
-    row = limited(std::move(row), plan_.mask, plan_.row_level);
-    if (only_count_) {
+    if (plan_.has_mask) row = limited(std::move(row), plan_.mask, plan_.row_level);
+    if (destination_.only_count) {
       result_.counted += row.count();
+    } else if (row.count() <= longest_loose_) {
+      emit(row);
     } else {
       result_.relation.add_row(prefix(), row);
     }
   }
 
   const JoinPlan& plan_;
-  bool only_count_;
+  const Destination& destination_;
+  RelationSum loose_;
+  Index longest_loose_;
+  /// How many more tuples of this group may pass its sum by.
+  Index bypasses_ = kMostBypasses;
   bool is_alone_ = false;
   std::vector<Place> places_;
   std::vector<Id> values_, prefix_, arguments_, found_;
@@ -239,21 +289,24 @@ void share_out(std::deque<Walker>& walkers) {
   });
 }
 
-Joined run_walkers(const JoinPlan& plan, int arity, bool only_count, int threads) {
+Joined run_walkers(const JoinPlan& plan, int arity, const Destination& destination, int threads) {
   std::deque<Walker> walkers;
-  for (int k = 0; k < threads; ++k) walkers.emplace_back(plan, arity, only_count);
+  for (int k = 0; k < threads; ++k) walkers.emplace_back(plan, arity, destination);
   threads == 1 ? walkers[0].run() : share_out(walkers);
   Joined joined = std::move(walkers[0].result());
   for (int k = 1; k < threads; ++k) {
     joined.relation.merge(walkers[k].result().relation);
     joined.counted += walkers[k].result().counted;
   }
+  for (int k = 0; k < threads && destination.sum != nullptr; ++k) {
+    destination.sum->absorb(walkers[k].loose());
+  }
   return joined;
 }
 
 }  // namespace
 
-Joined join(const Query& query, const VariableOrder& order, bool only_count) {
+Joined join(const Query& query, const VariableOrder& order, const Destination& destination) {
   const JoinPlan plan = plan_join(query, order.variables);
   const auto arity = static_cast<int>(query.output.size());
   const bool is_divisible =
@@ -264,9 +317,9 @@ Joined join(const Query& query, const VariableOrder& order, bool only_count) {
   const int threads =
       is_divisible ? threads_for(static_cast<Index>(std::min(order.cost / 4, 1e15))) : 1;
   try {
-    return run_walkers(plan, arity, only_count, threads);
+    return run_walkers(plan, arity, destination, threads);
   } catch (const Undecided&) {
-    return run_walkers(plan, arity, only_count, 1);
+    return run_walkers(plan, arity, destination, 1);
   }
 }
 

@@ -82,6 +82,12 @@ JoinPlan plan_join(const Query& query, const Variables& order) {
     add_factor(plan, factor, order, has_source || factor.negated);
   for (const Condition& condition : query.conditions) add_condition(plan, condition, order);
   if (ends_in_matrix_product(plan)) plan.product_level = plan.row_level - 1;
+  for (JoinPlan::Limits& limits : plan.levels) {
+    limits.has_filters = !has_only_factors(limits, length(limits.present));
+  }
+  plan.has_mask = !has_only_factors(plan.mask, 0);
+  plan.takes_rows_whole = plan.row_level + 1 == length(plan.levels) && plan.row_level >= 0 &&
+                          has_only_factors(plan.levels.back(), 1);
   return plan;
 }
 

@@ -18,6 +18,8 @@ struct JoinPlan {
     std::vector<Use> present, absent;
     std::vector<int> same, different;
     std::vector<Condition> tests;
+    /// Whether it has any but `present`.
+    bool has_filters = false;
   };
 
   std::vector<Limits> levels;
@@ -34,6 +36,9 @@ struct JoinPlan {
   /// The level, if any, at which one row only selects rows of a matrix for the sum.
   int product_level = -1;
   bool has_tests = false;
+  bool has_mask = false;
+  /// Whether the row level is the last, and one factor alone limits it.
+  bool takes_rows_whole = false;
 
   /// Whether a group makes just one row.
   bool is_grouped() const { return group_level == length(prefix_levels); }

@@ -4,7 +4,8 @@
 #include "support/settings.hpp"
 
 /// Delete and rederive (Gupta, Mumick and Subrahmanian, 1993). All that was derived from something
-/// lost is removed. What still has a derivation comes back, with all that follows from the gains.
+/// lost is removed, unless it is sure to stay. What still has a derivation comes back, with all
+/// that follows from the gains.
 namespace tprism {
 namespace {
 
@@ -15,10 +16,11 @@ constexpr Index kDenseClosure = 16;
 /// Each subset of a rule's literals that have lost tuples takes a join.
 constexpr Index kMostLosingLiterals = 5;
 /// Deleting may take this share of the time of starting again, since rederiving has yet to come.
-constexpr int kEffortPerDeletion = 5;
+constexpr int kEffortPerDeletion = 8;
 constexpr std::chrono::microseconds kShortDeletion{500};
 /// An index that a change needs will serve later ones.
 constexpr Index kChangesToCome = 16;
+constexpr Index kFewRanks = 1 << 16;
 
 using DeltaOf = std::map<const Store*, Delta>;
 
@@ -97,7 +99,7 @@ bool Stratum::may_maintain(const Changes& changes) const {
 
 /// The join as it was before the changes is the sum, over the subsets of its literals, of the joins
 /// with the lost tuples for those. Where no literal is `fixed` to a delta, one must be lost.
-void Stratum::gather_lost(Relations& sums, const Rule& rule, const Query& join, int fixed,
+void Stratum::gather_lost(Sums& sums, const Rule& rule, const Query& join, int fixed,
                           const Changes& changes) const {
   const std::vector<int> losing = losing_literals(rule, changes);
   for (unsigned subset = fixed < 0 ? 1 : 0; subset < 1U << losing.size(); ++subset) {
@@ -111,7 +113,7 @@ void Stratum::gather_lost(Relations& sums, const Rule& rule, const Query& join, 
   }
 }
 
-void Stratum::gather_gained(Relations& sums, const Rule& rule, const Changes& changes) const {
+void Stratum::gather_gained(Sums& sums, const Rule& rule, const Changes& changes) const {
   for (int k = 0; k < length(rule.body); ++k) {
     const RelationPtr gained = changed_part(rule.body[k], changes, false);
     if (!gained) continue;
@@ -126,37 +128,99 @@ void Stratum::gather_gained(Relations& sums, const Rule& rule, const Changes& ch
   }
 }
 
+/// It takes effect when the heads are next computed from nothing.
+void Stratum::start_ranking() {
+  constexpr Index kMostPerRow = 256;
+  ranks_.clear();
+  next_rank_ = 0;
+  Index tuples = 0;
+  Index rows = 0;
+  for (const Head& head : heads_) {
+    if (head.is_better || head.store->arity() == 0) return;
+    tuples += head.store->current()->size();
+    rows += head.store->current()->row_count();
+  }
+  // Ranks would take far more room than rows of bits do, or more than there is.
+  if (method_.kind != Method::Kind::Iteration || tuples > kMostPerRow * rows + kFewRanks ||
+      tuples > (settings().memory_limit - memory_use().held) / kMostPerRow) {
+    return;
+  }
+  for (const Head& head : heads_) {
+    ranks_.emplace_back(head.store->arity(), head.store->current()->size());
+  }
+}
+
+/// That the literal's tuple has a lower rank than the head's.
+Condition Stratum::precedes(const Rule::Literal& literal, const Rule& rule) const {
+  Variables both = literal.variables;
+  both.insert(both.end(), rule.output.begin(), rule.output.end());
+  const auto holds = [&earlier = ranks_[number_of(literal.store)],
+                      &later = ranks_[number_of(rule.head)],
+                      width = literal.store->arity()](const Id* values) {
+    return earlier.of(values) < later.of(values + width);
+  };
+  return {Condition::Kind::Test, both, holds, holds};
+}
+
+/// The suspects that have no derivation from earlier strata alone, nor from tuples of lower rank.
+RelationPtr Stratum::unsupported(int head, RelationPtr suspects) const {
+  if (heads_[head].is_better) return suspects;
+  for (const bool wants_recursive : {false, true}) {
+    for (const Rule& rule : rules_) {
+      if (suspects->empty()) return suspects;
+      const auto is_recursive = [this](const Rule::Literal& one) {
+        return number_of(one.store) >= 0;
+      };
+      if (number_of(rule.head) != head || rule.aggregated ||
+          std::any_of(rule.body.begin(), rule.body.end(), is_recursive) != wants_recursive ||
+          !rule.steps.empty() || (wants_recursive && ranks_.empty())) {
+        continue;
+      }
+      Query join = round_query(rule);
+      join.factors.push_back({suspects, rule.output});
+      for (const Rule::Literal& literal : rule.body) {
+        if (is_recursive(literal)) join.conditions.push_back(precedes(literal, rule));
+      }
+      suspects = share(difference(*suspects, *solve(std::move(join))));
+    }
+  }
+  return suspects;
+}
+
 /// Nothing, if it takes too long.
 std::optional<Stratum::Relations> Stratum::overdelete(const Changes& changes) {
   const Clock::time_point deadline = Clock::now() + kShortDeletion + effort_ / kEffortPerDeletion;
   Relations doomed(heads_.size());
-  Relations derived(heads_.size());
+  Sums derived = new_sums();
   for (const Rule& rule : rules_) {
     gather_lost(derived, rule, round_query(rule), -1, changes);
     if (const RelationPtr groups = changed_groups(rule, changes, universe_)) {
       const Variables columns = first_variables(rule.head->arity());
-      derived[number_of(rule.head)] =
+      derived[number_of(rule.head)].add(
           solve({{{rule.head->current(), columns}, {groups, first_variables(groups->arity())}},
                  {},
                  columns,
-                 universe_});
+                 universe_}));
     }
   }
   for (bool goes_on = true; std::exchange(goes_on, false);) {
-    const Relations round = std::exchange(derived, Relations(heads_.size()));
+    Sums round = std::exchange(derived, new_sums());
     for (int head = 0; head < length(heads_); ++head) {
-      if (!round[head]) continue;
+      if (round[head].empty()) continue;
       poll();
-      if (!doomed[head]) doomed[head] = share(Relation(round[head]->arity()));
+      if (!doomed[head]) doomed[head] = share(Relation(round[head].arity()));
+      const Relation held = intersection(*round[head].take(), *heads_[head].store->current());
+      if (Clock::now() > deadline) return std::nullopt;
       const RelationPtr delta =
-          add_to(doomed[head], share(intersection(*round[head], *heads_[head].store->current())));
+          add_to(doomed[head], unsupported(head, share(difference(held, *doomed[head]))));
       if (delta->empty()) continue;
-      for (const auto [number, literal] : readers_[head]) {
+      if (!ranks_.empty()) ranks_[head].set(*delta, Ranks::kUnranked);
+      for (const Reader& reader : readers_[head]) {
         if (Clock::now() > deadline) return std::nullopt;
-        const Rule& rule = rules_[number];
+        const Rule& rule = rules_[reader.rule];
         Query join = round_query(rule);
-        join.factors[literal] = {delta, rule.body[literal].variables};
-        gather_lost(derived, rule, join, literal, changes);
+        join.factors[reader.literal] = {delta, rule.body[reader.literal].variables};
+        gather_lost(derived, rule, join, reader.literal, changes);
         goes_on = true;
       }
     }
@@ -166,8 +230,15 @@ std::optional<Stratum::Relations> Stratum::overdelete(const Changes& changes) {
 
 bool Stratum::maintain(const Changes& changes) {
   rounds_ += kChangesToCome;
+  for (Index head = 0; head < length(ranks_); ++head) {
+    const Index most = 4 * heads_[head].store->current()->size() + kFewRanks;
+    if (ranks_[head].size() > most || next_rank_ > Ranks::kUnranked / 2) ranks_.clear();
+  }
   const std::optional<Relations> doomed = overdelete(changes);
-  if (!doomed) return false;
+  if (!doomed) {
+    if (ranks_.empty()) start_ranking();
+    return false;
+  }
   const Clock::time_point start = Clock::now();
   std::vector<Delta> made;
   bool removes = false;
@@ -177,7 +248,7 @@ bool Stratum::maintain(const Changes& changes) {
     made.push_back(heads_[head].store->apply(removal));
     removes = removes || removal.size() > 0;
   }
-  Relations derived(heads_.size());
+  Sums derived = new_sums();
   for (const Rule& rule : rules_) {
     const int head = number_of(rule.head);
     if (const RelationPtr& removed = made[head].removed; !removed->empty()) {

@@ -49,6 +49,12 @@ bool simplify(Query& query) {
   });
 }
 
+Columns columns_for(const Variables& wanted, const Variables& present) {
+  Columns columns;
+  for (const int variable : wanted) columns.push_back(position_of(present, variable));
+  return columns;
+}
+
 /// Grows a join from the smallest factor, and runs it whenever a variable can be summed out.
 class Pipeline {
  public:
@@ -58,25 +64,25 @@ class Pipeline {
   }
 
   /// Returns the variables of the result's columns too.
-  std::pair<Joined, Variables> run(bool keeps_output_order, bool only_count) {
+  std::pair<Joined, Variables> run(bool keeps_output_order, Destination destination) {
     while (true) {
       take_next();
       if (is_empty_) return nothing();
       if (rest_.factors.empty()) break;
-      const Variables live = still_needed(bound_);
-      if (live.size() == bound_.size() || adds_only_constants()) continue;
-      current_.output = live;
-      auto [joined, variables] = run_current(false, false);
-      if (joined.relation.empty()) return nothing();
+      current_.output = still_needed(bound_);
+      if (current_.output.size() == bound_.size() || adds_only_constants()) continue;
+      const std::optional<Factor> partial = partial_product(keeps_output_order);
+      if (!partial) continue;
+      if (partial->relation->empty()) return nothing();
       current_ = {{}, {}, {}, rest_.universe};
-      if (!variables.empty()) {
-        current_.factors.push_back(
-            {std::make_shared<Relation>(std::move(joined.relation)), variables});
-      }
-      bound_ = variables;
+      if (!partial->variables.empty()) current_.factors.push_back(*partial);
+      bound_ = partial->variables;
     }
     current_.output = output_;
-    return run_current(keeps_output_order, only_count);
+    const VariableOrder order = order_variables(current_, keeps_output_order);
+    const Variables variables = output_in(order);
+    if (destination.sum != nullptr) destination.columns = columns_for(rest_.output, variables);
+    return {join(current_, order, destination), variables};
   }
 
  private:
@@ -84,13 +90,56 @@ class Pipeline {
     return {{Relation(static_cast<int>(output_.size()))}, output_};
   }
 
-  std::pair<Joined, Variables> run_current(bool keeps_output_order, bool only_count) const {
-    const VariableOrder order = order_variables(current_, keeps_output_order);
+  Variables output_in(const VariableOrder& order) const {
     Variables variables;
     for (const int variable : order.variables) {
       if (has(current_.output, variable)) variables.push_back(variable);
     }
-    return {join(current_, order, only_count), variables};
+    return variables;
+  }
+
+  /// Nothing, if the rest of the factors are better joined at once.
+  std::optional<Factor> partial_product(bool keeps_output_order) const {
+    const auto is_invariant = [](const Factor& factor) { return factor.is_invariant; };
+    const bool is_kept =
+        rest_.invariants != nullptr &&
+        std::all_of(current_.factors.begin(), current_.factors.end(), is_invariant);
+    if (const Factor* known = is_kept ? known_product() : nullptr) {
+      return Factor{known->relation, known->variables, false, current_.factors[0].uses, true};
+    }
+    const VariableOrder order = order_variables(current_, false);
+    if (!is_kept && is_cheaper_at_once(order.cost, keeps_output_order)) return std::nullopt;
+    Factor product{share(join(current_, order, {}).relation), output_in(order)};
+    product.is_invariant = is_kept;
+    if (is_kept) rest_.invariants->push_back({current_.factors, current_.output, product});
+    return product;
+  }
+
+  const Factor* known_product() const {
+    const auto is_same = [](const Factor& one, const Factor& other) {
+      return one.relation == other.relation && one.variables == other.variables &&
+             one.negated == other.negated;
+    };
+    for (const InvariantProduct& known : *rest_.invariants) {
+      if (known.output == current_.output &&
+          std::equal(known.factors.begin(), known.factors.end(), current_.factors.begin(),
+                     current_.factors.end(), is_same)) {
+        return &known.product;
+      }
+    }
+    return nullptr;
+  }
+
+  /// A small last factor may rule out most of a large partial product.
+  bool is_cheaper_at_once(double partial_cost, bool keeps_output_order) const {
+    constexpr double kWorthAsking = 1e5;
+    if (partial_cost < kWorthAsking || rest_.factors.size() > 1) return false;
+    Query whole = current_;
+    whole.output = output_;
+    whole.factors.push_back(rest_.factors[0]);
+    whole.conditions.insert(whole.conditions.end(), rest_.conditions.begin(),
+                            rest_.conditions.end());
+    return order_variables(whole, keeps_output_order).cost < partial_cost;
   }
 
   /// The factor that multiplies the size least, and all that its variables then decide.
@@ -165,12 +214,6 @@ bool is_one_relation(const Query& query) {
          covers(query.output, query.factors[0].variables);
 }
 
-Columns columns_for(const Variables& wanted, const Variables& present) {
-  Columns columns;
-  for (const int variable : wanted) columns.push_back(position_of(present, variable));
-  return columns;
-}
-
 }  // namespace
 
 RelationPtr solve(Query query) {
@@ -183,23 +226,40 @@ RelationPtr solve(Query query) {
         rearrange(*only.relation, columns_for(output, only.variables)));
   }
   if (RelationPtr product = product_on_gpu(query)) return product;
-  auto [joined, variables] = Pipeline(std::move(query)).run(true, false);
+  auto [joined, variables] = Pipeline(std::move(query)).run(true, {});
   if (variables == output) return std::make_shared<Relation>(std::move(joined.relation));
   return std::make_shared<Relation>(rearrange(joined.relation, columns_for(output, variables)));
+}
+
+void solve_into(Query query, RelationSum& sum) {
+  const Variables output = query.output;
+  if (!simplify(query)) return;
+  if (output.size() < 2 || is_one_relation(query) || !query.is_round) {
+    return sum.add(solve(std::move(query)));
+  }
+  const Relation* const known = query.known;
+  auto [joined, variables] = Pipeline(std::move(query)).run(true, {false, &sum});
+  // Rearranging costs far more for each tuple than a difference does.
+  if (const Columns columns = columns_for(variables, output);
+      known != nullptr && variables != output && variables.size() == output.size() &&
+      known->has_arrangement(columns)) {
+    joined.relation = difference(joined.relation, known->arranged(columns));
+  }
+  sum.add(share(std::move(joined.relation)), columns_for(output, variables));
 }
 
 Factor solve_in_any_order(Query query) {
   if (!simplify(query))
     return {share(Relation(static_cast<int>(query.output.size()))), query.output};
   if (is_one_relation(query)) return query.factors[0];
-  auto [joined, variables] = Pipeline(std::move(query)).run(false, false);
+  auto [joined, variables] = Pipeline(std::move(query)).run(false, {});
   return {share(std::move(joined.relation)), variables};
 }
 
 Index count_solutions(Query query) {
   if (!simplify(query)) return 0;
   if (is_one_relation(query)) return query.factors[0].relation->size();
-  const Joined joined = Pipeline(std::move(query)).run(false, true).first;
+  const Joined joined = Pipeline(std::move(query)).run(false, {true}).first;
   return joined.counted + joined.relation.size();
 }
 

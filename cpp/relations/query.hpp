@@ -3,7 +3,7 @@
 #include <functional>
 #include <vector>
 
-#include "facts/relation.hpp"
+#include "facts/relation_sum.hpp"
 #include "terms/builtins.hpp"
 
 namespace tprism {
@@ -17,6 +17,8 @@ struct Factor {
   bool negated = false;
   /// How often it has been used as it is. That says what a new arrangement of it is worth.
   Index uses = 1;
+  /// Whether it stays as it is for all the rounds of a fixpoint.
+  bool is_invariant = false;
 };
 
 struct Condition {
@@ -34,6 +36,13 @@ struct Condition {
   }
 };
 
+/// The partial products of one rule's invariant factors, which later rounds use again.
+struct InvariantProduct {
+  std::vector<Factor> factors;
+  Variables output;
+  Factor product;
+};
+
 /// An einsum in the Boolean semiring. Every variable occurs in some factor that is not negated.
 struct Query {
   std::vector<Factor> factors;
@@ -43,6 +52,9 @@ struct Query {
   Index universe = 1;
   /// A round of a fixpoint on the CPU does not send its products to a GPU and back.
   bool is_round = false;
+  std::vector<InvariantProduct>* invariants = nullptr;
+  /// Solutions that may be left out.
+  const Relation* known = nullptr;
 };
 
 inline bool has(const Variables& variables, int variable) {
@@ -76,6 +88,9 @@ inline Columns columns_in_order(const Variables& variables, const Variables& ord
 /// The relation of the output's variables, which may repeat. Products are taken a few factors at
 /// a time, and each sums out the variables that are no longer needed.
 RelationPtr solve(Query query);
+
+/// Adds it to a sum.
+void solve_into(Query query, RelationSum& sum);
 
 /// The same over distinct variables, in the order of columns that costs least.
 Factor solve_in_any_order(Query query);

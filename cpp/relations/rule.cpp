@@ -138,6 +138,10 @@ RelationPtr Rule::derive(Query join) const {
   return StepRunner(joined.variables, steps, output).run(*joined.relation);
 }
 
+void Rule::derive(Query join, RelationSum& sum) const {
+  steps.empty() ? solve_into(std::move(join), sum) : sum.add(derive(std::move(join)));
+}
+
 Factor Rule::restriction(const RelationPtr& tuples, int columns) const {
   if (steps.empty() && columns == length(output)) return {tuples, output};
   Variables given = output;

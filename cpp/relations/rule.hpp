@@ -36,6 +36,13 @@ struct Rule {
   Query query(Index universe) const;
   /// The head's tuples, from that join or one with other factors.
   RelationPtr derive(Query join) const;
+  void derive(Query join, RelationSum& sum) const;
+  /// Whether any thread may run it.
+  bool is_native() const {
+    return steps.empty() &&
+           std::all_of(conditions.begin(), conditions.end(),
+                       [](const Condition& one) { return one.kind != Condition::Kind::Test; });
+  }
   /// A factor that keeps the join to what could give the head these tuples. Only so many of their
   /// columns count.
   Factor restriction(const RelationPtr& tuples, int columns) const;

@@ -1,43 +1,10 @@
 #include "relations/stratum.hpp"
 
-#include "executor/devices.hpp"
-#include "relations/bit_fixpoint.hpp"
 #include "relations/closure.hpp"
 #include "relations/inverse.hpp"
 #include "support/error.hpp"
-#include "support/settings.hpp"
 
 namespace tprism {
-namespace {
-
-/// What it takes for the head to keep the best value under each prefix.
-Delta improvements(const Head& head, const Relation& candidates) {
-  const Relation& held = *head.store->current();
-  Relation better(held.arity());
-  Relation worse(held.arity());
-  candidates.for_each_row([&](const Id* prefix, const Row& row) {
-    poll_now_and_then();
-    const Row* const own = held.place_of(prefix, held.arity() - 1).row;
-    const Id before = own != nullptr && !own->empty() ? own->single() : Terms::kAbsent;
-    Id best = before;
-    row.for_each([&](Id id) {
-      if (best == Terms::kAbsent || (id != best && head.is_better(id, best))) best = id;
-    });
-    if (best == before) return;
-    better.add_row(prefix, Row::of(best));
-    if (before != Terms::kAbsent) worse.add_row(prefix, *own);
-  });
-  return {share(std::move(better)), share(std::move(worse))};
-}
-
-Delta grow(const Head& head, const RelationPtr& derived) {
-  Delta made(derived->arity());
-  if (head.is_better) return head.store->apply(improvements(head, *derived));
-  made.added = head.store->grow(derived);
-  return made;
-}
-
-}  // namespace
 
 Stratum::Stratum(std::vector<Head> heads, std::vector<Rule> rules, Method method)
     : heads_(std::move(heads)),
@@ -86,6 +53,7 @@ void Stratum::update(Index universe) {
     if (!changed || !may_maintain(*changed) || !maintain(*changed)) compute();
   } catch (...) {
     is_solved_ = is_running_ = false;
+    ranks_.clear();
     for (const Head& head : heads_) head.store->clear();
     throw;
   }
@@ -96,6 +64,7 @@ void Stratum::update(Index universe) {
 
 void Stratum::compute() {
   const Clock::time_point start = Clock::now();
+  if (!ranks_.empty()) start_ranking();
   std::vector<std::optional<Relation>> before(heads_.size());
   for (Index k = 0; k < length(heads_); ++k) {
     Store& store = *heads_[k].store;
@@ -123,20 +92,19 @@ void Stratum::solve_from_nothing() {
     return heads_[0].store->overwrite(share(linear_closure(
         *method_.base->current(), *method_.steps->current(), blocked, method_.carried, universe_)));
   }
-  Relations derived(heads_.size());
+  Sums derived = new_sums();
   for (const Rule& rule : rules_) gather(derived, rule, rule.query(universe_));
   propagate(std::move(derived), nullptr);
 }
 
-void Stratum::gather(Relations& sums, const Rule& rule, Query join) const {
-  const RelationPtr more = rule.derive(std::move(join));
-  if (more->empty()) return;
-  RelationPtr& sum = sums[number_of(rule.head)];
-  if (sum) {
-    merge_into(sum, more);
-  } else {
-    sum = more;
-  }
+Stratum::Sums Stratum::new_sums() const {
+  Sums sums;
+  for (const Head& head : heads_) sums.emplace_back(head.store->arity());
+  return sums;
+}
+
+void Stratum::gather(Sums& sums, const Rule& rule, Query join) const {
+  rule.derive(std::move(join), sums[number_of(rule.head)]);
 }
 
 Query Stratum::round_query(const Rule& rule) const {
@@ -144,48 +112,6 @@ Query Stratum::round_query(const Rule& rule) const {
   join.is_round = true;
   for (Factor& factor : join.factors) factor.uses = rounds_;
   return join;
-}
-
-/// A GPU's rounds cost the same whatever is new, so they suit dense results and few rounds.
-bool Stratum::suits_gpu() const {
-  constexpr Index kManyRows = 1024;
-  return std::any_of(heads_.begin(), heads_.end(), [&](const Head& head) {
-    const Relation& held = *head.store->current();
-    const Index rows = held.row_count();
-    return rows >= kManyRows &&
-           (method_.kind == Method::Kind::Squaring || held.size() / rows >= rows / 64);
-  });
-}
-
-/// Semi-naive iteration: each round derives only what uses the delta of the round before. `made`,
-/// if it is given, gets the changes to each head.
-void Stratum::propagate(Relations derived, std::vector<Delta>* made) {
-  const auto is_plain = [](const Head& head) { return !head.is_better; };
-  bool may_move = made == nullptr && std::all_of(heads_.begin(), heads_.end(), is_plain);
-  while (true) {
-    poll();
-    std::vector<std::pair<int, RelationPtr>> deltas;
-    for (int head = 0; head < length(heads_); ++head) {
-      if (!derived[head]) continue;
-      const Delta delta = grow(heads_[head], std::exchange(derived[head], nullptr));
-      if (made != nullptr) (*made)[head].append(delta);
-      if (!delta.added->empty() && !readers_[head].empty()) deltas.emplace_back(head, delta.added);
-    }
-    if (deltas.empty()) return;
-    if (const Accelerator* gpu = may_move ? accelerator_for(suits_gpu()) : nullptr) {
-      if (fixpoint_on_gpu(*gpu, heads_, rules_)) return;
-      may_move = false;
-    }
-    ++rounds_;
-    for (const auto& [head, delta] : deltas) {
-      for (const auto [number, literal] : readers_[head]) {
-        const Rule& rule = rules_[number];
-        Query join = round_query(rule);
-        join.factors[literal] = {delta, rule.body[literal].variables};
-        gather(derived, rule, std::move(join));
-      }
-    }
-  }
 }
 
 }  // namespace tprism

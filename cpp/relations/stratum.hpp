@@ -5,6 +5,7 @@
 #include <optional>
 #include <vector>
 
+#include "relations/ranks.hpp"
 #include "relations/rule.hpp"
 
 namespace tprism {
@@ -42,31 +43,47 @@ class Stratum {
   using Clock = std::chrono::steady_clock;
   /// One for each head, and null where there is nothing.
   using Relations = std::vector<RelationPtr>;
+  /// One for each head.
+  using Sums = std::vector<RelationSum>;
   using Changes = std::map<const Store*, Delta>;
 
   /// A literal that reads a head.
   struct Reader {
     int rule;
     int literal;
+    std::vector<InvariantProduct> invariants = {};
+    Clock::duration last_took{};
   };
 
+  /// A reader, with its head's delta in one round.
+  using Task = std::pair<Reader*, RelationPtr>;
+
   int number_of(const StorePtr& store) const;
-  void gather(Relations& sums, const Rule& rule, Query join) const;
+  Sums new_sums() const;
+  void gather(Sums& sums, const Rule& rule, Query join) const;
   Query round_query(const Rule& rule) const;
 
   void compute();
   void solve_from_nothing();
+
+  // In fixpoint.cpp.
   bool suits_gpu() const;
-  void propagate(Relations derived, std::vector<Delta>* made);
+  void propagate(Sums derived, std::vector<Delta>* made);
+  void iterate(Sums& derived, std::vector<Delta>* made);
+  void run_task(const Task& task, Sums& sums) const;
+  void run_round(std::vector<Task> tasks, Sums& sums) const;
 
   // In maintenance.cpp.
   std::optional<Changes> changes() const;
   bool may_maintain(const Changes& changes) const;
   bool maintain(const Changes& changes);
   std::optional<Relations> overdelete(const Changes& changes);
-  void gather_lost(Relations& sums, const Rule& rule, const Query& join, int fixed,
+  void start_ranking();
+  RelationPtr unsupported(int head, RelationPtr suspects) const;
+  Condition precedes(const Rule::Literal& literal, const Rule& rule) const;
+  void gather_lost(Sums& sums, const Rule& rule, const Query& join, int fixed,
                    const Changes& changes) const;
-  void gather_gained(Relations& sums, const Rule& rule, const Changes& changes) const;
+  void gather_gained(Sums& sums, const Rule& rule, const Changes& changes) const;
 
   std::vector<Head> heads_;
   std::vector<Rule> rules_;
@@ -79,6 +96,9 @@ class Stratum {
   bool is_running_ = false;
   Index universe_ = 1;
   Index rounds_ = 0;
+  /// One for each head, once deleting without them has gone too far. Else none.
+  std::vector<Ranks> ranks_;
+  Ranks::Rank next_rank_ = 0;
   /// About what starting again would take.
   Clock::duration effort_{};
 };

@@ -116,10 +116,10 @@ RelationPtr pair_relation(Id from, Id to) {
 }
 
 Stratum closure_of(const StorePtr& edge, const StorePtr& path, const Method& method) {
-  return {{{path}},
-          {{path, {0, 1}, {{edge, {0, 1}}}, {}},
-           {path, {0, 2}, {{edge, {0, 1}}, {path, {1, 2}}}, {}}},
-          method};
+  return {
+      {{path}},
+      {{path, {0, 1}, {{edge, {0, 1}}}, {}}, {path, {0, 2}, {{edge, {0, 1}}, {path, {1, 2}}}, {}}},
+      method};
 }
 
 TEST(Stratum, WorksFromAdditionsAlone) {

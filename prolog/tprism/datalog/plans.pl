@@ -89,9 +89,7 @@ known_plan(Predicate, Mode, Plan) :-
 new_plan(Predicate, Mode, Plan) :-
     Scope = call(Predicate, Mode),
     complete_program(call_items(Scope), Plain),
-    findall(Name, ( rule_reads(Plain, Name), is_input(Name) ), Repeated),
-    sort(Repeated, Inputs),
-    refresh_inputs(Inputs),
+    read_inputs(Plain, Inputs),
     (   Mode \== [], predicate_kind(Predicate, plain), has_few_facts(Plain, Inputs)
     ->  call_plan(Predicate, [], Plan)
     ;   rewritten_rules([query(Scope)], Plain, Rules),

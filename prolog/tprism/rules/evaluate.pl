@@ -76,9 +76,7 @@ program(Calls, Own, Requests, Rules) :-
     follow_rules(Calls, _),
     catch(complete_program(Own, Plain), outside(Reason, Place),
           raise(domain_error(datalog, Reason), Reason, [Place])),
-    findall(Name, ( rule_reads(Plain, Name), is_input(Name) ), Repeated),
-    sort(Repeated, Inputs),
-    refresh_inputs(Inputs),
+    read_inputs(Plain, _),
     findall(Name, ( member(Request, Requests), arg(1, Request, Name) ), Roots),
     rewritten_rules(Roots, Plain, Rules).
 

@@ -1,6 +1,7 @@
 :- module(tprism_inputs,
           [ input_store/2,
             input_size/2,
+            read_inputs/2,
             refresh_inputs/1,
             assume_distinct/1,
             replanning/1
@@ -12,11 +13,14 @@
 :- use_module(library(aggregate), [aggregate_all/3]).
 :- use_module(library(apply), [maplist/2]).
 :- use_module(library(lists), [member/2]).
+:- use_module(library(pairs), [map_list_to_pairs/3, pairs_values/2]).
 :- use_module('../support/engine').
 :- use_module('../program/cache').
 :- use_module('../program/calls').
 :- use_module('../program/changes').
 :- use_module('../program/facts').
+:- use_module('../program/predicates').
+:- use_module(literals).
 
 :- meta_predicate replanning(0).
 
@@ -35,6 +39,27 @@ input_size(Names, Tuples) :-
     aggregate_all(sum(Size),
                   ( member(Name, Names), input_store(Name, Store), store_size(Store, _, Size) ),
                   Tuples).
+
+%!  read_inputs(+Rules, -Names) is det.
+%
+%   The smallest first, so that the constants of a small domain get numbers close together. Sets of
+%   them are then short rows of bits.
+
+read_inputs(Rules, Names) :-
+    findall(Name, ( rule_reads(Rules, Name), is_input(Name) ), Repeated),
+    sort(Repeated, Names),
+    map_list_to_pairs(clause_count, Names, Pairs),
+    keysort(Pairs, Sorted),
+    pairs_values(Sorted, InOrder),
+    refresh_inputs(InOrder).
+
+clause_count(Name, Count) :-
+    (   Name = facts(Predicate),
+        predicate_head(Predicate, Head),
+        predicate_property(Head, number_of_clauses(Clauses))
+    ->  Count = Clauses
+    ;   Count = 0
+    ).
 
 %!  refresh_inputs(+Names) is det.
 %!  replanning(:Goal) is semidet.

@@ -1,0 +1,44 @@
+#pragma once
+
+#include "facts/store.hpp"
+
+namespace tprism {
+
+/// The union of many tuples and relations. Short rows wait as plain tuples, since one sort of all
+/// of them costs far less than building and uniting a row for each.
+class RelationSum {
+ public:
+  explicit RelationSum(int arity) : whole_(share(Relation(arity))) {}
+
+  int arity() const { return whole_->arity(); }
+  bool empty() const { return whole_->empty() && used_ == 0; }
+
+  /// Column k of the sum is column `columns[k]` of the prefix followed by the entry.
+  void add(const Id* prefix, int prefix_length, const Row& row, const Columns& columns) {
+    const std::size_t width = columns.size();
+    if (used_ + row.count() * width > loose_.size()) make_room(row.count() * length(columns));
+    Id* next = loose_.data() + used_;
+    row.for_each([&](Id id) {
+      for (const int column : columns) *next++ = column == prefix_length ? id : prefix[column];
+    });
+    used_ += row.count() * width;
+  }
+
+  void add(const RelationPtr& more, const Columns& columns);
+  void add(const RelationPtr& more);
+  /// Leaves `other` empty.
+  void absorb(RelationSum& other);
+  /// Leaves the sum empty.
+  RelationPtr take();
+
+ private:
+  void make_room(Index count);
+  void settle();
+
+  RelationPtr whole_;
+  /// Tuples end to end, as far as `used_`.
+  CountedVector<Id> loose_;
+  std::size_t used_ = 0;
+};
+
+}  // namespace tprism
