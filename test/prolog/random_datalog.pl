@@ -1,5 +1,7 @@
 :- module(random_datalog,
           [ random_datalog/4,
+            random_datalog/5,
+            helper_clause/1,
             random_fact/2,
             random_call/3,
             random_constant/2
@@ -9,6 +11,7 @@
 
 :- use_module(library(apply)).
 :- use_module(library(lists)).
+:- use_module(library(occurs)).
 :- use_module(library(random)).
 
 input(e0/0).
@@ -39,6 +42,10 @@ call_argument(Size, Shared, Argument) :-
 
 % Predicates of one level may call each other, and negate those of lower ones.
 random_datalog(Size, Inputs, Predicates, Clauses) :-
+    random_datalog(relational, Size, Inputs, Predicates, Clauses).
+
+% A computing program also builds terms, counts, and calls those of helper_clause/1.
+random_datalog(Kind, Size, Inputs, Predicates, Clauses) :-
     findall(Input, input(Input), Inputs),
     random_between(1, 5, Count),
     (   Size > 10 -> Arities = [1, 2, 2] ; Arities = [0, 1, 2, 2, 2, 3, 3, 4] ),
@@ -54,7 +61,12 @@ random_datalog(Size, Inputs, Predicates, Clauses) :-
             ( member(Level-Predicate, Levels),
               findall(P, ( member(L-P, Levels), L =< Level ; input(P) ), Callable),
               findall(P, ( member(L-P, Levels), L < Level ; input(P) ), Lower),
-              predicate_clause(world(Size, Callable, Lower), Predicate, Clause)
+              (   predicate_clause(world(Size, Callable, Lower), Predicate, Clause)
+              ;   Kind == computing,
+                  between(1, 2, _),
+                  maybe(0.6),
+                  computing_clause(world(Size, Callable, Lower), Predicate, Clause)
+              )
             ),
             Clauses).
 
@@ -122,3 +134,54 @@ random_filter(World, Bound, Filter) :-
                     \+ (Negated, A \== B), \+ (Negated ; Second), (Alternative ; A \= B),
                     (\+ Negated ; Alternative), \+ (Negated, \+ Bounded)
                   ]).
+
+helper_clause((cost(X, Y, C) :- e3(X, Y, C), integer(C))).
+helper_clause((cost(X, Y, 2) :- e2(X, Y))).
+helper_clause((cost(X, Y, C) :- cost(X, Z, A), e3(Z, Y, B), integer(B), C is A + B)).
+helper_clause((widest(X, W) :- f2(X, W), integer(W))).
+helper_clause((widest(Y, W) :- widest(X, A), e3(X, Y, B), integer(B), W is min(A, B))).
+helper_clause((kind(X, number) :- number(X), !)).
+helper_clause((kind(X, K) :- ( e1(X) -> K = a ; K = 1 ))).
+helper_clause((others(X, N) :- delete([a, 1, 2], X, Rest), last(Rest, N), e2(X, _))).
+helper_clause((isolated(X) :- \+ e2(X, _))).
+
+computing_clause(World, Name/Arity, (Head :- Body)) :-
+    World = world(Size, Callable, Lower),
+    length(Variables, 3),
+    (   maybe(0.25) -> Sources = Lower, Builds = true ; Sources = Callable, Builds = false ),
+    random_member(Positives, [[_], [_], [_, _]]),
+    maplist(random_atom(Size, Sources, Variables), Positives),
+    term_variables(Positives, Bound),
+    maplist(random_argument(Size, Bound), [First, Second]),
+    random_atom(Size, Lower, [A, W, W, _], Inner),
+    findall(t(A, B, Inner, W, V, Goal), computation(Builds, A, B, Inner, W, V, Goal), Choices),
+    random_member(t(A, B, Inner, W, V, Goal), Choices),
+    random_atom(Size, [Name/Arity], [V, V|Bound], Head),
+    random_atom(Size, Sources, [V|Bound], Later),
+    random_member(After, [[], [], [Later], [V \== B]]),
+    append([Positives, [A = First, B = Second, Goal], After], Goals),
+    comma_list(Body, Goals).
+
+% Only those that cannot be recursive may make ever new values.
+computation(true, A, B, _, _, V, Goal) :-
+    member(Goal, [ V = f(A), V = [A|B], ( number(A), number(B), V is A * B - 1 ),
+                   ( atomic(A), atom_concat(A, x, U), V = U ), ( integer(A), V is A << 70 )
+                 ]).
+computation(false, A, B, _, _, V, Goal) :-
+    member(Goal, [ ( integer(A), V is (A + 1) mod 4 ), ( integer(A), A >= 0, A < 3, succ(A, U), V = U ),
+                   ( integer(A), A > 0, between(A, 2, U), V = U ), A = f(V), A = [V|_],
+                   ( atom(A), atom_length(A, U), V = U ), kind(A, V), others(A, V),
+                   ( isolated(A), V = B ), ( A @< B -> V = A ; V = B ),
+                   ( dif(V, A), e1(V) ), ( cost(A, B, C), V is C mod 3 ),
+                   ( cost(_, A, C), C < 3, V = C ), ( widest(A, C), V = C )
+                 ]).
+computation(false, _, _, Inner, W, V, Goal) :-
+    (   member(Goal, [ aggregate_all(count, Inner, V), ( findall(x, Inner, L), length(L, U), V = U ),
+                       ( forall(Inner, e0), V = 1 )
+                     ])
+    ;   sub_var(W, Inner),
+        member(Goal, [ aggregate_all(sum(W), (Inner, integer(W)), V),
+                       aggregate_all(max(W), (Inner, integer(W)), V),
+                       aggregate_all(min(W, W), (Inner, integer(W)), min(_, V))
+                     ])
+    ).

@@ -7,15 +7,15 @@
 
 /** <module> matrix_table/1
 
-Such a predicate is really tabled, so that it can stand wherever a tabled one can. A second wrapper,
-outside tabling's, answers each call from a store if the engine can run the program.
+Such a predicate is really tabled, so that it can stand wherever a tabled one can. Its wrapper
+answers each call from a store if the engine can run the program, and else from its tables.
 */
 
-:- use_module(library(apply), [exclude/3]).
+:- use_module(library(apply), [exclude/3, maplist/3]).
 :- use_module(library(error), [domain_error/2, must_be/2, type_error/2]).
 :- use_module(library(lists), [member/2, nth0/3]).
 :- use_module(library(prolog_code), [comma_list/2]).
-:- use_module(library(prolog_wrap), [unwrap_predicate/2, wrap_predicate/4]).
+:- use_module(library(prolog_wrap), [wrap_predicate/4]).
 :- use_module('../support/engine').
 :- use_module('../support/tuples').
 :- use_module('../program/cache').
@@ -95,24 +95,26 @@ declare_predicate(Predicate, Plain, Options, ByModes) :-
 keeps_answers(Option) :-
     atom(Option).
 
+% It takes the place of tabling's wrapper. A second one around that would outlive the code that it
+% calls, which SWI-Prolog frees with the predicate's erased clauses.
 wrap(Predicate, Specification, Kept) :-
     predicate_head(Predicate, Head),
-    Head = Module:_,
-    (   is_matrix_predicate(Predicate), \+ '$wrapped_implementation'(Head, table, _)
-    ->  unwrap_predicate(Predicate, matrix_table)
-    ;   true
-    ),
+    Head = Module:Plain,
     table(Module:Specification),
-    declare_matrix_predicate(Predicate, Kept),
+    table_wrapper(Predicate, Own),
+    clause(Wrapper, Tabled, Own),
+    strip_module(Wrapper, _, Call),
+    maplist(=.., [Plain, Call], [[_|Arguments], [_|Arguments]]),
     % Each frame between the caller and the values would cost time on every answer.
     Body = ( matrix_answers(Head, Answers),
              (   Answers = stored(Store, Tuple)
              ->  store_batch(Store, Tuple, Prefix, Value, Batch),
                  batch_member(Batch, Prefix, Value)
-             ;   by_tabling(Answers, Predicate, Tabled)
+             ;   by_tabling(Answers, Predicate, Module:Tabled)
              )
            ),
-    wrap_predicate(Head, matrix_table, Tabled, tprism_table:Body),
+    wrap_predicate(Head, table, _, tprism_table:Body),
+    declare_matrix_predicate(Predicate, Kept),
     wrap_negation,
     change_signal(tick).
 

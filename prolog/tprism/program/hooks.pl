@@ -22,9 +22,11 @@ inside of a bulk transaction. So those predicates of the system get a wrapper, w
 :- thread_local reloading/1.            % File
 
 % The wrapper's own body must not be qualified, or the wrapped call would lose its context module.
-wrapper(system:'$transaction'(_, Options), Call, tprism_hooks:in_transaction(commit, Options, Call)).
-wrapper(system:'$transaction'(_, _, _), Call, tprism_hooks:in_transaction(commit, [], Call)).
-wrapper(system:'$snapshot'(_), Call, tprism_hooks:in_transaction(discard, [], Call)).
+wrapper(system:Head, Call,
+        ( context_module(Module), tprism_hooks:in_transaction(End, Options, Module:Call) )) :-
+    member(Head-End-Options, [ '$transaction'(_, Given)-commit-Given,
+                               '$transaction'(_, _, _)-commit-[], '$snapshot'(_)-discard-[]
+                             ]).
 wrapper(system:Head, Call, (Call, tprism_engine:change_signal(silent))) :-
     member(Head, [abolish(_), abolish(_, _), '$unload_file'(_)]).
 wrapper(system:'$start_consult'(File, _), Call, (Call, tprism_hooks:load_started(File))).

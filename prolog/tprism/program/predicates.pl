@@ -4,6 +4,7 @@
             declare_matrix_predicate/2,
             matrix_predicate/2,
             is_matrix_predicate/1,
+            table_wrapper/2,
             predicate_clause/4,
             reference_place/2,
             note_origin/2,
@@ -20,7 +21,7 @@ A predicate is named `Module:Name/Arity`, with the module that defines it.
 
 :- dynamic
     origin/2,                           % Reference, Place
-    declared/4.                         % Name, Arity, Module, Kept
+    declared/5.                         % Name, Arity, Module, Wrapper, Kept
 
 %!  goal_predicate(+Module, +Goal, -Predicate) is semidet.
 %
@@ -60,23 +61,29 @@ predicate_head(Module:Name/Arity, Module:Head) :-
 %
 %   Kept says which answers its table has: `all`, `min(Column)`, `max(Column)` or `other`.
 
-declare_matrix_predicate(Module:Name/Arity, Kept) :-
-    (   declared(Name, Arity, Module, Kept)
-    ->  true
-    ;   retractall(declared(Name, Arity, Module, _)),
-        assertz(declared(Name, Arity, Module, Kept))
-    ).
+declare_matrix_predicate(Predicate, Kept) :-
+    Predicate = Module:Name/Arity,
+    table_wrapper(Predicate, Wrapper),
+    retractall(declared(Name, Arity, Module, _, _)),
+    assertz(declared(Name, Arity, Module, Wrapper, Kept)).
 
+% A reload that drops the declaration changes the wrapper, or takes it off.
 matrix_predicate(Module:Name/Arity, Kept) :-
-    declared(Name, Arity, Module, Known),
+    declared(Name, Arity, Module, Declared, Known),
     !,
-    % A reload that drops the declaration takes the wrapper off.
-    functor(Head, Name, Arity),
-    '$wrapped_implementation'(Module:Head, matrix_table, _),
+    table_wrapper(Module:Name/Arity, Wrapper),
+    Wrapper == Declared,
     Kept = Known.
 
 is_matrix_predicate(Predicate) :-
     matrix_predicate(Predicate, _).
+
+%!  table_wrapper(+Predicate, -Reference) is semidet.
+
+table_wrapper(Predicate, Reference) :-
+    predicate_head(Predicate, Head),
+    '$wrapped_predicate'(Head, Wrappers),
+    memberchk((table)-Reference, Wrappers).
 
 %!  predicate_clause(+Predicate, -Head, -Body, -Reference) is nondet.
 %

@@ -22,6 +22,7 @@ weight has the weight `unit`.
 
 :- use_module(library(error), [must_be/2, type_error/2]).
 :- use_module(library(lists), [member/2, nth1/3]).
+:- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module(predicates).
 :- use_module(stored).
@@ -123,9 +124,14 @@ assert_weighted(Outer, Weight, Clause, Reference) :-
 %   From now on each `W::Clause` that is asserted in Module, or has been, has its plain clause too.
 
 follow_asserts(Module) :-
-    (   followed(Module)
+    (   \+ followed(Module)
+    ->  with_mutex(tprism_weights, start_following(Module))
+    ;   change_time(_)
     ->  true
-    ;   with_mutex(tprism_weights, start_following(Module))
+    ;   % Inside a bulk transaction, which gives no events.
+        forall(( mirrored(Reference, _), \+ is_living(Reference) ),
+               mirror(Module, retract, Reference)),
+        forall(clause(Module:(_::_), _, Reference), mirror(Module, assertz, Reference))
     ).
 
 start_following(Module) :-
@@ -141,7 +147,9 @@ start_following(Module) :-
 mirror(Module, Action, Reference) :-
     (   nb_current('$tprism_exposing', true)
     ->  true
-    ;   memberchk(Action, [asserta, assertz])
+    ;   memberchk(Action, [asserta, assertz]),
+        % A bulk transaction may tell of it a second time.
+        \+ mirrored(Reference, _)
     ->  clause(Module:(Written::Head), Body, Reference),
         (   Body == true -> Clause = Head ; Clause = (Head :- Body) ),
         checked_weight(Written, [clause(Written::Clause)], Weight),

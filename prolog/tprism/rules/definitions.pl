@@ -3,6 +3,7 @@
             rules_are_current/1,
             predicate_kind/2,
             relation_items/3,
+            answers_rules/3,
             query_items/6,
             is_steered/2
           ]).
@@ -163,7 +164,10 @@ plain_items(Component, Caution, Predicate, Items) :-
 
 relation_items(pred(Predicate), Caution, Items) :-
     predicate_kind(Predicate, Kind),
-    (   Kind \== plain
+    (   Kind == called
+    ->  answers_rules(Predicate, pred(Predicate), Rules),
+        flat_items(none, Rules, Items)
+    ;   Kind \== plain
     ->  whole_rule(Kind, Predicate, Rule),
         flat_items(none, [Rule], Items)
     ;   Caution == guarding
@@ -185,20 +189,29 @@ relation_items(Part, Caution, Items) :-
 
 % All the answers, for a formula or a matrix.
 whole_rule(Kind, Predicate, rule(pred(Predicate), Arguments, [Literal])) :-
-    predicate_head(Predicate, Module:Head),
-    Head =.. [_|Arguments],
+    Predicate = _:_/Arity,
+    length(Arguments, Arity),
     (   Kind == facts
     ->  Literal = pos(facts(Predicate), Arguments)
     ;   Kind == undefined
     ->  raise_undefined(Predicate, predicate(Predicate))
-    ;   Kind = moded(_)
-    ->  part_name(whole(Predicate), Predicate, [], Part),
+    ;   part_name(whole(Predicate), Predicate, [], Part),
         part_arguments(Part, Arguments, _, Columns),
         Literal = pos(Part, Columns)
-    ;   needs_arguments(Predicate, Reference)
+    ).
+
+%!  answers_rules(+Predicate, +Name, -Rules) is det.
+%
+%   They give Name the answers of one open call, which Prolog runs.
+
+answers_rules(Predicate, Name, Rules) :-
+    predicate_head(Predicate, Module:Head),
+    Head =.. [_|Arguments],
+    (   \+ is_matrix_predicate(Predicate), needs_arguments(Predicate, Reference)
     ->  (   Reference == none -> Place = predicate(Predicate) ; reference_place(Reference, Place) ),
         throw(outside(needs_arguments(Predicate), Place))
-    ;   prolog_literal(Module:Head, [], [], Literal, _, _)
+    ;   prolog_literal(Module:Head, [], [], Literal, _, _),
+        flat_rules(rule(Name, Arguments, [Literal]), Rules)
     ).
 
 raise_undefined(Predicate, Place) :-

@@ -48,8 +48,37 @@ with_relations(Rules, Requests, Strata, Use) :-
     sort(Repeated, Calls),
     evaluate(Calls, given_items(Rules), Requests, Strata, Use).
 
+% Prolog lists the answers of those that fall back to tabling.
 given_items(Rules, _, Items) :-
-    findall(none-Rule, member(Rule, Rules), Items).
+    findall(Predicate, rule_reads(Rules, pred(Predicate)), Repeated),
+    sort(Repeated, Predicates),
+    include(is_outside, Predicates, Outside),
+    findall(none-Rule,
+            (   member(Written, Rules),
+                reading_answers(Outside, Written, Rule)
+            ;   member(Predicate, Outside),
+                answers_rules(Predicate, answers(Predicate), Own),
+                member(Rule, Own)
+            ),
+            Items).
+
+is_outside(Predicate) :-
+    predicate_kind(Predicate, Kind),
+    ( Kind == plain ; Kind = moded(_) ),
+    !,
+    remembered(is_outside(Predicate), Truth,
+               catch(( complete_program(relation_items(pred(Predicate)), _), Truth = false ),
+                     outside(_, _), Truth = true)),
+    Truth == true.
+
+reading_answers(Outside, rule(Name, Arguments, Written), rule(Name, Arguments, Literals)) :-
+    maplist(answers_literal(Outside), Written, Literals).
+
+answers_literal(Outside, Written, Literal) :-
+    (   Written =.. [Sign, pred(Predicate), Arguments], ord_memberchk(Predicate, Outside)
+    ->  Literal =.. [Sign, answers(Predicate), Arguments]
+    ;   Literal = Written
+    ).
 
 %!  goal_relation(+Goal, +Variables, ?Name, +Request) is det.
 %

@@ -29,6 +29,7 @@ A rule is `rule(Name, Arguments, Literals)`. A literal is
 A relation's name is any ground term, and has one meaning for as long as the user's rules stay.
 
   - `pred(Predicate)` is all the answers of a predicate, and `facts(Predicate)` its ground facts.
+  - `answers(Predicate)` stands for `pred` where Prolog has to list them.
   - `part(Scope, Name, Mode)` is the answers for the values in `magic(Scope, Name, Mode)`. A _mode_
     lists the given columns, from 0, and those come first. `seeds(Scope)` is what the user asked.
   - `optimum(min or max, Column, Predicate)` stands for `pred` in the part of a moded table.

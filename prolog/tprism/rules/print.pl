@@ -50,7 +50,7 @@ label(Defined, Name, Label) :-
     ;   Name = facts(Predicate), memberchk(pred(Predicate), Defined)
     ->  Predicate = _:Functor/_,
         format(atom(Label), '~w_facts', [Functor])
-    ;   Name = facts(_:Label/_) -> true
+    ;   ( Name = facts(_:Label/_) ; Name = answers(_:Label/_) ) -> true
     ;   Name = part(whole(_), Whole, []) -> label(Defined, Whole, Label)
     ;   Name = optimum(Direction, _, _:Functor/_)
     ->  atomic_list_concat([Direction, Functor], '_', Label)
