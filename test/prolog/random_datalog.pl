@@ -181,7 +181,7 @@ computation(false, _, _, Inner, W, V, Goal) :-
                      ])
     ;   sub_var(W, Inner),
         member(Goal, [ aggregate_all(sum(W), (Inner, integer(W)), V),
-                       aggregate_all(max(W), (Inner, integer(W)), V),
-                       aggregate_all(min(W, W), (Inner, integer(W)), min(_, V))
+                       ( aggregate_all(max(W), (Inner, integer(W)), U), V = U ),
+                       ( aggregate_all(min(W, W), (Inner, integer(W)), min(_, U)), V = U )
                      ])
     ).

@@ -54,7 +54,7 @@ is_given(Module, weighted/1) :-
     \+ predicate_property(Module:weighted(_), dynamic).
 
 forget(Reference) :-
-    (   clause_property(Reference, erased) -> true ; erase(Reference) ).
+    (   is_living(Reference) -> erase(Reference) ; true ).
 
 add_rule(Module, File, rule(Line, Clause, Names)) :-
     assertz(Module:Clause, Reference),

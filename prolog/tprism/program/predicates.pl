@@ -6,6 +6,7 @@
             is_matrix_predicate/1,
             table_wrapper/2,
             predicate_clause/4,
+            is_living/1,
             reference_place/2,
             note_origin/2,
             has_own/2,
@@ -102,6 +103,17 @@ committing_body((Left => Body), Head,
                 (subsumes_term(Pattern, Head), Pattern = Head, Guard, !, Body)) :-
     (   Left = (Qualified, Guard) -> true ; Qualified = Left, Guard = true ),
     strip_module(Qualified, _, Pattern).
+
+%!  is_living(+Reference) is semidet.
+%
+%   A call would find the clause. Inside a transaction, clause_property/2 cannot tell.
+
+is_living(Reference) :-
+    (   current_transaction(_)
+    ->  clause(Head, Body, Reference),
+        once(( clause(Head, Body, Visible), Visible == Reference ))
+    ;   \+ clause_property(Reference, erased)
+    ).
 
 %!  reference_place(+Reference, -Place) is det.
 %

@@ -25,7 +25,7 @@ share it. A second store, with one more column, has the weights of the facts tha
 stored_relation(Module:Name/Arity, Tuples, Weights) :-
     stored(Name, Arity, Module, Reference, Own, OwnWeights),
     !,
-    (   clause_property(Reference, erased)
+    (   \+ is_living(Reference)
     ->  retractall(stored(_, _, _, Reference, _, _)),
         fail
     ;   Tuples-Weights = Own-OwnWeights

@@ -173,11 +173,6 @@ living_copy(Reference, Own, Plain) :-
         is_living(Plain)
     ).
 
-is_living(Reference) :-
-    \+ clause_property(Reference, erased),
-    clause(Head, Body, Reference),
-    once(( clause(Head, Body, Visible), Visible == Reference )).
-
 % Gives the weighted facts that came from files a `W::Fact` clause too, for retract/1 to find.
 expose(Outer, Pattern) :-
     strip_module(Outer:Pattern, Module, Fact),
@@ -252,7 +247,8 @@ noted_fact(Predicate, Fact, Weight) :-
 forget_erased :-
     predicate_property(asserted(_, _, _, _, _), number_of_clauses(Count)),
     flag(tprism_asserted_weights, Before, Before),
-    (   Count > 2 * Before
+    (   Count > 2 * Before,
+        \+ current_transaction(_)
     ->  (   Before > 0
         ->  forall(( asserted(Gone, _, _, _, _), clause_property(Gone, erased) ),
                    retractall(asserted(Gone, _, _, _, _)))
