@@ -1,5 +1,6 @@
 :- module(bench_files,
-          [ time_loading/2
+          [ time_loading/2,
+            time_storing/2
           ]).
 
 /** <module> Both sides of files.py
@@ -23,6 +24,18 @@ time_loading(Reader, File) :-
     findall(copy(S, R, O), triple(S, R, O), Copies),
     seconds(maplist(assertz, Copies), Asserting),
     format('asserting ~w~n', [Asserting]).
+
+%!  time_storing(+File, +Type) is det.
+%
+%   Loads pairs into the engine, and reports the `bytes` that it then holds, constants included.
+
+time_storing(File, Type) :-
+    seconds(load_facts(File, [as(pair/2), types([Type, Type]), store(engine)]), Seconds),
+    Pair =.. [pair, _, _],
+    answer_count(Pair, Count),
+    tprism_statistics(Statistics),
+    get_dict(bytes, Statistics, Bytes),
+    report([seconds-Seconds, count-Count, bytes-Bytes]).
 
 load(load_facts, File) :-
     load_facts(File, [as(triple/3)]).

@@ -71,16 +71,18 @@ count(Side, Check, Total) :-
     aggregate_all(sum(Count), part_count(Side, Check, Count), Total).
 
 part_count(plain, Check, Count) :- plain(Check, Count).
+part_count(stored, Check, Count) :- part_count(formula, Check, Count).
 part_count(formula, Check, Count) :- formula(Check, Formula), formula_count(Formula, Count).
 part_count(respelled, Check, Count) :- respelled(Check, Formula), formula_count(Formula, Count).
 
 %!  time_check(+Side, +Files, +Check, +Timeout) is det.
 %
-%   Side is `plain`, `formula` or `respelled`. Unless it is slow, the check is timed `again`, when
-%   Prolog has built its indexes, or the library has read its relations.
+%   Side is `plain`, `formula`, `stored` or `respelled`. Unless it is slow, the check is timed
+%   `again`, when Prolog has built its indexes, or the library has read its relations.
 
 time_check(Side, Files, Check, Timeout) :-
-    load_relations(bench_formulas, Files),
+    (   Side == stored -> Options = [store(engine)] ; Options = [] ),
+    load_relations(bench_formulas, Files, Options),
     seconds(report_count(count(Side, Check, Count), Count, Timeout), First),
     report_reading(bench_formulas, Files),
     (   ( First < 3 ; Side \== plain )

@@ -147,7 +147,12 @@ def compare(
         again.peers[name] = median_run(
             [one | {"seconds": one.get("again", one["seconds"])} for one in theirs]
         )
-    return {"": first, ", again": again}
+    if size.scale > 1 or "DuckDB" not in names:
+        return {"": first, ", again": again}
+    (stored,) = in_turns([partial(prolog, "stored", 600)], options)
+    peer = {"DuckDB": first.peers["DuckDB"]}
+    in_engine = Measurement(median_run(stored), peer, one_pass, median_of(stored, "peak_mb"))
+    return {"": first, ", again": again, ", stored": in_engine}
 
 
 def closures(density: float, options: argparse.Namespace, size: Size) -> dict[str, Measurement]:

@@ -35,7 +35,7 @@ class Measurement:
 
     ours: Run
     peers: dict[str, Run]
-    limit: float
+    limit: float | None
     peak_mb: float
     respelled: float | None = None
     notes: list[str] = field(default_factory=list)
@@ -105,7 +105,7 @@ def slowdown(first: list[Figures], second: list[Figures], name: str = "seconds")
 def run_prolog(file: str, goal: str, options: argparse.Namespace) -> Figures:
     """Runs a goal that prints `name value` lines, and returns those."""
     command = ["swipl", "--table-space=16g", "--stack-limit=4g"]
-    command += ["-p", f"library={BENCH.parent / 'prolog'}"]
+    command += ["-p", f"library={options.pack / 'prolog'}"]
     command += ["-g", f"set_prolog_flag(tprism_threads, {options.threads})"]
     command += ["-g", f"set_prolog_flag(tprism_device, {options.device})"]
     command += ["-g", goal, "-t", "halt"]

@@ -4,7 +4,8 @@
             report/1,
             report_count/3,
             report_reading/2,
-            load_relations/2
+            load_relations/2,
+            load_relations/3
           ]).
 
 /** <module> Timing goals for harness.py
@@ -63,14 +64,18 @@ give_up(Start) :-
     process_kill(Process, kill).
 
 %!  load_relations(+Module, +Files) is det.
+%!  load_relations(+Module, +Files, +Options) is det.
 %
 %   Files holds `Name/Arity-File`, for tables of integers.
 
 load_relations(Module, Files) :-
+    load_relations(Module, Files, []).
+
+load_relations(Module, Files, Options) :-
     forall(member(Name/Arity-File, Files),
            ( length(Types, Arity),
              maplist(=(integer), Types),
-             load_facts(Module:File, [as(Name/Arity), types(Types)])
+             load_facts(Module:File, [as(Name/Arity), types(Types)|Options])
            )),
     garbage_collect,
     trim_stacks.

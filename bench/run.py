@@ -6,9 +6,9 @@ import math
 import tempfile
 from pathlib import Path
 
-from harness import Case, Measurement, Run, Size
+from harness import BENCH, Case, Measurement, Run, Size
 
-SUITES = ["learning", "datalog", "formulas", "weighted", "files"]
+SUITES = ["learning", "datalog", "programs", "formulas", "weighted", "files", "growth"]
 COLUMNS = [
     *("case", "ours, ms", "fastest peer", "ratio", "to limit", "MB"),
     *("10x: ms", "ratio", "to limit", "MB"),
@@ -19,7 +19,7 @@ COLUMNS = [
 def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suite", choices=["all", *SUITES])
-    parser.add_argument("data", type=Path, help="a folder that holds kg/, graphs/ and metaqa/")
+    parser.add_argument("data", type=Path, help="the folder that docs/benchmarks.md describes")
     parser.add_argument("--cases", nargs="+", help="only those whose names hold one of these")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument(
@@ -34,6 +34,10 @@ def read_options() -> argparse.Namespace:
         "--most-facts", type=int, default=2_000_000, help="for a run at ten times the size"
     )
     parser.add_argument("--one-size", action="store_true", help="leave those runs out")
+    parser.add_argument(
+        "--against", type=Path, help="another built checkout, whose time over ours is noted"
+    )
+    parser.set_defaults(pack=BENCH.parent)
     options = parser.parse_args()
     options.data = options.data.resolve()
     return options
@@ -63,7 +67,7 @@ def cells(found: Measurement | None) -> list[str]:
     return [
         figure(1000 * found.ours.seconds),
         ratio(peer, found.ours) if peer else "",
-        figure(found.ours.seconds / found.limit),
+        figure(found.ours.seconds / found.limit) if found.limit else "",
         f"{found.peak_mb:,.0f}",
     ]
 
@@ -72,8 +76,20 @@ def print_row(row: list[str]) -> None:
     print("| " + " | ".join(row) + " |", flush=True)
 
 
+def in_other_pack(case: Case, folder: Path, options: argparse.Namespace) -> dict[str, Measurement]:
+    """It has no rows where it lacks something that the case uses."""
+    options.pack = options.against
+    try:
+        return case(Size(1, folder, set()))
+    except RuntimeError:
+        return {}
+    finally:
+        options.pack = BENCH.parent
+
+
 def print_case(name: str, case: Case, folder: Path, options: argparse.Namespace) -> None:
     plain = case(Size(1, folder))
+    before = in_other_pack(case, folder, options) if options.against else {}
     peers = {fastest_peer(found) for found in plain.values()}
     larger = {} if options.one_size else case(Size(10, folder, peers))
     for suffix, found in plain.items():
@@ -86,6 +102,8 @@ def print_case(name: str, case: Case, folder: Path, options: argparse.Namespace)
             if other != peer
         ]
         notes += found.notes + (large.notes if large else [])
+        if suffix in before:
+            notes.append(f"other pack {before[suffix].ours.seconds / found.ours.seconds:.2f}")
         time, *others = cells(found)
         respelled = f"{found.respelled:.2f}" if found.respelled else ""
         print_row([name + suffix, time, peer, *others, *cells(large), respelled, "; ".join(notes)])

@@ -56,7 +56,7 @@ void Stratum::run_task(const Task& task, Sums& sums) const {
     join.factors[k].is_invariant = number_of(rule.body[k].store) < 0;
   }
   join.factors[reader->literal] = {delta, rule.body[reader->literal].variables};
-  join.invariants = &reader->invariants;
+  join.memo = &reader->memo;
   join.known = rule.head->current().get();
   gather(sums, rule, std::move(join));
   reader->last_took = Clock::now() - start;
@@ -121,7 +121,7 @@ void Stratum::propagate(Sums derived, std::vector<Delta>* made) {
   // They hold earlier relations, which would have to be copied before their next change.
   const auto forget_invariants = [this] {
     for (std::vector<Reader>& readers : readers_) {
-      for (Reader& reader : readers) reader.invariants.clear();
+      for (Reader& reader : readers) reader.memo.invariants.clear();
     }
   };
   try {

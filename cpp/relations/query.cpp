@@ -79,7 +79,7 @@ class Pipeline {
       bound_ = partial->variables;
     }
     current_.output = output_;
-    const VariableOrder order = order_variables(current_, keeps_output_order);
+    const VariableOrder order = order_current(keeps_output_order);
     const Variables variables = output_in(order);
     if (destination.sum != nullptr) destination.columns = columns_for(rest_.output, variables);
     return {join(current_, order, destination), variables};
@@ -88,6 +88,24 @@ class Pipeline {
  private:
   std::pair<Joined, Variables> nothing() const {
     return {{Relation(static_cast<int>(output_.size()))}, output_};
+  }
+
+  VariableOrder order_current(bool keeps_output_order) const {
+    constexpr double kSmallJoin = 2e4;
+    constexpr std::size_t kMostKept = 64;
+    if (rest_.memo == nullptr) return order_variables(current_, keeps_output_order);
+    std::vector<int> key = current_.output;
+    for (const Factor& factor : current_.factors) {
+      key.push_back(-1 - bit_width(factor.relation->size()) / 2);
+      key.insert(key.end(), factor.variables.begin(), factor.variables.end());
+    }
+    key.push_back(static_cast<int>(keeps_output_order));
+    std::map<std::vector<int>, VariableOrder>& orders = rest_.memo->orders;
+    if (const auto known = orders.find(key); known != orders.end()) return known->second;
+    VariableOrder order = order_variables(current_, keeps_output_order);
+    if (orders.size() == kMostKept) orders.clear();
+    if (order.cost < kSmallJoin) orders.emplace(std::move(key), order);
+    return order;
   }
 
   Variables output_in(const VariableOrder& order) const {
@@ -102,16 +120,16 @@ class Pipeline {
   std::optional<Factor> partial_product(bool keeps_output_order) const {
     const auto is_invariant = [](const Factor& factor) { return factor.is_invariant; };
     const bool is_kept =
-        rest_.invariants != nullptr &&
+        rest_.memo != nullptr &&
         std::all_of(current_.factors.begin(), current_.factors.end(), is_invariant);
     if (const Factor* known = is_kept ? known_product() : nullptr) {
       return Factor{known->relation, known->variables, false, current_.factors[0].uses, true};
     }
-    const VariableOrder order = order_variables(current_, false);
+    const VariableOrder order = order_current(false);
     if (!is_kept && is_cheaper_at_once(order.cost, keeps_output_order)) return std::nullopt;
     Factor product{share(join(current_, order, {}).relation), output_in(order)};
     product.is_invariant = is_kept;
-    if (is_kept) rest_.invariants->push_back({current_.factors, current_.output, product});
+    if (is_kept) rest_.memo->invariants.push_back({current_.factors, current_.output, product});
     return product;
   }
 
@@ -120,7 +138,7 @@ class Pipeline {
       return one.relation == other.relation && one.variables == other.variables &&
              one.negated == other.negated;
     };
-    for (const InvariantProduct& known : *rest_.invariants) {
+    for (const InvariantProduct& known : rest_.memo->invariants) {
       if (known.output == current_.output &&
           std::equal(known.factors.begin(), known.factors.end(), current_.factors.begin(),
                      current_.factors.end(), is_same)) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <vector>
 
 #include "facts/relation_sum.hpp"
@@ -43,6 +44,19 @@ struct InvariantProduct {
   Factor product;
 };
 
+struct VariableOrder {
+  Variables variables;
+  /// In simple operations.
+  double cost = 0;
+};
+
+/// What one rule's joins keep from round to round.
+struct JoinMemo {
+  std::vector<InvariantProduct> invariants;
+  /// For small joins, which cost less than planning them. The key has their shape and rough sizes.
+  std::map<std::vector<int>, VariableOrder> orders;
+};
+
 /// An einsum in the Boolean semiring. Every variable occurs in some factor that is not negated.
 struct Query {
   std::vector<Factor> factors;
@@ -52,7 +66,7 @@ struct Query {
   Index universe = 1;
   /// A round of a fixpoint on the CPU does not send its products to a GPU and back.
   bool is_round = false;
-  std::vector<InvariantProduct>* invariants = nullptr;
+  JoinMemo* memo = nullptr;
   /// Solutions that may be left out.
   const Relation* known = nullptr;
 };

@@ -51,7 +51,7 @@ class Stratum {
   struct Reader {
     int rule;
     int literal;
-    std::vector<InvariantProduct> invariants = {};
+    JoinMemo memo = {};
     Clock::duration last_took{};
   };
 

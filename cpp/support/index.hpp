@@ -25,4 +25,6 @@ struct Span {
   T& operator[](Index position) const { return first[position]; }
 };
 
+inline int bit_width(std::uint64_t value) { return value == 0 ? 0 : 64 - __builtin_clzll(value); }
+
 }  // namespace tprism

@@ -49,7 +49,9 @@ matrix_answers(Module:Goal, Answers) :-
         (   ready_answers(Predicate, Mode, Arguments, Found)
         ->  true
         ;   apply_settings,
-            giving_back_terms(replanning(new_answers(Predicate, Mode, Arguments, Found)))
+            Undefined = error(existence_error(procedure, _), context(_, tprism(_, _))),
+            catch(giving_back_terms(replanning(new_answers(Predicate, Mode, Arguments, Found))),
+                  Undefined, Found = unreached(Undefined))
         ),
         (   '$tbl_scc'(_) -> depend_on_incremental(Predicate) ; true ),
         Answers = Found
@@ -153,7 +155,7 @@ is_optimum_given(Predicate, Arguments) :-
 
 is_partly_bound(Arguments, Column) :-
     nth0(Column, Arguments, Value),
-    (   var(Value)
+    (   var(Value), \+ attvar(Value)
     ->  once(( nth0(Other, Arguments, Same), Other \== Column, Same == Value ))
     ;   \+ ground(Value)
     ).

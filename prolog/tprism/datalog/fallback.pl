@@ -25,7 +25,8 @@ which is a call from outside, since tabling must not lose the tables that it is 
 %
 %   Calls Tabled, which uses Predicate's tables. Why is `tabled`, `tabled(Reason, Place)`, or
 %   `retabled(Reason, Place)` after the engine met an error. If tabling raises one too, that is the
-%   program's own, and there is nothing to warn of.
+%   program's own, and there is nothing to warn of. `unreached(Error)` is for an undefined
+%   predicate, which tabling may never come to call.
 
 by_tabling(tabled, Predicate, Tabled) :-
     in_run(Predicate, Tabled).
@@ -37,6 +38,11 @@ by_tabling(retabled(Reason, Place), Predicate, Tabled) :-
     note_failure(Predicate, Reason),
     warn(Predicate, Reason, Place),
     Found == true.
+by_tabling(unreached(Error), Predicate, Tabled) :-
+    Error = error(existence_error(procedure, Missing), context(_, tprism(_, [Place|_]))),
+    strip_module(Missing, Module, Indicator),
+    catch(by_tabling(retabled(undefined(Module:Indicator), Place), Predicate, Tabled),
+          error(existence_error(procedure, Missing), _), throw(Error)).
 
 in_run(Predicate, Tabled) :-
     (   is_being_tabled(Predicate)

@@ -100,7 +100,7 @@ keeps_answers(Option) :-
 wrap(Predicate, Specification, Kept) :-
     predicate_head(Predicate, Head),
     Head = Module:Plain,
-    table(Module:Specification),
+    table_plainly(Module:Specification),
     table_wrapper(Predicate, Own),
     clause(Wrapper, Tabled, Own),
     strip_module(Wrapper, _, Call),
@@ -117,6 +117,12 @@ wrap(Predicate, Specification, Kept) :-
     declare_matrix_predicate(Predicate, Kept),
     wrap_negation,
     change_signal(tick).
+
+% table/1 expands a directive, which a dialect would take for the next term of its file.
+table_plainly(Specification) :-
+    current_prolog_flag(emulated_dialect, Dialect),
+    setup_call_cleanup(set_prolog_flag(emulated_dialect, swi), table(Specification),
+                       set_prolog_flag(emulated_dialect, Dialect)).
 
 % A predicate with no clauses has no answers, as under table/1.
 settle(Predicate, Specification, Kept) :-

@@ -1,5 +1,7 @@
 :- module(tprism_builtins,
           [ is_pure/1,
+            is_pure_library/1,
+            has_effect/1,
             builtin_mode/2
           ]).
 
@@ -17,12 +19,37 @@ Anything else might read a global variable, a flag, a file or the clock.
 is_pure(Goal) :-
     builtin_mode(Goal, _),
     !,
-    \+ has_effect(Goal).
+    \+ has_effect(Goal),
+    \+ reads_state(Goal).
 
-has_effect(format(Sink, _, _)) :-
-    \+ ( nonvar(Sink), memberchk(Sink, [atom(_), string(_), codes(_), chars(_)]) ).
+%!  is_pure_library(+Module) is semidet.
+%
+%   All that it exports is pure, though in modes that are not listed here.
+
+is_pure_library(Module) :-
+    memberchk(Module, [ lists, apply, pairs, ordsets, assoc, rbtrees, heaps, ugraphs, occurs, terms,
+                        dicts, strings, sort, error, dcg_basics, dcg_high_order, solution_sequences
+                      ]).
+
+%!  has_effect(@Goal) is semidet.
+%
+%   Goal is known to write or change something, so it matters when and how often it runs.
+
 has_effect(Goal) :-
-    functor(Goal, Name, _),
+    (   Goal = format(Sink, _, _)
+    ->  \+ ( nonvar(Sink), memberchk(Sink, [atom(_), string(_), codes(_), chars(_)]) )
+    ;   functor(Goal, Name, _, _),
+        memberchk(Name, [ assert, asserta, assertz, retract, retractall, erase, abolish, recorda,
+                          recordz, flag, set_flag, gensym, nb_setval, b_setval, nb_setarg, setarg,
+                          add_facts, remove_facts, incr_assert, incr_retract, incr_retractall,
+                          abolish_all_tables, abolish_table_subgoals, thread_send_message, format,
+                          write, writeln, writeq, write_term, write_canonical, print, print_message,
+                          portray_clause, put_char, nl, tab, read, read_term, get_char
+                        ])
+    ).
+
+reads_state(Goal) :-
+    functor(Goal, Name, _, _),
     memberchk(Name, [is, <, >, =<, >=, =:=, =\=, aggregate_all]),
     sub_term(Term, Goal),
     nonvar(Term),

@@ -70,7 +70,8 @@ numbers_of(Numbers, Vertices, Found) :-
 %!  predicate_calls(+Predicate, -Calls:ordset) is det.
 %
 %   Calls holds the user's predicates that are called directly, `impure` if some other goal is not
-%   known to be pure, and `unknown` if some goal is not known until it runs.
+%   known to be pure, `effect` as for has_effect/1, and `unknown` if some goal is not known
+%   until it runs.
 
 goal_calls(Module, Goal, Calls) :-
     findall(Call, goal_call(Module, Goal, Call), Found),
@@ -108,8 +109,15 @@ kind_call(meta(Goal), Module, _, Call) :-
     goal_call(Module, Goal, Call).
 kind_call(predicate(Predicate), _, _, Predicate).
 kind_call(ordinary, Module, Goal, Call) :-
-    (   \+ ( callable(Goal), is_pure(Goal) ),
+    (   \+ ( callable(Goal),
+             (   is_pure(Goal)
+             ;   predicate_property(Module:Goal, implementation_module(Home)),
+                 is_pure_library(Home)
+             )
+           ),
         Call = impure
+    ;   callable(Goal), has_effect(Goal),
+        Call = effect
     ;   argument_goal(Module, Goal, Inner),
         goal_call(Module, Inner, Call)
     ).

@@ -122,7 +122,8 @@ kind_without_rules(facts, Tabling, facts) :-
 
 component_kind(Members, Kind) :-
     Members = [First|_],
-    (   forall(member(Member, Members),
+    (   \+ has_effects(First),
+        forall(member(Member, Members),
                ( known_version(Member, _-Tabling), memberchk(Tabling, [all, none]) )),
         catch(maplist(plain_items(First, guarding), Members, Lists), outside(_, _), fail)
     ->  append(Lists, Items),
@@ -140,6 +141,20 @@ component_kind(Members, Kind) :-
     ->  Kind = moded([note(moded), note(sensitive)])
     ;   Kind = moded([note(moded)])
     ).
+
+has_effects(Component) :-
+    remembered(has_effects(Component), Truth,
+               (   cached(derived, members(Component), Members),
+                   member(Member, Members),
+                   predicate_calls(Member, Calls),
+                   member(Call, Calls),
+                   (   Call == effect
+                   ;   Call = _:_, component(Call, Below), Below \== Component, has_effects(Below)
+                   )
+               ->  Truth = true
+               ;   Truth = false
+               )),
+    Truth == true.
 
 has_steadfast_optimum(Members) :-
     once(( member(Member, Members), matrix_predicate(Member, Kept), compound(Kept) )),
@@ -179,11 +194,12 @@ relation_items(Part, Caution, Items) :-
     Part = part(Scope, Name, _),
     ( Name = pred(Predicate) ; Name = optimum(_, _, Predicate) ),
     known_version(Predicate, _-Tabling),
+    component(Predicate, Component),
     (   Tabling == other -> throw(outside(table_modes, predicate(Predicate)))
     ;   Tabling == tabled -> throw(outside(recursion_with_table(Predicate), predicate(Predicate)))
+    ;   has_effects(Component) -> throw(outside(side_effects, predicate(Predicate)))
     ;   true
     ),
-    component(Predicate, Component),
     catch(clause_items(Predicate, Part, asker(Component, Scope, Caution), Items),
           outside(undefined(Callee), Place), raise_undefined(Callee, Place)).
 

@@ -68,7 +68,7 @@ guard_scope(pos(Name, _), Program, Scope) :-
     (   ( Name = seeds(Own) ; Name = magic(Own, _, _) )
     ->  Scope = Own
     ;   ( Name = aux(Role, _) ; Name = temporary(aux(Role, _)) ),
-        memberchk(Role, [sup, match]),
+        memberchk(Role, [sup, match, call, aggregate]),
         own_rules(Program, Name, [rule(_, _, [Guard|_])]),
         guard_scope(Guard, Program, Scope)
     ).
@@ -134,6 +134,7 @@ facts_below([Name|Names], Index, Seen, Size) :-
 useful_mode(Name, Asked, Program, Mode) :-
     Asked \== [],
     ( Name = pred(_) ; Name = aux(_, _) ),
+    \+ guard_scope(pos(Name, _), Program, _),
     \+ is_cheap(Name, Program),
     own_rules(Program, Name, Rules),
     (   searches_from(Name, Asked, Rules, Vertex, _)

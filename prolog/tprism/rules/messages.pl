@@ -36,6 +36,7 @@ detail(recursion_through(Goal)) -->
     [ 'it is recursive through ' ], named(Goal), [ ', which is not Datalog' ].
 detail(recursion_with_table(_:Indicator)) -->
     [ 'it is recursive with ~q, which is declared with table/1'-[Indicator] ].
+detail(side_effects) --> [ 'it writes or changes something, so the order of its goals matters' ].
 detail(not_monotone) -->
     [ 'a better value of a min or max table might lead to a worse answer, or to none' ].
 detail(bound_optimum(_:Indicator)) -->
