@@ -36,6 +36,7 @@ class Texts {
     Index line;
   };
 
+  /// One text has another check for each type.
   static Word hash_of(int type, std::string_view text) {
     return std::hash<std::string_view>()(text) + type;
   }
@@ -44,24 +45,31 @@ class Texts {
   std::string_view text_of(const Entry& entry) const {
     return {bytes_.data() + entry.start, static_cast<std::size_t>(entry.size)};
   }
-  void expect(Word hash) const { prefetch(&slots_[hash & (slots_.size() - 1)]); }
+  /// A lookup waits twice for memory, unless these come well before it, and in this order.
+  void fetch_slot(Word hash) const { prefetch(&slots_[hash & (slots_.size() - 1)]); }
+  void fetch_text(Word hash) const {
+    prefetch(bytes_.data() +
+             slots_[place_from(static_cast<Id>(hash), static_cast<Id>(hash))].start);
+  }
 
   Id insert(int type, std::string_view text, Word hash, Index line) {
     const auto check = static_cast<Id>(hash);
-    Slot* slot = nullptr;
-    for (Word at = check;; ++at) {
-      slot = &slots_[at & (slots_.size() - 1)];
-      if (slot->number == kUnnumbered) break;
-      if (slot->check != check) continue;
-      const Entry& entry = entries_[slot->number];
-      if (entry.type == type && text_of(entry) == text) return slot->number;
+    Word at = place_from(check, check);
+    for (; slots_[at].number != kUnnumbered; at = place_from(at + 1, check)) {
+      // A text is followed by a zero, which no field has.
+      const std::string_view known(bytes_.data() + slots_[at].start,
+                                   bytes_.size() - slots_[at].start);
+      if (known.size() > text.size() && known.substr(0, text.size()) == text &&
+          known[text.size()] == 0)
+        return slots_[at].number;
     }
     if (entries_.size() + 1 == kIsText || text.size() >= kIsText) {
       throw Error(Fault::Memory, "a table has more than 2^31 distinct fields, or one that long");
     }
-    *slot = {check, static_cast<Id>(entries_.size())};
+    slots_[at] = {check, static_cast<Id>(entries_.size()), bytes_.size()};
     entries_.push_back({length(bytes_), static_cast<int>(text.size()), type, line});
     bytes_.insert(bytes_.end(), text.begin(), text.end());
+    bytes_.push_back(0);
     if (2 * entries_.size() > slots_.size()) grow();
     return static_cast<Id>(entries_.size() - 1);
   }
@@ -70,7 +78,16 @@ class Texts {
   struct Slot {
     Id check = 0;
     Id number = kUnnumbered;
+    Word start = 0;
   };
+
+  /// The next slot that is free, or has the check.
+  Word place_from(Word at, Id check) const {
+    for (;; ++at) {
+      at &= slots_.size() - 1;
+      if (slots_[at].number == kUnnumbered || slots_[at].check == check) return at;
+    }
+  }
 
   void grow() {
     CountedVector<Slot> larger(2 * slots_.size());
@@ -112,6 +129,7 @@ void Piece::read(const std::vector<int>& types) {
   std::array<Waiting, 32> waiting;
   Index count = 0;
   const auto settle = [&] {
+    for (Index k = 0; k < count; ++k) texts.fetch_text(waiting[k].hash);
     for (Index k = 0; k < count; ++k) {
       const Waiting& one = waiting[k];
       const int type = types[one.place % length(types)];
@@ -137,7 +155,7 @@ void Piece::read(const std::vector<int>& types) {
         one.hash = Texts::hash_of(types[column], field);
         one.place = length(fields) - 1;
         one.line = reader.line();
-        texts.expect(one.hash);
+        texts.fetch_slot(one.hash);
         if (count == length(waiting)) settle();
       }
     }

@@ -119,9 +119,8 @@ class Pipeline {
   /// Nothing, if the rest of the factors are better joined at once.
   std::optional<Factor> partial_product(bool keeps_output_order) const {
     const auto is_invariant = [](const Factor& factor) { return factor.is_invariant; };
-    const bool is_kept =
-        rest_.memo != nullptr &&
-        std::all_of(current_.factors.begin(), current_.factors.end(), is_invariant);
+    const bool is_kept = rest_.memo != nullptr && std::all_of(current_.factors.begin(),
+                                                              current_.factors.end(), is_invariant);
     if (const Factor* known = is_kept ? known_product() : nullptr) {
       return Factor{known->relation, known->variables, false, current_.factors[0].uses, true};
     }

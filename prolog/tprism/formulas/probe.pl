@@ -11,10 +11,10 @@ take about as long as reading it would, and after that each is short.
 
 :- use_module(library(apply), [foldl/4, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, select/3, sum_list/2]).
-:- use_module('../program/predicates').
-:- use_module('../rules/literals').
 :- use_module('../program/cache').
 :- use_module('../program/versions').
+:- use_module('../rules/inputs').
+:- use_module('../rules/literals').
 :- use_module(normal_form).
 
 %!  probe(+Normal, -Count) is semidet.
@@ -47,18 +47,14 @@ search_on_credit(Normal, Goal, Count) :-
 
 % It is earned by the facts that would have to be read, and so only once by each.
 credit(Predicate, Inferences) :-
-    clause_count(Predicate, Clauses),
+    unread_clauses(facts(Predicate), Clauses),
     (   cached(source, credit(Predicate), Counted-Left) -> true ; Counted-Left = 0-0 ),
     Inferences is max(0, Left + (Clauses - Counted) // 2).
 
 keep_credit(Share, Predicate, Credit) :-
-    clause_count(Predicate, Clauses),
+    unread_clauses(facts(Predicate), Clauses),
     Left is floor(Share * Credit),
     cache(source, credit(Predicate), Clauses-Left).
-
-clause_count(Predicate, Count) :-
-    predicate_head(Predicate, Head),
-    (   predicate_property(Head, number_of_clauses(Known)) -> Count = Known ; Count = 0 ).
 
 % The lists hold the variables that are bound before and after the goal.
 goal(atom(Predicate, Arguments), Goal, Before, After) :-

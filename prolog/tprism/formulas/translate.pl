@@ -107,8 +107,10 @@ atom_literal(atom(Predicate, Arguments), pos(pred(Predicate), Arguments)).
 safe_body(Needed, Literals, Around, Safe) :-
     partition(is_equality, Literals, Equalities, Others),
     maplist(unify, Equalities),
-    term_variables(Needed-Others, Variables),
-    foldl(bind(Around), Variables, Others, Safe).
+    include(is_positive, Others, Positives),
+    new_variables(Positives, Needed-Others, Unbound),
+    foldl(bind(Around), Unbound, [], Guards),
+    append(Guards, Others, Safe).
 
 is_equality(equal(_, _)).
 

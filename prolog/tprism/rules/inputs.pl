@@ -2,6 +2,7 @@
           [ input_store/2,
             input_size/2,
             read_inputs/2,
+            unread_clauses/2,
             refresh_inputs/1,
             assume_distinct/1,
             replanning/1
@@ -48,13 +49,18 @@ input_size(Names, Tuples) :-
 read_inputs(Rules, Names) :-
     findall(Name, ( rule_reads(Rules, Name), is_input(Name) ), Repeated),
     sort(Repeated, Names),
-    map_list_to_pairs(clause_count, Names, Pairs),
+    map_list_to_pairs(unread_clauses, Names, Pairs),
     keysort(Pairs, Sorted),
     pairs_values(Sorted, InOrder),
     refresh_inputs(InOrder).
 
-clause_count(Name, Count) :-
+%!  unread_clauses(+Name, -Count) is det.
+%
+%   Count is 0 once the facts have been read, since counting takes a pass over them too.
+
+unread_clauses(Name, Count) :-
     (   Name = facts(Predicate),
+        input_size([Name], 0),
         predicate_head(Predicate, Head),
         predicate_property(Head, number_of_clauses(Clauses))
     ->  Count = Clauses
