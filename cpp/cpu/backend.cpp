@@ -1,7 +1,7 @@
 #include <algorithm>
 
-#include "cpu/allocation.hpp"
 #include "cpu/kernels.hpp"
+#include "support/allocation.hpp"
 #include "support/parallel.hpp"
 
 namespace tprism {
@@ -14,8 +14,8 @@ class CpuBackend final : public Backend {
   Precision precision() const override {
     return sizeof(T) == sizeof(float) ? Precision::Single : Precision::Double;
   }
-  void* allocate(Index count) const override { return cpu::allocate_bytes(count * sizeof(T)); }
-  void release(void* data) const noexcept override { cpu::release_bytes(data); }
+  void* allocate(Index count) const override { return allocate_bytes(count * sizeof(T)); }
+  void release(void* data) const noexcept override { release_bytes(data); }
 
   void zero(void* data, Index count) const override { fill_zeros(typed(data), count); }
   void copy(const void* from, void* to, Index count) const override {

@@ -166,6 +166,14 @@ void Piece::read(const std::vector<int>& types) {
   settle();
 }
 
+/// Calls `use(number)`, each in a thread of its own.
+template <class Use>
+void for_each_piece(const std::vector<Piece>& pieces, const Use& use) {
+  in_pieces(static_cast<int>(pieces.size()), length(pieces), 1, [&](Range range) {
+    for (Index k = range.begin; k < range.end; ++k) use(k);
+  });
+}
+
 /// A piece that starts inside a quoted field has read nonsense, and is read again.
 std::vector<Piece> read_pieces(const RowReader& reader, const std::vector<int>& types) {
   const std::string_view text = reader.text();
@@ -179,9 +187,7 @@ std::vector<Piece> read_pieces(const RowReader& reader, const std::vector<int>& 
     pieces.push_back({reader, start, std::min(cut, text.size() - 1) + 1});
     start = pieces.back().stop;
   }
-  in_pieces(count, count, 1, [&](Range range) {
-    for (Index k = range.begin; k < range.end; ++k) pieces[k].read(types);
-  });
+  for_each_piece(pieces, [&](Index k) { pieces[k].read(types); });
   for (Index k = 1; k < count && !pieces[k - 1].fault; ++k) {
     const std::size_t reached = pieces[k - 1].reader.position();
     if (reached == pieces[k].start) continue;
@@ -205,15 +211,10 @@ void for_each_natural(Piece& piece, Index width, const Use& use) {
 void number_dense_naturals(std::vector<Piece>& pieces, const FieldNumbering& numbering,
                            Id highest) {
   const std::vector<int>& types = numbering.column_types;
-  const auto each_piece = [&](const auto& use) {
-    in_pieces(static_cast<int>(pieces.size()), length(pieces), 1, [&](Range range) {
-      for (Index k = range.begin; k < range.end; ++k) use(k);
-    });
-  };
   const Index kinds = *std::max_element(types.begin(), types.end()) + 1;
   const Index words = highest / 64 + 1;
   std::vector<CountedVector<Word>> seen(pieces.size(), CountedVector<Word>(kinds * words));
-  each_piece([&](Index k) {
+  for_each_piece(pieces, [&](Index k) {
     Word* const bits = seen[k].data();
     for_each_natural(pieces[k], length(types), [&](Index column, Id value) {
       bits[types[column] * words + value / 64] |= Word{1} << (value % 64);
@@ -230,7 +231,7 @@ void number_dense_naturals(std::vector<Piece>& pieces, const FieldNumbering& num
           numbering.natural(static_cast<int>(place / words), 64 * (place % words) + bit);
     }
   }
-  each_piece([&](Index k) {
+  for_each_piece(pieces, [&](Index k) {
     for_each_natural(pieces[k], length(types), [&](Index column, Id& field) {
       field = numbers[64 * words * types[column] + field];
     });
@@ -279,11 +280,11 @@ CountedVector<Id> read_tuples(const RowReader& reader, const FieldNumbering& num
   } else {
     number_sparse_naturals(pieces, numbering);
   }
-  for (Index k = 0; k < length(pieces); ++k) {
-    if (of_texts[k].empty()) continue;
+  for_each_piece(pieces, [&](Index k) {
+    if (of_texts[k].empty()) return;
     for (Id& field : pieces[k].fields)
       field = field < kIsText ? field : of_texts[k][field - kIsText];
-  }
+  });
   CountedVector<Id> tuples = std::move(pieces[0].fields);
   tuples.reserve(total);
   for (Index k = 1; k < length(pieces); ++k) {

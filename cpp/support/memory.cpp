@@ -9,6 +9,7 @@
 #include <string>
 #include <utility>
 
+#include "support/allocation.hpp"
 #include "support/error.hpp"
 #include "support/settings.hpp"
 
@@ -31,6 +32,17 @@ struct Credit {
 };
 
 thread_local Credit credit;
+
+/// From this size on, huge pages save more than they waste.
+constexpr Index kLargeBlock = 1 << 22;
+
+void* allocate_large(Index bytes) {
+  try {
+    return allocate_bytes(bytes);
+  } catch (const std::bad_alloc&) {
+    return nullptr;
+  }
+}
 
 }  // namespace
 
@@ -64,7 +76,7 @@ void* allocate_counted(Index bytes) {
     take_bytes(more);
     own += more;
   }
-  void* data = std::malloc(bytes);
+  void* data = bytes < kLargeBlock ? std::malloc(bytes) : allocate_large(bytes);
   if (data == nullptr) held -= bytes;
   own -= bytes;
   if (data != nullptr) return data;
@@ -72,7 +84,7 @@ void* allocate_counted(Index bytes) {
 }
 
 void release_counted(void* data, Index bytes) noexcept {
-  std::free(data);
+  bytes < kLargeBlock ? std::free(data) : release_bytes(data);
   Index& own = credit.bytes;
   own += bytes;
   if (own > 2 * Credit::kStep) held -= std::exchange(own, Credit::kStep) - Credit::kStep;

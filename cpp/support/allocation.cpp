@@ -1,4 +1,4 @@
-#include "cpu/allocation.hpp"
+#include "support/allocation.hpp"
 
 #include <sys/mman.h>
 
@@ -7,7 +7,7 @@
 #include <cstdlib>
 #include <new>
 
-namespace tprism::cpu {
+namespace tprism {
 namespace {
 
 constexpr std::size_t kCacheLine = 64;
@@ -60,4 +60,4 @@ void release_bytes(void* data) noexcept {
   }
 }
 
-}  // namespace tprism::cpu
+}  // namespace tprism
