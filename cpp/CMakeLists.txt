@@ -3,7 +3,8 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(OpenMP REQUIRED)
 
 file(GLOB engine_sources CONFIGURE_DEPENDS
-  support/*.cpp tensor/*.cpp equations/*.cpp planner/*.cpp executor/*.cpp learning/*.cpp
+  support/*.cpp ops/*.cpp tensor/*.cpp equations/*.cpp planner/*.cpp backend/*.cpp executor/*.cpp
+  learning/*.cpp
   terms/*.cpp facts/*.cpp relations/*.cpp messages/*.cpp files/*.cpp cpu/*.cpp)
 add_library(tprism_engine STATIC ${engine_sources})
 target_include_directories(tprism_engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -1,7 +1,7 @@
 # A module of its own, so that the pack loads where CUDA's libraries do not.
 file(GLOB cuda_sources CONFIGURE_DEPENDS *.cu *.cpp)
 add_library(tprism_cuda MODULE ${cuda_sources}
-  ../cpp/executor/nest.cpp ../cpp/planner/loops.cpp ../cpp/planner/offsets.cpp)
+  ../cpp/backend/nest.cpp ../cpp/planner/loops.cpp ../cpp/planner/offsets.cpp)
 set_target_properties(tprism_cuda PROPERTIES
   PREFIX ""
   CUDA_STANDARD 17

@@ -1,4 +1,4 @@
-#include "executor/nest.hpp"
+#include "backend/nest.hpp"
 #include "kernels.hpp"
 #include "launch.hpp"
 

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "executor/accelerator.hpp"
+#include "backend/accelerator.hpp"
 
 /// The GPU's kernels, for float and double. See Backend and Accelerator for what they do.
 namespace tprism::cuda {

@@ -66,7 +66,7 @@ void sum_over_answers(Lanes lanes, Term term, double* sums) {
   reduce_rows(lanes.count, lanes.width, 0.0, entry, Plus{}, sums);
 }
 
-/// Adds `factors[lane] * term(lane, weight)` to the slope of each answer.
+/// Adds `factors[lane] * term(lane, weight)` to the derivative of each answer.
 template <class Term>
 void add_to_answers(Lanes lanes, Term term, const double* factors) {
   for_each(
@@ -88,60 +88,65 @@ void answers_cross_entropy(Lanes lanes, const Answers* answers) {
   for_each(
       lanes.count, TPRISM_KERNEL(Index lane) {
         lanes.for_proved_targets(lane, [&](Index column, double found) {
-          lanes.results[lane].loss +=
-              (std::log(sums[lane]) - (lanes.at(lane, column) - answers[lane].largest)) / found;
+          lanes.results[lane].loss += ops::CrossEntropy::loss(
+              lanes.at(lane, column) - answers[lane].largest, std::log(sums[lane]), 1 / found);
           lanes.dx[lanes.place(lane, column)] -= lanes.share / found;
         });
-        sums[lane] = lanes.proved_targets(lane) > 0 ? lanes.share / sums[lane] : 0;
+        sums[lane] = lanes.share * ops::CrossEntropy::gradient_scale(
+                                       sums[lane], lanes.proved_targets(lane) > 0 ? 1 : 0);
       });
   add_to_answers(lanes, term, sums);
 }
 
-void answers_negative_log(Lanes lanes) {
+/// A loss that is not a mean over all entries is one over the targets.
+template <class Loss>
+void targets_mean(Lanes lanes) {
   for_each(
       lanes.count, TPRISM_KERNEL(Index lane) {
         lanes.for_proved_targets(lane, [&](Index column, double found) {
-          lanes.results[lane].loss -= std::log(lanes.at(lane, column)) / found;
-          lanes.dx[lanes.place(lane, column)] -= lanes.share / found / lanes.at(lane, column);
+          lanes.results[lane].loss += Loss::loss(lanes.at(lane, column), 1.0) / found;
+          lanes.dx[lanes.place(lane, column)] +=
+              lanes.share / found * Loss::gradient(lanes.at(lane, column), 1.0);
         });
       });
 }
 
 /// `bce` and `mse` are means over the answers and the targets. A target adds to the loss that its
 /// entry would have with a target of 0.
-void answers_mean(Lanes lanes, const Answers* answers, bool is_squared) {
+template <class Loss>
+void answers_mean(Lanes lanes, const Answers* answers) {
   const auto loss = TPRISM_KERNEL(Index /*lane*/, double x)->double {
-    return is_squared ? x * x : softplus(x + lanes.bias);
+    return Loss::loss(x + lanes.bias, 0.0);
   };
-  const auto slope = TPRISM_KERNEL(Index /*lane*/, double x)->double {
-    return is_squared ? 2 * x : sigmoid(x + lanes.bias);
+  const auto derivative = TPRISM_KERNEL(Index /*lane*/, double x)->double {
+    return Loss::gradient(x + lanes.bias, 0.0);
   };
   const Scratch<double> held(2 * lanes.count);
   double* const sums = held.data();
-  double* const slopes = sums + lanes.count;
+  double* const gradients = sums + lanes.count;
   sum_over_answers(lanes, loss, sums);
-  sum_over_answers(lanes, slope, slopes);
+  sum_over_answers(lanes, derivative, gradients);
   for_each(
       lanes.count, TPRISM_KERNEL(Index lane) {
         const Index targets = lanes.starts[lane + 1] - lanes.starts[lane];
         const auto unproved = static_cast<double>(targets - lanes.proved_targets(lane));
         const double entries = static_cast<double>(answers[lane].count) + unproved;
         const double part = entries > 0 ? 1 / entries : 0;
-        const double pull = is_squared ? 2 : 1;
+        double of_bias = gradients[lane] + unproved * derivative(lane, 0);
         double total = sums[lane] + unproved * loss(lane, 0);
         for (Index k = lanes.starts[lane]; k < lanes.starts[lane + 1]; ++k) {
           const Index column = lanes.targets[k].position;
           const double x = lanes.at(lane, column);
-          total += is_squared ? 1 - 2 * x : -(x + lanes.bias);
-          if (x != 0) lanes.dx[lanes.place(lane, column)] -= lanes.share * part * pull;
+          const double pull = Loss::gradient(x + lanes.bias, 1.0) - derivative(lane, x);
+          total += Loss::loss(x + lanes.bias, 1.0) - loss(lane, x);
+          of_bias += pull;
+          if (x != 0) lanes.dx[lanes.place(lane, column)] += lanes.share * part * pull;
         }
         lanes.results[lane].loss = total * part;
-        lanes.results[lane].bias_slope =
-            lanes.share * part *
-            (slopes[lane] + unproved * slope(lane, 0) - pull * static_cast<double>(targets));
+        lanes.results[lane].bias_gradient = lanes.share * part * of_bias;
         sums[lane] = lanes.share * part;
       });
-  add_to_answers(lanes, slope, sums);
+  add_to_answers(lanes, derivative, sums);
 }
 
 /// Writes the columns of a lane's answers that are not targets, a stride apart, and counts them.
@@ -156,7 +161,8 @@ __host__ __device__ Index list_others(const Lanes& lanes, Index lane, int* other
   return count;
 }
 
-void answers_hinge(Lanes lanes, Index negatives, std::uint64_t seed) {
+template <class Loss>
+void answers_margins(Lanes lanes, Index negatives, std::uint64_t seed) {
   const Scratch<int> held(lanes.width * lanes.stride);
   int* const others = held.data();
   for_each(
@@ -168,11 +174,13 @@ void answers_hinge(Lanes lanes, Index negatives, std::uint64_t seed) {
           for (Index draw = 0; lanes.at(lane, target) != 0 && draw < negatives; ++draw) {
             const double unit = Random::to_unit(Random::at(seed, k * negatives + draw));
             const Index other = others[lanes.place(lane, static_cast<Index>(unit * count))];
-            const double excess = lanes.margin - lanes.at(lane, target) + lanes.at(lane, other);
-            if (excess <= 0) continue;
-            lanes.results[lane].loss += excess / found;
-            lanes.dx[lanes.place(lane, target)] -= lanes.share / found;
-            lanes.dx[lanes.place(lane, other)] += lanes.share / found;
+            const double best = lanes.at(lane, target);
+            const double pull =
+                lanes.share / found * Loss::gradient(best, lanes.at(lane, other), lanes.margin);
+            lanes.results[lane].loss +=
+                Loss::loss(best, lanes.at(lane, other), lanes.margin) / found;
+            lanes.dx[lanes.place(lane, target)] -= pull;
+            lanes.dx[lanes.place(lane, other)] += pull;
           }
         }
       });
@@ -189,12 +197,18 @@ std::vector<LaneResult> lane_losses(const LaneLoss& loss, const double* in, doub
   const Lanes lanes{count, loss.stride, loss.width,    loss.share,     loss.margin,   loss.bias,
                     in,    gradient,    starts.data(), targets.data(), results.data()};
   count_answers(lanes, answers.data());
-  switch (loss.kind) {
-    case LossKind::CrossEntropy: answers_cross_entropy(lanes, answers.data()); break;
-    case LossKind::NegativeLog: answers_negative_log(lanes); break;
-    case LossKind::Hinge: answers_hinge(lanes, loss.negatives, loss.seed); break;
-    default: answers_mean(lanes, answers.data(), loss.kind == LossKind::SquaredError);
-  }
+  ops::Losses::with(loss.kind, [&](auto kind) {
+    using Loss = decltype(kind);
+    if constexpr (std::is_same_v<ops::CrossEntropy, Loss>) {
+      answers_cross_entropy(lanes, answers.data());
+    } else if constexpr (std::is_base_of_v<ops::Margin, Loss>) {
+      answers_margins<Loss>(lanes, loss.negatives, loss.seed);
+    } else if constexpr (Loss::kIsMean) {
+      answers_mean<Loss>(lanes, answers.data());
+    } else {
+      targets_mean<Loss>(lanes);
+    }
+  });
   return results.download();
 }
 

@@ -37,13 +37,13 @@ void add_in(const double* term, double* out, Index count) {
 }
 
 void add_dots(SparseView matrix, const int* rows, Index entries, const double* left,
-              const double* right, Index stride, double* slopes) {
+              const double* right, Index stride, double* gradients) {
   const Scratch<double> dots(entries);
   const auto term = TPRISM_KERNEL(Index entry, Index lane)->double {
     return left[rows[entry] * stride + lane] * right[matrix.columns[entry] * stride + lane];
   };
   reduce_rows(entries, stride, 0.0, term, Plus{}, dots.data());
-  add_in<SumProduct>(dots.data(), slopes, entries);
+  add_in<SumProduct>(dots.data(), gradients, entries);
 }
 
 std::vector<int> entry_rows(const SparseRows& matrix) {
@@ -126,8 +126,8 @@ class HeldRows final : public DeviceRows {
         rows_(entry_rows(matrix)),
         columns_(matrix.columns, rows_.size()),
         weights_(matrix.weights, rows_.size()),
-        slopes_(rows_.size()) {
-    slopes_.zero();
+        gradients_(rows_.size()) {
+    gradients_.zero();
   }
 
   void set_weights(const double* weights) override { weights_.upload(weights); }
@@ -142,23 +142,23 @@ class HeldRows final : public DeviceRows {
     });
   }
 
-  void add_slopes(const double* left, const double* right, Index stride) override {
+  void add_gradients(const double* left, const double* right, Index stride) override {
     add_dots(rows(), rows_.data(), rows_.size(), on_device(left), on_device(right), stride,
-             slopes_.data());
+             gradients_.data());
   }
 
-  void take_slopes(double* slopes) override {
-    slopes_.download(slopes);
-    slopes_.zero();
+  void take_gradients(double* gradients) override {
+    gradients_.download(gradients);
+    gradients_.zero();
   }
 
   void gather_weights(const DeviceWeights& source, const int* facts) override {
     by_fact(facts).gather(source.weights(), weights_.data());
   }
 
-  void pass_slopes(const DeviceWeights& source, const int* facts) override {
-    by_fact(facts).add_up(slopes_.data(), source.gradient());
-    slopes_.zero();
+  void pass_gradients(const DeviceWeights& source, const int* facts) override {
+    by_fact(facts).add_up(gradients_.data(), source.gradient());
+    gradients_.zero();
   }
 
  private:
@@ -197,7 +197,7 @@ class HeldRows final : public DeviceRows {
 
   Scratch<Index> starts_;
   Scratch<int> library_starts_, rows_, columns_;
-  Scratch<double> weights_, slopes_;
+  Scratch<double> weights_, gradients_;
   std::optional<EntriesByFact> by_fact_;
 };
 

@@ -16,33 +16,15 @@ struct Rows {
   double* losses;
 };
 
+/// dx += target, or with `is_weighted`, dx -= weight * target.
 template <class T>
-void value(Rows<T> rows) {
-  const auto entry = TPRISM_KERNEL(Index row, Index k)->double {
-    rows.dx[row * rows.width + k] = static_cast<T>(rows.weights[row]);
-    return rows.x[row * rows.width + k];
-  };
-  reduce_rows(rows.count, rows.width, 0.0, entry, Plus{}, rows.losses);
-}
-
-template <class T>
-void negative_log(Rows<T> rows) {
+void add_targets(Rows<T> rows, bool is_weighted) {
   for_each(
       rows.count, TPRISM_KERNEL(Index row) {
-        rows.dx[row] = -static_cast<T>(rows.weights[row]) / rows.x[row];
-        rows.losses[row] = -std::log(static_cast<double>(rows.x[row]));
-      });
-}
-
-/// dx -= share * weight * target.
-template <class T>
-void subtract_targets(Rows<T> rows, double share, bool is_weighted) {
-  for_each(
-      rows.count, TPRISM_KERNEL(Index row) {
-        const double factor = is_weighted ? share * rows.weights[row] : share;
+        const double factor = is_weighted ? -rows.weights[row] : 1;
         for (Index k = rows.starts[row]; k < rows.starts[row + 1]; ++k) {
           const Target target = rows.targets[k];
-          rows.dx[row * rows.width + target.position] -= static_cast<T>(factor * target.value);
+          rows.dx[row * rows.width + target.position] += static_cast<T>(factor * target.value);
         }
       });
 }
@@ -60,63 +42,49 @@ void cross_entropy(Rows<T> rows) {
         double mass = 0;
         for (Index k = rows.starts[row]; k < rows.starts[row + 1]; ++k) {
           const Target target = rows.targets[k];
-          if (target.value == 0) continue;
           const T shifted = rows.x[row * rows.width + target.position] - largest[row];
-          loss += target.value * (std::log(sums[row]) - shifted);
+          loss += ops::CrossEntropy::loss(shifted, std::log(sums[row]), target.value);
           mass += target.value;
         }
         rows.losses[row] = loss;
-        sums[row] = static_cast<T>(rows.weights[row] * mass) / sums[row];
+        sums[row] =
+            static_cast<T>(rows.weights[row] * ops::CrossEntropy::gradient_scale(sums[row], mass));
       });
   for_each(
       rows.count * rows.width, TPRISM_KERNEL(Index k) {
         rows.dx[k] = sums[k / rows.width] * std::exp(rows.x[k] - largest[k / rows.width]);
       });
-  subtract_targets(rows, 1, true);
+  add_targets(rows, true);
 }
 
-template <class T>
-void binary_cross_entropy(Rows<T> rows) {
-  const double share = 1 / static_cast<double>(rows.width);
+/// `dx` holds the targets until it is overwritten.
+template <class Loss, class T>
+void entrywise(Rows<T> rows) {
+  const double part = Loss::kIsMean ? 1 / static_cast<double>(rows.width) : 1;
+  Session::get().zero(rows.dx, rows.count * rows.width * Index{sizeof(T)});
+  add_targets(rows, false);
   const auto entry = TPRISM_KERNEL(Index row, Index k)->double {
     const T x = rows.x[row * rows.width + k];
-    rows.dx[row * rows.width + k] = static_cast<T>(share * rows.weights[row]) * sigmoid(x);
-    return share * softplus(x);
-  };
-  reduce_rows(rows.count, rows.width, 0.0, entry, Plus{}, rows.losses);
-  for_each(
-      rows.count, TPRISM_KERNEL(Index row) {
-        for (Index k = rows.starts[row]; k < rows.starts[row + 1]; ++k) {
-          const Target target = rows.targets[k];
-          rows.losses[row] -= share * target.value * rows.x[row * rows.width + target.position];
-        }
-      });
-  subtract_targets(rows, share, true);
-}
-
-template <class T>
-void squared_error(Rows<T> rows) {
-  const double share = 1 / static_cast<double>(rows.width);
-  Session::get().copy(rows.x, rows.dx, rows.count * rows.width * Index{sizeof(T)});
-  subtract_targets(rows, 1, false);
-  const auto entry = TPRISM_KERNEL(Index row, Index k)->double {
-    const T gap = rows.dx[row * rows.width + k];
-    rows.dx[row * rows.width + k] = static_cast<T>(2 * share * rows.weights[row]) * gap;
-    return share * gap * gap;
+    const T target = rows.dx[row * rows.width + k];
+    rows.dx[row * rows.width + k] =
+        static_cast<T>(part * rows.weights[row]) * Loss::gradient(x, target);
+    return part * Loss::loss(x, target);
   };
   reduce_rows(rows.count, rows.width, 0.0, entry, Plus{}, rows.losses);
 }
 
-/// The first `better` entries of a row each have their own run of the rest.
-template <class T>
-void margins(Rows<T> rows, Index better, T margin) {
+template <class Loss, class T>
+void margins(Rows<T> rows, T margin) {
+  const Index better = Loss::better_entries(rows.width);
   const Index run = rows.width / better - 1;
   const auto entry = TPRISM_KERNEL(Index row, Index k)->double {
     const Index first = row * rows.width;
-    const T excess = margin - rows.x[first + k / run] + rows.x[first + better + k];
+    const T best = rows.x[first + k / run];
+    const T other = rows.x[first + better + k];
     const double share = 1 / static_cast<double>(better);
-    rows.dx[first + better + k] = excess <= 0 ? T{0} : static_cast<T>(share * rows.weights[row]);
-    return excess <= 0 ? 0.0 : share * excess;
+    rows.dx[first + better + k] =
+        static_cast<T>(share * rows.weights[row]) * Loss::gradient(best, other, margin);
+    return share * Loss::loss(best, other, margin);
   };
   reduce_rows(rows.count, better * run, 0.0, entry, Plus{}, rows.losses);
   for_each(
@@ -148,16 +116,16 @@ void loss(const LossRows& rows, const T* in, T* gradient, double* losses) {
                        starts.data(),
                        targets.data(),
                        found.data()};
-  const T margin = static_cast<T>(rows.margin);
-  switch (rows.kind) {
-    case LossKind::Value: value(arrays); break;
-    case LossKind::NegativeLog: negative_log(arrays); break;
-    case LossKind::CrossEntropy: cross_entropy(arrays); break;
-    case LossKind::BinaryCrossEntropy: binary_cross_entropy(arrays); break;
-    case LossKind::SquaredError: squared_error(arrays); break;
-    case LossKind::Preference: margins(arrays, rows.width / 2, margin); break;
-    case LossKind::Hinge: margins(arrays, 1, margin); break;
-  }
+  ops::Losses::with(rows.kind, [&](auto kind) {
+    using Loss = decltype(kind);
+    if constexpr (std::is_base_of_v<ops::Entrywise, Loss>) {
+      entrywise<Loss>(arrays);
+    } else if constexpr (std::is_base_of_v<ops::Margin, Loss>) {
+      margins<Loss>(arrays, static_cast<T>(rows.margin));
+    } else {
+      cross_entropy(arrays);
+    }
+  });
   found.download(losses);
 }
 

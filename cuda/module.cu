@@ -6,7 +6,7 @@ namespace tprism::cuda {
 namespace {
 
 template <class T>
-class CudaBackend final : public Backend {
+class CudaBackend final : public Accelerator {
  public:
   const char* name() const override { return "cuda"; }
   Precision precision() const override {
@@ -56,17 +56,14 @@ class CudaBackend final : public Backend {
     cuda::update<T>(gradient, rule, moments);
   }
 
- private:
-  static Index bytes(Index count) { return count * Index{sizeof(T)}; }
-  static T* own(void* data) { return on_device(static_cast<T*>(data)); }
-  static const T* own(const void* data) { return on_device(static_cast<const T*>(data)); }
-};
-
-class Gpu final : public Accelerator {
- public:
-  const Backend& backend(Precision precision) const override {
-    if (precision == Precision::Single) return single_;
-    return twice_;
+  /// Never destroyed, since tables may outlive the module's statics.
+  static const CudaBackend& only() {
+    static const CudaBackend* const kOnly = new CudaBackend;
+    return *kOnly;
+  }
+  const Backend& at(Precision wanted) const override {
+    if (wanted == Precision::Single) return CudaBackend<float>::only();
+    return CudaBackend<double>::only();
   }
   Transfers transfers() const override {
     const auto held = Session::get().lock();
@@ -105,8 +102,9 @@ class Gpu final : public Accelerator {
   }
 
  private:
-  CudaBackend<float> single_;
-  CudaBackend<double> twice_;
+  static Index bytes(Index count) { return count * Index{sizeof(T)}; }
+  static T* own(void* data) { return on_device(static_cast<T*>(data)); }
+  static const T* own(const void* data) { return on_device(static_cast<const T*>(data)); }
 };
 
 }  // namespace
@@ -119,7 +117,7 @@ extern "C" __attribute__((visibility("default"))) const Accelerator* tprism_open
     Scratch<double> trial(1);
     fill(trial.data(), 1, 1);
     trial.download();
-    return new Gpu;
+    return &CudaBackend<double>::only();
   } catch (const Error& error) {
     why = error.what();
     return nullptr;

@@ -1,109 +1,90 @@
 #include "kernels.hpp"
 #include "row_totals.hpp"
-#include "support/random.hpp"
 
 namespace tprism::cuda {
 namespace {
 
-using Kind = Operator::Kind;
-
-/// The same mask as on the CPU.
 template <class T>
-__host__ __device__ T dropped(const Mapping& mapping, Index k, T x) {
+void drop_out(const Mapping& mapping, const T* in, T* out) {
   const double probability = mapping.op.argument;
-  const bool drops = Random::to_unit(Random::at(mapping.seed, k)) < probability;
-  return drops ? T{0} : static_cast<T>(1 / (1 - probability)) * x;
+  const std::uint64_t seed = mapping.seed;
+  for_each(
+      mapping.rows * mapping.width,
+      TPRISM_KERNEL(Index k) { out[k] = ops::Dropout::value(in[k], probability, seed, k); });
 }
 
-template <class T>
-__host__ __device__ T forward(const Mapping& mapping, Index k, T x) {
-  switch (mapping.op.kind) {
-    case Kind::Sigmoid: return sigmoid(x);
-    case Kind::Relu: return x < 0 ? T{0} : x;
-    case Kind::Tanh: return std::tanh(x);
-    case Kind::Softplus: return softplus(x);
-    case Kind::Exp: return std::exp(x);
-    case Kind::Log: return std::log(x);
-    case Kind::Abs: return std::abs(x);
-    case Kind::Sqrt: return std::sqrt(x);
-    case Kind::Square: return x * x;
-    case Kind::Neg: return -x;
-    case Kind::Min1: return x > 1 ? T{1} : x;
-    case Kind::Reciprocal: return 1 / x;
-    case Kind::AbsCube: return std::abs(x) * x * x;
-    case Kind::Scale: return static_cast<T>(mapping.op.argument) * x;
-    default: return dropped(mapping, k, x);
-  }
+template <class Op, class T>
+void map_entries(const Mapping& mapping, const T* x, T* y) {
+  const auto argument = static_cast<T>(mapping.op.argument);
+  for_each(
+      mapping.rows * mapping.width, TPRISM_KERNEL(Index k) { y[k] = Op::value(x[k], argument); });
 }
 
-/// Where a derivative can be infinite, an entry that nothing depends on still passes back zero.
-template <class T>
-__host__ __device__ T backward(const Mapping& mapping, Index k, T x, T y, T dy) {
-  switch (mapping.op.kind) {
-    case Kind::Sigmoid: return dy * y * (1 - y);
-    case Kind::Relu: return dy * static_cast<T>(x > 0);
-    case Kind::Tanh: return dy * (1 - y * y);
-    case Kind::Softplus: return dy * sigmoid(x);
-    case Kind::Exp: return dy == 0 ? dy : dy * y;
-    case Kind::Log: return dy == 0 ? dy : dy / x;
-    case Kind::Abs: return dy * sign(x);
-    case Kind::Sqrt: return dy == 0 ? dy : dy / (2 * y);
-    case Kind::Square: return 2 * dy * x;
-    case Kind::Min1: return dy * static_cast<T>(x < 1);
-    case Kind::Reciprocal: return dy == 0 ? dy : -dy * y * y;
-    case Kind::AbsCube: return 3 * dy * x * std::abs(x);
-    default: return forward(mapping, k, dy);
-  }
+template <class Op, class T>
+void map_gradients(const Mapping& mapping, const T* x, const T* y, const T* dy, T* dx) {
+  const auto argument = static_cast<T>(mapping.op.argument);
+  for_each(
+      mapping.rows * mapping.width,
+      TPRISM_KERNEL(Index k) { dx[k] = Op::gradient(x[k], y[k], dy[k], argument); });
+}
+
+template <class Op, class T>
+void normalise(const Mapping& mapping, const T* x, T* y) {
+  const Index width = mapping.width;
+  const Scratch<T> totals(2 * mapping.rows);
+  T* const largest = totals.data();
+  T* const sums = largest + mapping.rows;
+  softmax_totals(x, mapping.rows, width, largest, sums);
+  for_each(
+      mapping.rows * width, TPRISM_KERNEL(Index k) {
+        const T shifted = x[k] - largest[k / width];
+        y[k] = Op::value(shifted, std::exp(shifted), sums[k / width]);
+      });
+}
+
+template <class Op, class T>
+void normalising_gradients(const Mapping& mapping, const T* y, const T* dy, T* dx) {
+  const Index width = mapping.width;
+  const Scratch<T> held(mapping.rows);
+  T* const totals = held.data();
+  const auto term = TPRISM_KERNEL(Index row, Index k)->T {
+    return Op::gradient_term(y[row * width + k], dy[row * width + k]);
+  };
+  reduce_rows(mapping.rows, width, T{0}, term, Plus{}, totals);
+  for_each(
+      mapping.rows * width,
+      TPRISM_KERNEL(Index k) { dx[k] = Op::gradient(y[k], dy[k], totals[k / width]); });
 }
 
 }  // namespace
 
 template <class T>
 void apply(const Mapping& mapping, const T* in, T* out) {
-  const Index width = mapping.width;
-  const Index count = mapping.rows * width;
-  if (mapping.op.is_elementwise()) {
-    const Mapping own = mapping;
-    return for_each(
-        count, TPRISM_KERNEL(Index k) { out[k] = forward(own, k, in[k]); });
-  }
-  const Scratch<T> totals(2 * mapping.rows);
-  T* const largest = totals.data();
-  T* const sums = largest + mapping.rows;
-  softmax_totals(in, mapping.rows, width, largest, sums);
-  const bool takes_log = mapping.op.kind == Kind::LogSoftmax;
-  for_each(
-      count, TPRISM_KERNEL(Index k) {
-        const T shifted = in[k] - largest[k / width];
-        out[k] =
-            takes_log ? shifted - std::log(sums[k / width]) : std::exp(shifted) / sums[k / width];
-      });
+  ops::Operators::with(mapping.op.kind, [&](auto op) {
+    using Op = decltype(op);
+    if constexpr (std::is_base_of_v<ops::Elementwise, Op>) {
+      map_entries<Op>(mapping, in, out);
+    } else if constexpr (std::is_base_of_v<ops::Normalising, Op>) {
+      normalise<Op>(mapping, in, out);
+    } else {
+      drop_out(mapping, in, out);
+    }
+  });
 }
 
 template <class T>
 void apply_gradient(const Mapping& mapping, const T* in, const T* out, const T* out_gradient,
                     T* in_gradient) {
-  const Index width = mapping.width;
-  const Index count = mapping.rows * width;
-  if (mapping.op.is_elementwise()) {
-    const Mapping own = mapping;
-    return for_each(
-        count, TPRISM_KERNEL(Index k) {
-          in_gradient[k] = backward(own, k, in[k], out[k], out_gradient[k]);
-        });
-  }
-  const bool takes_log = mapping.op.kind == Kind::LogSoftmax;
-  const Scratch<T> totals(mapping.rows);
-  T* const sums = totals.data();
-  const auto term = TPRISM_KERNEL(Index row, Index k)->T {
-    return out_gradient[row * width + k] * (takes_log ? T{1} : out[row * width + k]);
-  };
-  reduce_rows(mapping.rows, width, T{0}, term, Plus{}, sums);
-  for_each(
-      count, TPRISM_KERNEL(Index k) {
-        in_gradient[k] = takes_log ? out_gradient[k] - std::exp(out[k]) * sums[k / width]
-                                   : out[k] * (out_gradient[k] - sums[k / width]);
-      });
+  ops::Operators::with(mapping.op.kind, [&](auto op) {
+    using Op = decltype(op);
+    if constexpr (std::is_base_of_v<ops::Elementwise, Op>) {
+      map_gradients<Op>(mapping, in, out, out_gradient, in_gradient);
+    } else if constexpr (std::is_base_of_v<ops::Normalising, Op>) {
+      normalising_gradients<Op>(mapping, out, out_gradient, in_gradient);
+    } else {
+      drop_out(mapping, out_gradient, in_gradient);
+    }
+  });
 }
 
 template void apply(const Mapping&, const float*, float*);

@@ -1,4 +1,4 @@
-#include "executor/update_constants.hpp"
+#include "backend/update_constants.hpp"
 #include "kernels.hpp"
 #include "row_totals.hpp"
 
@@ -7,7 +7,7 @@ namespace {
 
 /// A table's whole gradient, entry by entry.
 template <class T>
-struct Slopes {
+struct Gradients {
   T* values;
   const T* from_loss;
   /// The entries at which fixed rows begin and end, in turn.
@@ -25,7 +25,7 @@ struct Slopes {
   }
 
   __host__ __device__ T operator[](Index k) const {
-    const T penalty = 2 * l2 * values[k] + (l1 != 0 ? l1 * sign(values[k]) : T{0});
+    const T penalty = 2 * l2 * values[k] + (l1 != 0 ? l1 * ops::sign(values[k]) : T{0});
     return (from_loss != nullptr ? from_loss[k] : T{0}) + penalty;
   }
 };
@@ -39,7 +39,7 @@ std::vector<Index> fixed_bounds(const Table& table) {
   return bounds;
 }
 
-/// Sums the row terms into one array, and holds what the slopes point to.
+/// Sums the row terms into one array, and holds what the gradients point to.
 template <class T>
 class WholeGradient {
  public:
@@ -64,7 +64,7 @@ class WholeGradient {
     }
   }
 
-  Slopes<T> slopes() const {
+  Gradients<T> gradients() const {
     const T* const dense = on_device(static_cast<const T*>(gradient_.dense));
     return {on_device(static_cast<T*>(table_.at(0))),
             summed_.size() > 0 ? summed_.data() : dense,
@@ -86,10 +86,10 @@ class WholeGradient {
 template <class T>
 double gradient_sum_of_squares(const GradientCall& gradient) {
   const WholeGradient<T> whole(gradient);
-  const Slopes<T> slopes = whole.slopes();
+  const Gradients<T> gradients = whole.gradients();
   const auto square = TPRISM_KERNEL(Index /*row*/, Index k)->double {
-    const double slope = slopes.is_trainable(k) ? slopes[k] : 0;
-    return slope * slope;
+    const double derivative = gradients.is_trainable(k) ? gradients[k] : 0;
+    return derivative * derivative;
   };
   return reduce(gradient.table->size(), 0.0, square, Plus{});
 }
@@ -98,7 +98,7 @@ template <class T>
 void update(const GradientCall& gradient, const UpdateRule& rule,
             const std::vector<void*>& moments) {
   const WholeGradient<T> whole(gradient);
-  const Slopes<T> slopes = whole.slopes();
+  const Gradients<T> gradients = whole.gradients();
   const OptimizerKind kind = rule.kind;
   const UpdateConstants constants(rule);
   const auto scale = static_cast<T>(rule.gradient_scale);
@@ -108,8 +108,8 @@ void update(const GradientCall& gradient, const UpdateRule& rule,
   T* const squares = moments.empty() ? nullptr : on_device(static_cast<T*>(moments.back()));
   for_each(
       gradient.table->size(), TPRISM_KERNEL(Index k) {
-        if (!slopes.is_trainable(k)) return;
-        T step = scale * slopes[k];
+        if (!gradients.is_trainable(k)) return;
+        T step = scale * gradients[k];
         if (kind == OptimizerKind::Adagrad) squares[k] += step * step;
         if (kind == OptimizerKind::Adam) {
           squares[k] +=
@@ -117,7 +117,7 @@ void update(const GradientCall& gradient, const UpdateRule& rule,
           step = means[k] += static_cast<T>(1 - UpdateConstants::kMeanDecay) * (step - means[k]);
         }
         if (kind != OptimizerKind::Sgd) step /= std::sqrt(squares[k]) + epsilon;
-        slopes.values[k] -= rate * step;
+        gradients.values[k] -= rate * step;
       });
 }
 

@@ -26,19 +26,4 @@ void softmax_totals(const T* in, Index rows, Index width, T* largest, T* sums) {
       Plus{}, sums);
 }
 
-template <class T>
-__host__ __device__ T sigmoid(T x) {
-  return 1 / (1 + std::exp(-x));
-}
-
-template <class T>
-__host__ __device__ T softplus(T x) {
-  return (x < 0 ? T{0} : x) + std::log1p(std::exp(-std::abs(x)));
-}
-
-template <class T>
-__host__ __device__ T sign(T x) {
-  return x > 0 ? T{1} : x < 0 ? T{-1} : x;
-}
-
 }  // namespace tprism::cuda

@@ -8,7 +8,7 @@
 #include <mutex>
 #include <vector>
 
-#include "executor/accelerator.hpp"
+#include "backend/accelerator.hpp"
 
 namespace tprism::cuda {
 

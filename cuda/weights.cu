@@ -1,6 +1,6 @@
-#include "executor/softplus_weights.hpp"
 #include "kernels.hpp"
 #include "launch.hpp"
+#include "ops/softplus_weights.hpp"
 
 namespace tprism::cuda {
 namespace {
@@ -12,12 +12,12 @@ void set_learned(const int* rows, const double* parameters, double* weights, Ind
       });
 }
 
-void set_slopes(const int* rows, const double* weights, const double* gradient, Index count,
-                double l1, double l2, double* slopes) {
+void set_gradients(const int* rows, const double* weights, const double* gradient, Index count,
+                   double l1, double l2, double* gradients) {
   for_each(
       count, TPRISM_KERNEL(Index fact) {
         if (rows[fact] >= 0)
-          slopes[rows[fact]] = parameter_slope(weights[fact], gradient[fact], l1, l2);
+          gradients[rows[fact]] = parameter_gradient(weights[fact], gradient[fact], l1, l2);
       });
 }
 
@@ -27,8 +27,8 @@ class HeldWeights final : public DeviceWeights {
       : rows_(rows, weights.size()),
         weights_(weights.begin(), weights.size()),
         gradient_(weights.size()),
-        slopes_(parameters) {
-    slopes_.zero();
+        gradients_(parameters) {
+    gradients_.zero();
   }
 
   const double* weights() const override { return weights_.data(); }
@@ -39,15 +39,15 @@ class HeldWeights final : public DeviceWeights {
     gradient_.zero();
   }
 
-  double* parameter_slopes(double l1, double l2) override {
-    set_slopes(rows_.data(), weights_.data(), gradient_.data(), weights_.size(), l1, l2,
-               slopes_.data());
-    return slopes_.data();
+  double* parameter_gradients(double l1, double l2) override {
+    set_gradients(rows_.data(), weights_.data(), gradient_.data(), weights_.size(), l1, l2,
+                  gradients_.data());
+    return gradients_.data();
   }
 
  private:
   Scratch<int> rows_;
-  Scratch<double> weights_, gradient_, slopes_;
+  Scratch<double> weights_, gradient_, gradients_;
 };
 
 }  // namespace

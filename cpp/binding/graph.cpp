@@ -1,6 +1,6 @@
 #include "binding/graph.hpp"
 
-#include "executor/devices.hpp"
+#include "backend/devices.hpp"
 
 namespace tprism::binding {
 

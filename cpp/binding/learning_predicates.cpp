@@ -9,14 +9,9 @@ namespace {
 
 /// objective(Loss, Margin, Negatives, N3, Biases, Candidates), with one table or none in Biases.
 Objective get_objective(term_t term) {
-  Objective objective{get_choice<LossKind>(argument(term, 1), "loss",
-                                           {{"value", LossKind::Value},
-                                            {"nll", LossKind::NegativeLog},
-                                            {"ce", LossKind::CrossEntropy},
-                                            {"bce", LossKind::BinaryCrossEntropy},
-                                            {"mse", LossKind::SquaredError},
-                                            {"preference_pair", LossKind::Preference},
-                                            {"hinge", LossKind::Hinge}}),
+  const LossKind loss = ops::Losses::find(name_of(argument(term, 1)));
+  must(loss >= 0 || PL_domain_error("loss", argument(term, 1)));
+  Objective objective{loss,
                       get_number(argument(term, 2)),
                       get_integer(argument(term, 3)),
                       get_number(argument(term, 4)),

@@ -18,7 +18,7 @@ Operator get_operator(term_t term) {
     throw PlFail();
   }
   if (arity == 1) op->argument = get_number(argument(term, 1));
-  if (op->kind == Operator::Kind::Dropout && !(op->argument >= 0 && op->argument < 1)) {
+  if (op->is<ops::Dropout>() && !(op->argument >= 0 && op->argument < 1)) {
     must(PL_domain_error("probability_below_one", argument(term, 1)));
   }
   return *op;

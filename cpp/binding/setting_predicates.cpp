@@ -1,8 +1,8 @@
 #include <omp.h>
 
+#include "backend/devices.hpp"
 #include "binding/errors.hpp"
 #include "binding/terms.hpp"
-#include "executor/devices.hpp"
 #include "support/memory.hpp"
 
 namespace tprism::binding {

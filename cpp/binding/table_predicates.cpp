@@ -1,7 +1,7 @@
 #include <algorithm>
 
+#include "backend/backend.hpp"
 #include "binding/handle.hpp"
-#include "executor/backend.hpp"
 #include "support/error.hpp"
 #include "tensor/initializer.hpp"
 

@@ -5,9 +5,9 @@
 #include <cstring>
 #include <vector>
 
+#include "backend/backend.hpp"
 #include "cpu/arrays.hpp"
 #include "cpu/row_addends.hpp"
-#include "executor/backend.hpp"
 #include "support/parallel.hpp"
 
 namespace tprism::cpu {

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "executor/backend.hpp"
+#include "backend/backend.hpp"
 
 /// The CPU's kernels, each built for float and double. See Backend for what they do.
 namespace tprism::cpu {

@@ -66,17 +66,19 @@ std::vector<LaneResult> lane_cross_entropy(const LaneLoss& loss, const SparseRow
   std::vector<Index> places;
   for (Index lane = 0; lane < lanes.count; ++lane) {
     const Index first = lanes.starts[lane];
-    const Span<double> slopes{gradient + first, lanes.starts[lane + 1] - first};
-    find_targets({lanes.columns + first, slopes.size()}, loss.targets[lane], places);
-    const double sum = std::accumulate(slopes.begin(), slopes.end(), 0.0);
-    const double factor = places.empty() ? 0 : loss.share / sum;
-    for (double& slope : slopes) slope *= factor;
+    const Span<double> gradients{gradient + first, lanes.starts[lane + 1] - first};
+    find_targets({lanes.columns + first, gradients.size()}, loss.targets[lane], places);
+    const double sum = std::accumulate(gradients.begin(), gradients.end(), 0.0);
+    const double factor =
+        loss.share * ops::CrossEntropy::gradient_scale(sum, places.empty() ? 0 : 1);
+    for (double& derivative : gradients) derivative *= factor;
     if (places.empty()) continue;
     const double part = 1 / static_cast<double>(places.size());
-    results[lane].loss = std::log(sum);
+    const double log_of_sum = std::log(sum);
     for (const Index place : places) {
-      results[lane].loss += part * (largest[lane] - in[first + place]);
-      slopes[place] -= part * loss.share;
+      results[lane].loss +=
+          ops::CrossEntropy::loss(in[first + place] - largest[lane], log_of_sum, part);
+      gradients[place] -= part * loss.share;
     }
   }
   return results;
@@ -119,10 +121,10 @@ std::vector<LaneResult> lane_cross_entropy(const LaneLoss& loss, const double* i
     }
     const auto proved = static_cast<double>(length(pulls) - first);
     for (Index k = first; k < length(pulls); ++k) {
-      results[lane].loss +=
-          (std::log(sums[lane]) - (in[pulls[k].position] - largest[lane])) / proved;
+      results[lane].loss += ops::CrossEntropy::loss(in[pulls[k].position] - largest[lane],
+                                                    std::log(sums[lane]), 1 / proved);
       pulls[k].value = loss.share / proved;
-      factors[lane] = loss.share / sums[lane];
+      factors[lane] = loss.share * ops::CrossEntropy::gradient_scale(sums[lane], 1);
     }
   }
   for_lane_registers(loss, [=, factor = factors.data()](auto zero, Index place, Index lane) {

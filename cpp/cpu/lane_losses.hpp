@@ -1,6 +1,6 @@
 #pragma once
 
-#include "executor/accelerator.hpp"
+#include "backend/accelerator.hpp"
 
 namespace tprism::cpu {
 

@@ -109,9 +109,9 @@ void reverse_rows(const SparseRows matrix, Range rows, const LaneGradients array
         double* const total = Parts > 0 ? arrays.weight_gradient + entry * Parts : nullptr;
         Number dot = Parts > 1 ? packets::ploadu<Number>(total) : number;
         for (int k = 0; k < registers; ++k) {
-          const Number slope = in_register(packets::ploadu<Number>(from + k * kPacketSize));
-          if (ToInput) sums[k] = packets::pmadd(weight, slope, sums[k]);
-          if (Parts > 0) dot = packets::pmadd(own[k], slope, dot);
+          const Number derivative = in_register(packets::ploadu<Number>(from + k * kPacketSize));
+          if (ToInput) sums[k] = packets::pmadd(weight, derivative, sums[k]);
+          if (Parts > 0) dot = packets::pmadd(own[k], derivative, dot);
         }
         if (Parts > 1) {
           packets::pstoreu(total, dot);

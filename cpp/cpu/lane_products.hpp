@@ -1,7 +1,7 @@
 #pragma once
 
-#include "equations/semiring.hpp"
-#include "executor/sparse_rows.hpp"
+#include "backend/sparse_rows.hpp"
+#include "ops/semiring.hpp"
 
 /// A sparse matrix applied to many vectors at once. An array holds `stride` lanes side by side for
 /// each position, and `stride` is 1 or a multiple of 8.

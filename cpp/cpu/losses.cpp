@@ -6,6 +6,7 @@
 
 #include "cpu/exponential.hpp"
 #include "cpu/kernels.hpp"
+#include "cpu/registers.hpp"
 #include "support/parallel.hpp"
 
 namespace tprism::cpu {
@@ -53,23 +54,31 @@ struct Row {
   T weight;
   T margin;
 
-  double value() {
-    dx = weight;
-    return x.sum();
-  }
-
-  double negative_log() {
-    dx = -weight / x;
-    return -std::log(static_cast<double>(x[0]));
+  /// `dx` holds the targets until it is overwritten.
+  template <class Loss>
+  double entrywise() {
+    using N = Register<T>;
+    const double part = Loss::kIsMean ? 1 / static_cast<double>(x.size()) : 1;
+    const N share(part * weight);
+    dx = 0;
+    for (const Target& target : targets) dx[target.position] += static_cast<T>(target.value);
+    double loss = 0;
+    for_registers<T>(x.size(), [&](Index first, Index count) {
+      const N entry = N::load(x.data() + first, count);
+      const N target = N::load(dx.data() + first, count);
+      loss += Loss::loss(entry, target).first(count).sum();
+      (share * Loss::gradient(entry, target)).store(dx.data() + first, count);
+    });
+    return part * loss;
   }
 
   double cross_entropy() {
     const T largest = largest_of(x.data(), x.size());
+    // They come first, since `dx` may be `x`. The logarithm's part is linear in their sum.
     double loss = 0;
     double mass = 0;
     for (const Target& target : targets) {
-      if (target.value == 0) continue;
-      loss += target.value * static_cast<double>(largest - x[target.position]);
+      loss += ops::CrossEntropy::loss(x[target.position] - largest, 0, target.value);
       mass += target.value;
     }
     // The exponentials leave the memory idle, and the next row would wait for it.
@@ -80,71 +89,46 @@ struct Row {
       return softmax_term<T>(score, packets::pset1<Packet<T>>(largest));
     });
     const T sum = sum_of(dx.data(), dx.size());
-    const T share = weight * static_cast<T>(mass) / sum;
+    const T share = static_cast<T>(weight * ops::CrossEntropy::gradient_scale(sum, mass));
     map_packets(dx.data(), dx.data(), dx.size(), [share](Packet<T> term) {
       return packets::pmul(term, packets::pset1<Packet<T>>(share));
     });
     for (const Target& target : targets)
       dx[target.position] -= weight * static_cast<T>(target.value);
-    return loss + mass * std::log(sum);
+    return loss + ops::CrossEntropy::loss(0, std::log(sum), mass);
   }
 
-  double binary_cross_entropy() {
-    const T share = weight / static_cast<T>(x.size());
-    double loss = (x.max(T{0}) + (-x.abs()).exp().log1p()).template cast<double>().sum();
-    dx = share / (1 + (-x).exp());
-    for (const Target& target : targets) {
-      loss -= target.value * x[target.position];
-      dx[target.position] -= share * static_cast<T>(target.value);
-    }
-    return loss / static_cast<double>(x.size());
-  }
-
-  double squared_error() {
-    dx = x;
-    for (const Target& target : targets) dx[target.position] -= static_cast<T>(target.value);
-    const double loss = dx.square().mean();
-    dx *= 2 * weight / static_cast<T>(x.size());
-    return loss;
-  }
-
-  /// The mean over the first `better` entries, of each one's sum over its part of the rest. NaN
-  /// passes through.
-  double margins(Index better) {
+  template <class Loss>
+  double margins() {
+    using N = Register<T>;
+    const Index better = Loss::better_entries(x.size());
     const Index run = x.size() / better - 1;
-    const T share = weight / static_cast<T>(better);
-    T loss = 0;
+    const N share(weight / static_cast<T>(better));
+    N loss(0);
     for (Index best = 0; best < better; ++best) {
-      const T threshold = margin - x[best];
-      const T* others = x.data() + better + best * run;
-      T* gradients = dx.data() + better + best * run;
-      T pull = 0;
-      for_tiles<T, 1>(run, [&](auto zero, auto /*registers*/, Index k) {
-        using Number = decltype(zero);
-        const Number excess =
-            packets::padd(packets::pset1<Number>(threshold), packets::ploadu<Number>(others + k));
-        const Number is_met = packets::pcmp_le(excess, zero);
-        const Number slopes = packets::pselect(is_met, zero, packets::pset1<Number>(share));
-        packets::pstoreu(gradients + k, slopes);
-        loss += packets::predux(packets::pselect(is_met, zero, excess));
-        pull += packets::predux(slopes);
+      const Index start = better + best * run;
+      N pull(0);
+      for_registers<T>(run, [&](Index first, Index count) {
+        const N other = N::load(x.data() + start + first, count);
+        const N gradient = share * Loss::gradient(N(x[best]), other, N(margin));
+        gradient.store(dx.data() + start + first, count);
+        loss = loss + Loss::loss(N(x[best]), other, N(margin)).first(count);
+        pull = pull + gradient.first(count);
       });
-      dx[best] = -pull;
+      dx[best] = -pull.sum();
     }
-    return static_cast<double>(loss) / static_cast<double>(better);
+    return static_cast<double>(loss.sum()) / static_cast<double>(better);
   }
 
-  double of_kind(LossKind kind) {
-    switch (kind) {
-      case LossKind::NegativeLog: return negative_log();
-      case LossKind::CrossEntropy: return cross_entropy();
-      case LossKind::BinaryCrossEntropy: return binary_cross_entropy();
-      case LossKind::SquaredError: return squared_error();
-      case LossKind::Preference: return margins(x.size() / 2);
-      case LossKind::Hinge: return margins(1);
-      case LossKind::Value: break;
+  template <class Loss>
+  double of(Loss /*loss*/) {
+    if constexpr (std::is_base_of_v<ops::Entrywise, Loss>) {
+      return entrywise<Loss>();
+    } else if constexpr (std::is_base_of_v<ops::Margin, Loss>) {
+      return margins<Loss>();
+    } else {
+      return cross_entropy();
     }
-    return value();
   }
 };
 
@@ -162,7 +146,7 @@ void loss(const LossRows& rows, const T* in, T* gradient, double* losses) {
                  k < rows.targets.size() ? rows.targets[k] : Span<const Target>{},
                  static_cast<T>(rows.weights[k]),
                  static_cast<T>(rows.margin)};
-      losses[k] = row.of_kind(rows.kind);
+      ops::Losses::with(rows.kind, [&](auto kind) { losses[k] = row.of(kind); });
     }
   });
 }

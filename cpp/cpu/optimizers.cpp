@@ -1,10 +1,10 @@
 #include <cmath>
 #include <numeric>
 
+#include "backend/update_constants.hpp"
 #include "cpu/arrays.hpp"
 #include "cpu/gradient_pieces.hpp"
 #include "cpu/kernels.hpp"
-#include "executor/update_constants.hpp"
 
 #ifdef __SSE__
 #include <xmmintrin.h>
@@ -59,10 +59,10 @@ struct Penalized {
 
 bool has_penalty(const GradientCall& gradient) { return gradient.l1 != 0 || gradient.l2 != 0; }
 
-/// Takes `step(slope, moments)` off a value, and lets it change the moments. A step is written
+/// Takes `step(derivative, moments)` off a value, and lets it change the moments. A step is written
 /// once, for a vector register and for a single number.
 template <class Number, int Registers, class T, std::size_t Moments, class Step>
-EIGEN_ALWAYS_INLINE void update_at(const Step& step, const T* slopes, T* values,
+EIGEN_ALWAYS_INLINE void update_at(const Step& step, const T* gradients, T* values,
                                    const std::array<T*, Moments>& moments, Index first) {
   // Summing a row's gradient leaves the memory idle, unless it is asked for the next rows.
   constexpr Index kAhead = 2048 / sizeof(T);
@@ -77,7 +77,7 @@ EIGEN_ALWAYS_INLINE void update_at(const Step& step, const T* slopes, T* values,
       __builtin_prefetch(moments[k] + at + kAhead, 1, 2);
     }
     __builtin_prefetch(values + at + kAhead, 1, 2);
-    const Number change = step(packets::ploadu<Number>(slopes + number * kLanes), state[number]);
+    const Number change = step(packets::ploadu<Number>(gradients + number * kLanes), state[number]);
     state[number][Moments] = packets::psub(packets::ploadu<Number>(values + at), change);
   }
 #pragma GCC unroll 4
@@ -116,8 +116,8 @@ class Update {
     const Index at_once = 1 + pieces.part_count() / threads / kPiecesPerThread;
     in_pieces(threads, pieces.part_count(), at_once, [&](Range parts) {
       [[maybe_unused]] const FlushSubnormals flush;
-      pieces.for_each(parts, [&](Index offset, Index count, const T* slopes) {
-        run_piece(slopes, values_, moments_, offset, count);
+      pieces.for_each(parts, [&](Index offset, Index count, const T* gradients) {
+        run_piece(gradients, values_, moments_, offset, count);
       });
     });
   }
@@ -125,19 +125,19 @@ class Update {
  private:
   static constexpr Index kPiece = GradientPieces<T>::kPiece;
 
-  void run_piece(const T* slopes, T* values, Arrays moments, Index offset, Index count) const {
+  void run_piece(const T* gradients, T* values, Arrays moments, Index offset, Index count) const {
     alignas(64) std::array<T, kPiece> penalized;
     if (!is_plain_) {
       for_tiles<T, 1>(count, [&](auto zero, auto /*registers*/, Index k) {
         using Number = decltype(zero);
-        packets::pstoreu(&penalized[k], whole_(packets::ploadu<Number>(slopes + k),
+        packets::pstoreu(&penalized[k], whole_(packets::ploadu<Number>(gradients + k),
                                                packets::ploadu<Number>(values + offset + k)));
       });
-      slopes = penalized.data();
+      gradients = penalized.data();
     }
     // Copies stay in registers across the stores.
     for_tiles<T, kOverlapped>(count, [=, step = step_](auto zero, auto registers, Index k) {
-      update_at<decltype(zero), registers>(step, slopes + k, values, moments, offset + k);
+      update_at<decltype(zero), registers>(step, gradients + k, values, moments, offset + k);
     });
   }
 
@@ -145,7 +145,7 @@ class Update {
   void run_scattered(const RowTermsCall& terms) const {
     [[maybe_unused]] const FlushSubnormals flush;
     std::array<Index, kPiece> rows;
-    std::array<T, kPiece> slopes, values;
+    std::array<T, kPiece> gradients, values;
     std::array<std::array<T, kPiece>, Moments> states;
     Arrays moments{};
     for (std::size_t m = 0; m < Moments; ++m) moments[m] = states[m].data();
@@ -154,14 +154,14 @@ class Update {
       for (; next < terms.count && count < kPiece; ++next) {
         const auto addend = RowAddends<T>::addend(terms, next);
         rows[count] = terms.rows[next];
-        slopes[count] = addend.weight * *addend.source;
+        gradients[count] = addend.weight * *addend.source;
         if (gradient_.table->trainable()[rows[count]] != 0) ++count;
       }
       for (Index k = 0; k < count; ++k) {
         values[k] = values_[rows[k]];
         for (std::size_t m = 0; m < Moments; ++m) states[m][k] = moments_[m][rows[k]];
       }
-      run_piece(slopes.data(), values.data(), moments, 0, count);
+      run_piece(gradients.data(), values.data(), moments, 0, count);
       for (Index k = 0; k < count; ++k) {
         values_[rows[k]] = values[k];
         for (std::size_t m = 0; m < Moments; ++m) moments_[m][rows[k]] = states[m][k];
@@ -196,9 +196,9 @@ void adagrad(const GradientCall& gradient, const UpdateRule& rule,
              const std::vector<void*>& moments) {
   const auto rate = static_cast<T>(rule.learning_rate);
   const auto epsilon = static_cast<T>(UpdateConstants(rule).epsilon);
-  update_entries<T, 1>(gradient, rule, moments, [=](auto slope, auto* squares) {
-    *squares = packets::pmadd(slope, slope, *squares);
-    return normalized(slope, *squares, rate, epsilon);
+  update_entries<T, 1>(gradient, rule, moments, [=](auto derivative, auto* squares) {
+    *squares = packets::pmadd(derivative, derivative, *squares);
+    return normalized(derivative, *squares, rate, epsilon);
   });
 }
 
@@ -206,13 +206,13 @@ template <class T>
 void adam(const GradientCall& gradient, const UpdateRule& rule, const std::vector<void*>& moments) {
   const auto rate = static_cast<T>(UpdateConstants(rule).rate);
   const auto epsilon = static_cast<T>(UpdateConstants(rule).epsilon);
-  update_entries<T, 2>(gradient, rule, moments, [=](auto slope, auto* averages) {
+  update_entries<T, 2>(gradient, rule, moments, [=](auto derivative, auto* averages) {
     const auto move = [](auto& average, auto latest, double decay) {
       average =
           packets::padd(average, times(static_cast<T>(1 - decay), packets::psub(latest, average)));
     };
-    move(averages[0], slope, UpdateConstants::kMeanDecay);
-    move(averages[1], packets::pmul(slope, slope), UpdateConstants::kSquareDecay);
+    move(averages[0], derivative, UpdateConstants::kMeanDecay);
+    move(averages[1], packets::pmul(derivative, derivative), UpdateConstants::kSquareDecay);
     return normalized(averages[0], averages[1], rate, epsilon);
   });
 }
@@ -227,15 +227,16 @@ double gradient_sum_of_squares(const GradientCall& gradient) {
   std::vector<double> sums(threads_for(pieces.work()));
   in_parallel(static_cast<int>(sums.size()), [&](Worker worker) {
     double total = 0;
-    pieces.for_each(worker.share(pieces.part_count()), [&](Index offset, Index count,
-                                                           const T* piece) {
-      const ConstArray<T> own(values + offset, count);
-      const auto slopes = ConstArray<T>(piece, count) + whole.twice_l2 * own +
-                          whole.l1 * ((own > 0).template cast<T>() - (own < 0).template cast<T>());
-      const double sum = has_penalty(gradient) ? slopes.square().sum()
-                                               : ConstArray<T>(piece, count).square().sum();
-      total += std::isinf(sum) ? slopes.template cast<double>().square().sum() : sum;
-    });
+    pieces.for_each(
+        worker.share(pieces.part_count()), [&](Index offset, Index count, const T* piece) {
+          const ConstArray<T> own(values + offset, count);
+          const auto gradients =
+              ConstArray<T>(piece, count) + whole.twice_l2 * own +
+              whole.l1 * ((own > 0).template cast<T>() - (own < 0).template cast<T>());
+          const double sum = has_penalty(gradient) ? gradients.square().sum()
+                                                   : ConstArray<T>(piece, count).square().sum();
+          total += std::isinf(sum) ? gradients.template cast<double>().square().sum() : sum;
+        });
     sums[worker.number] = total;
   });
   return std::accumulate(sums.begin(), sums.end(), 0.0);
@@ -248,7 +249,7 @@ void update(const GradientCall& gradient, const UpdateRule& rule,
   if (rule.kind == OptimizerKind::Adagrad) return adagrad<T>(gradient, rule, moments);
   const auto rate = static_cast<T>(rule.learning_rate);
   update_entries<T, 0>(gradient, rule, moments,
-                       [=](auto slope, auto* /*moments*/) { return times(rate, slope); });
+                       [=](auto derivative, auto* /*moments*/) { return times(rate, derivative); });
 }
 
 template double gradient_sum_of_squares<float>(const GradientCall&);

@@ -4,8 +4,8 @@
 #include <utility>
 #include <vector>
 
+#include "backend/backend.hpp"
 #include "cpu/sparse_weights.hpp"
-#include "executor/backend.hpp"
 
 namespace tprism::cpu {
 

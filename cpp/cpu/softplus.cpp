@@ -1,7 +1,7 @@
 #include "cpu/softplus.hpp"
 
 #include "cpu/exponential.hpp"
-#include "executor/softplus_weights.hpp"
+#include "ops/softplus_weights.hpp"
 
 namespace tprism::cpu {
 namespace {
@@ -24,7 +24,7 @@ void to_weights(Span<double> parameters) {
   });
 }
 
-void to_weight_slopes(Span<double> parameters) {
+void to_weight_gradients(Span<double> parameters) {
   map_packets(parameters.begin(), parameters.begin(), parameters.size(), [](Doubles parameter) {
     const Doubles decay = decay_of(parameter);
     return packets::pdiv(packets::pselect(packets::pcmp_lt(parameter, all(0)), decay, all(1)),

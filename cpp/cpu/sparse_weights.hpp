@@ -7,8 +7,8 @@
 #include <memory>
 #include <vector>
 
+#include "backend/backend.hpp"
 #include "cpu/arrays.hpp"
-#include "executor/backend.hpp"
 #include "support/parallel.hpp"
 #include "support/prefetch.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "executor/nest.hpp"
+#include "backend/nest.hpp"
 
 /// A long batch of dot products or scaled sums that reads a large input at random. It runs in the
 /// order of that input's rows, so each comes from memory once and stays in registers.

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "backend/nest.hpp"
 #include "cpu/arrays.hpp"
-#include "executor/nest.hpp"
 #include "support/parallel.hpp"
 #include "support/prefetch.hpp"
 

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "equations/operator.hpp"
+#include "ops/operator.hpp"
 #include "support/interner.hpp"
 #include "tensor/table.hpp"
 

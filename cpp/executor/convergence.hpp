@@ -2,7 +2,7 @@
 
 #include <limits>
 
-#include "executor/backend.hpp"
+#include "backend/backend.hpp"
 
 namespace tprism {
 

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "executor/backend.hpp"
+#include "backend/backend.hpp"
 #include "planner/program.hpp"
 #include "tensor/buffer.hpp"
 

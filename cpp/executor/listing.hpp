@@ -3,7 +3,7 @@
 #include <string>
 #include <unordered_map>
 
-#include "executor/backend.hpp"
+#include "backend/backend.hpp"
 
 namespace tprism {
 

@@ -44,7 +44,7 @@ AnswerLoss::AnswerLoss(const Objective& objective, Random& random)
 
 void AnswerLoss::start_batch() {
   if (objective_.bias) bias_ = objective_.bias->read(0, 1)[0];
-  bias_slope_ = 0;
+  bias_gradient_ = 0;
 }
 
 double AnswerLoss::apply(const std::vector<double>& scores, double share) {
@@ -57,10 +57,10 @@ double AnswerLoss::apply(const std::vector<double>& scores, double share) {
 }
 
 double AnswerLoss::of_answers(RuleBatch::Answers answers, Span<const Target> targets,
-                              bool is_scalar, double share, double* slopes) {
+                              bool is_scalar, double share, double* gradients) {
   const LossKind kind = objective_.loss;
   const bool counts_unproved =
-      kind == LossKind::BinaryCrossEntropy || kind == LossKind::SquaredError;
+      kind == kLoss<ops::BinaryCrossEntropy> || kind == kLoss<ops::SquaredError>;
   row_.load(answers);
   std::vector<double>& scores = row_.weights();
   if (is_scalar) scores.resize(1);
@@ -77,24 +77,25 @@ double AnswerLoss::of_answers(RuleBatch::Answers answers, Span<const Target> tar
   rows_.targets.starts = {0, length(found)};
   // Weights that have underflowed since the examples were checked.
   if (scores.empty() || (!is_scalar && !counts_unproved && found.empty())) return 0;
-  if (!is_scalar && (kind == LossKind::NegativeLog || kind == LossKind::Hinge)) {
-    return of_samples(share, slopes);
+  if (!is_scalar && (kind == kLoss<ops::NegativeLog> || kind == kLoss<ops::Hinge>)) {
+    return of_samples(share, gradients);
   }
   if (objective_.bias) {
     for (double& score : scores) score += bias_;
   }
   const double loss = apply(scores, share);
-  if (objective_.bias) bias_slope_ += std::accumulate(gradient_.begin(), gradient_.end(), 0.0);
-  for (Index k = 0; slopes != nullptr && k < row_.answer_count(); ++k) slopes[k] += gradient_[k];
+  if (objective_.bias) bias_gradient_ += std::accumulate(gradient_.begin(), gradient_.end(), 0.0);
+  for (Index k = 0; gradients != nullptr && k < row_.answer_count(); ++k)
+    gradients[k] += gradient_[k];
   return loss;
 }
 
 /// The mean over the targets, each with negatives drawn from the other answers.
-double AnswerLoss::of_samples(double share, double* slopes) {
+double AnswerLoss::of_samples(double share, double* gradients) {
   const std::vector<Target> targets = std::exchange(rows_.targets.items, {});
   rows_.targets.starts = {0};
   std::vector<Index> others;
-  if (objective_.loss == LossKind::Hinge) {
+  if (objective_.loss == kLoss<ops::Hinge>) {
     std::vector<bool> is_target(row_.answer_count());
     for (const Target& target : targets) is_target[target.position] = true;
     for (Index place = 0; place < row_.answer_count(); ++place) {
@@ -114,13 +115,13 @@ double AnswerLoss::of_samples(double share, double* slopes) {
       scores[k] = row_.weights()[places[k]];
     }
     sum += apply(scores, share / count);
-    for (Index k = 0; slopes != nullptr && k < width; ++k) slopes[places[k]] += gradient_[k];
+    for (Index k = 0; gradients != nullptr && k < width; ++k) gradients[places[k]] += gradient_[k];
   }
   return sum / count;
 }
 
 std::vector<LaneResult> AnswerLoss::of_held(const RuleBatch::Held& held, Lists<Target> targets,
-                                            double share, double* slopes) {
+                                            double share, double* gradients) {
   const weighted::Message& message = *held.message;
   const Accelerator* const gpu = message.gpu();
   const LaneLoss loss{
@@ -130,19 +131,19 @@ std::vector<LaneResult> AnswerLoss::of_held(const RuleBatch::Held& held, Lists<T
   if (!message.is_dense()) {
     const SparseRows lanes{message.lanes, message.starts.data(), message.columns.data(),
                            message.values.data(), false};
-    return cpu::lane_cross_entropy(loss, lanes, slopes);
+    return cpu::lane_cross_entropy(loss, lanes, gradients);
   }
-  if (gpu == nullptr) return cpu::lane_cross_entropy(loss, message.block->read(), slopes);
-  std::vector<LaneResult> results = gpu->lane_losses(loss, message.block->read(gpu), slopes);
-  for (const LaneResult& result : results) bias_slope_ += result.bias_slope;
+  if (gpu == nullptr) return cpu::lane_cross_entropy(loss, message.block->read(), gradients);
+  std::vector<LaneResult> results = gpu->lane_losses(loss, message.block->read(gpu), gradients);
+  for (const LaneResult& result : results) bias_gradient_ += result.bias_gradient;
   return results;
 }
 
-double AnswerLoss::of_pair(double better, double worse, double share, double* better_slope,
-                           double* worse_slope) {
+double AnswerLoss::of_pair(double better, double worse, double share, double* better_gradient,
+                           double* worse_gradient) {
   const double loss = apply({better, worse}, share);
-  if (better_slope != nullptr) *better_slope += gradient_[0];
-  if (worse_slope != nullptr) *worse_slope += gradient_[1];
+  if (better_gradient != nullptr) *better_gradient += gradient_[0];
+  if (worse_gradient != nullptr) *worse_gradient += gradient_[1];
   return loss;
 }
 

@@ -37,26 +37,26 @@ class AnswerLoss {
   AnswerLoss(const Objective& objective, Random& random);
 
   void start_batch();
-  /// Adds `share` of the loss's gradient to `slopes`, unless that is null. Targets with no proof
+  /// Adds `share` of the loss's gradient to `gradients`, unless that is null. Targets with no proof
   /// weigh 0 for `bce` and `mse`, and are left out of the other losses.
   double of_answers(RuleBatch::Answers answers, Span<const Target> targets, bool is_scalar,
-                    double share, double* slopes);
+                    double share, double* gradients);
   /// As of_answers(), for each lane of a message. Cross-entropy is taken only this way.
   std::vector<LaneResult> of_held(const RuleBatch::Held& held, Lists<Target> targets, double share,
-                                  double* slopes);
-  double of_pair(double better, double worse, double share, double* better_slope,
-                 double* worse_slope);
-  double bias_slope() const { return bias_slope_; }
+                                  double* gradients);
+  double of_pair(double better, double worse, double share, double* better_gradient,
+                 double* worse_gradient);
+  double bias_gradient() const { return bias_gradient_; }
 
  private:
   /// The kernel's loss for `scores`. It leaves their gradient in `gradient_`.
   double apply(const std::vector<double>& scores, double share);
-  double of_samples(double share, double* slopes);
+  double of_samples(double share, double* gradients);
 
   const Objective& objective_;
   Random& random_;
   double bias_ = 0;
-  double bias_slope_ = 0;
+  double bias_gradient_ = 0;
   AnswerRow row_;
   LossRows rows_;
   std::vector<double> gradient_;

@@ -15,24 +15,24 @@ class BlockBuilder {
       : objective_(objective), batch_size_(batch_size), random_(random) {}
 
   Index sample_count() const {
-    return objective_.loss == LossKind::Hinge ? 1 + objective_.negatives : 1;
+    return objective_.loss == kLoss<ops::Hinge> ? 1 + objective_.negatives : 1;
   }
 
   void add(Index number, const Example& example, Span<const Target> targets, Index size) {
     Block& block = blocks_[size];
     block.loss.kind = objective_.loss;
     block.loss.margin = objective_.margin;
-    const bool sampled = objective_.loss == LossKind::Hinge ||
-                         (objective_.loss == LossKind::NegativeLog && size > 1);
+    const bool sampled = objective_.loss == kLoss<ops::Hinge> ||
+                         (objective_.loss == kLoss<ops::NegativeLog> && size > 1);
     if (sampled) return add_sampled(block, number, example, targets, size);
     add_row(block, number, example.node, 1);
     block.loss.width = size;
-    if (objective_.loss == LossKind::Preference) {
+    if (objective_.loss == kLoss<ops::Preference>) {
       block.request.nodes.push_back(example.worse);
       block.loss.width = 2 * size;
     }
     block.loss.targets.add(targets);
-    if (objective_.loss == LossKind::CrossEntropy) normalize_last(block.loss.targets);
+    if (objective_.loss == kLoss<ops::CrossEntropy>) normalize_last(block.loss.targets);
   }
 
   /// Narrows the blocks that are wide enough to one number of candidates, and returns it.

@@ -29,7 +29,7 @@ struct Examples {
 };
 
 struct Objective {
-  LossKind loss = LossKind::NegativeLog;
+  LossKind loss = kLoss<ops::NegativeLog>;
   double margin = 1;
   Index negatives = 1;
   double n3 = 0;

@@ -6,9 +6,9 @@ void Gradients::add(Executor& executor, const Program& program) {
   for (const TableGradient& gradient : program.gradients) add(executor.gradient_call(gradient));
 }
 
-void Gradients::add(const Table& table, const std::vector<double>& slopes) {
+void Gradients::add(const Table& table, const std::vector<double>& derivatives) {
   void* const data = uploaded_.emplace_back(table.device(), table.size()).at(0);
-  table.device().upload(slopes.data(), data, table.size());
+  table.device().upload(derivatives.data(), data, table.size());
   add(GradientCall{&table, data, {}});
 }
 

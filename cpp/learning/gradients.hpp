@@ -12,7 +12,7 @@ class Gradients {
  public:
   /// Those of the program that has just run. They stay in the executor's memory.
   void add(Executor& executor, const Program& program);
-  void add(const Table& table, const std::vector<double>& slopes);
+  void add(const Table& table, const std::vector<double>& gradients);
   /// Its dense part may be added to.
   void add(GradientCall call);
   /// Empty, for a table that had none.

@@ -210,12 +210,12 @@ void Model::forward(const std::vector<int>& nodes, std::optional<std::uint64_t> 
 void Model::backward(const std::function<void(Index, Span<double>)>& fill, Gradients& gradients) {
   for (Index k = 0; k < length(open_blocks_); ++k) {
     const Block& block = open_blocks_[k];
-    std::vector<double>& slopes =
+    std::vector<double>& derivatives =
         std::get<Loss>(open_program_.instructions[forward_length_ + k]).rows.weights;
-    slopes.assign(open_program_.values[block.rows].size, 0);
-    const Index size = length(slopes) / length(block.positions);
+    derivatives.assign(open_program_.values[block.rows].size, 0);
+    const Index size = length(derivatives) / length(block.positions);
     for (Index row = 0; row < length(block.positions); ++row) {
-      fill(block.positions[row], {slopes.data() + row * size, size});
+      fill(block.positions[row], {derivatives.data() + row * size, size});
     }
   }
   executor_.resume(forward_length_);

@@ -41,7 +41,7 @@ class Model final : public Scorer {
   /// As values(), in one program. With a seed for dropout, backward() may follow.
   void forward(const std::vector<int>& nodes, std::optional<std::uint64_t> seed,
                const UseValue& use);
-  /// `fill(k, slopes)` gives the gradient of the value of `nodes[k]`, which starts as zeros.
+  /// `fill(k, derivatives)` gives the gradient of the value of `nodes[k]`, which starts as zeros.
   void backward(const std::function<void(Index, Span<double>)>& fill, Gradients& gradients);
 
   Program value_program(const std::vector<int>& nodes);

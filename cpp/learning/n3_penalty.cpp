@@ -66,8 +66,8 @@ void add_n3_penalty(const System& system, Scheduler& scheduler, const Examples& 
     const std::vector<double> weights(count, weight);
     program.instructions.emplace_back(add_runs({rows, {0, width}}, stored, count, width));
     program.instructions.emplace_back(
-        Apply{{{Operator::Kind::AbsCube}, count, width}, rows, cubes});
-    program.instructions.emplace_back(Loss{{LossKind::Value, width, 0, weights, {}}, cubes});
+        Apply{{Operator::of<ops::AbsCube>(), count, width}, rows, cubes});
+    program.instructions.emplace_back(Loss{{kLoss<ops::Value>, width, 0, weights, {}}, cubes});
   }
 }
 

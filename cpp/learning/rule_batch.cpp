@@ -100,7 +100,7 @@ RuleBatch::Answers RuleBatch::answers(Index query) const {
   return {{message->columns.data() + first, count}, {message->values.data() + first, count}};
 }
 
-double* RuleBatch::slopes(Index query) {
+double* RuleBatch::gradients_of(Index query) {
   const auto& [message, lane] = lanes_[query];
   if (!message) return nullptr;
   message->gradient.resize(message->values.size());
@@ -114,10 +114,10 @@ void RuleBatch::backward(const Optimizer& optimizer, Gradients& gradients) {
       gradients.add(relation->take_gradient(optimizer.l1, optimizer.l2));
   }
   if (uses_.empty()) return;
-  const auto give = [&](Index number, Span<double> slopes) {
+  const auto give = [&](Index number, Span<double> derivatives) {
     for (const auto& [predicate, fact] : uses_[number]) {
       const CountedVector<double>& found = predicate->answers->facts->gradient;
-      if (!found.empty()) slopes[predicate->places[fact].position] += found[fact];
+      if (!found.empty()) derivatives[predicate->places[fact].position] += found[fact];
     }
   };
   without_sites([&] { network_->backward(give, gradients); });

@@ -47,13 +47,13 @@ class RuleBatch {
   /// Tells the next forward() that only the parameters with a gradient have changed.
   void note_sparse_step() { follows_sparse_step_ = true; }
   const std::vector<Held>& held() const { return held_; }
-  double* slopes(const Held& held) {
+  double* gradients_of(const Held& held) {
     return tape_.own_gradient(*held.message, held.message->gpu());
   }
   /// Of a query that is not held.
   Answers answers(Index query) const;
   /// One for each answer, to be added to.
-  double* slopes(Index query);
+  double* gradients_of(Index query);
   /// The optimiser's penalties apply to the weights, and not to their parameters.
   void backward(const Optimizer& optimizer, Gradients& gradients);
 

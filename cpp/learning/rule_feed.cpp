@@ -39,9 +39,9 @@ void RuleFeed::pass_back(const Optimizer& optimizer, Gradients& gradients) {
     const Device& device = table_->device();
     device.download(device.advance(dense, filled_[k]->offset), entries.data(), length(entries));
     row.load(batch.answers(k));
-    double* const slopes = batch.slopes(k);
+    double* const derivatives = batch.gradients_of(k);
     for (Index entry = 0; entry < length(columns); ++entry) {
-      if (row.find(columns[entry]) >= 0) slopes[row.find(columns[entry])] += entries[entry];
+      if (row.find(columns[entry]) >= 0) derivatives[row.find(columns[entry])] += entries[entry];
     }
   }
   batch.backward(optimizer, gradients);

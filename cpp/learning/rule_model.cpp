@@ -10,8 +10,9 @@ double scalar_of(RuleBatch::Answers answers) {
 /// Where there is a kernel for that loss on all the lanes of a message.
 weighted::Holds holds_for(LossKind loss) {
   using weighted::Holds;
-  if (loss == LossKind::CrossEntropy) return Holds::Anywhere;
-  return loss == LossKind::Preference || loss == LossKind::Value ? Holds::Nowhere : Holds::OnGpu;
+  if (loss == kLoss<ops::CrossEntropy>) return Holds::Anywhere;
+  return loss == kLoss<ops::Preference> || loss == kLoss<ops::Value> ? Holds::Nowhere
+                                                                     : Holds::OnGpu;
 }
 
 }  // namespace
@@ -96,7 +97,7 @@ std::vector<std::optional<double>> RuleModel::held_losses(const Examples& exampl
     Lists<Target> targets;
     for (const Index query : held.queries) targets.add(examples.targets[batch[query]]);
     const std::vector<LaneResult> results = losses.of_held(
-        held, std::move(targets), 1 / static_cast<double>(batch.size()), batch_.slopes(held));
+        held, std::move(targets), 1 / static_cast<double>(batch.size()), batch_.gradients_of(held));
     for (Index lane = 0; lane < length(results); ++lane) {
       found[held.queries[lane]] = results[lane].loss;
       is_finite = is_finite && results[lane].is_finite;
@@ -134,8 +135,8 @@ double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss&
   }
   batch_.forward(queries, trains ? std::optional(pass.random.next()) : std::nullopt,
                  holds_for(objective.loss));
-  const auto slopes = [&](Index query) {
-    return trains && !batch_.answers(query).columns.empty() ? batch_.slopes(query) : nullptr;
+  const auto derivatives = [&](Index query) {
+    return trains && !batch_.answers(query).columns.empty() ? batch_.gradients_of(query) : nullptr;
   };
   const double share = 1 / static_cast<double>(batch.size());
   losses.start_batch();
@@ -158,8 +159,9 @@ double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss&
     const double loss =
         example.worse >= 0
             ? losses.of_pair(scalar_of(answers), scalar_of(batch_.answers(query + 1)), share,
-                             slopes(query), slopes(query + 1))
-            : losses.of_answers(answers, examples.targets[number], is_scalar, share, slopes(query));
+                             derivatives(query), derivatives(query + 1))
+            : losses.of_answers(answers, examples.targets[number], is_scalar, share,
+                                derivatives(query));
     check_loss(loss, number);
     sum += loss;
     query += example.worse >= 0 ? 2 : 1;
@@ -167,7 +169,7 @@ double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss&
   if (!trains) return sum;
   Gradients gradients;
   batch_.backward(*optimizer, gradients);
-  if (objective.bias) gradients.add(*objective.bias, {losses.bias_slope()});
+  if (objective.bias) gradients.add(*objective.bias, {losses.bias_gradient()});
   optimizer->step(gradients);
   return sum;
 }

@@ -1,7 +1,7 @@
 #include <dlfcn.h>
 #include <unistd.h>
 
-#include "executor/devices.hpp"
+#include "backend/devices.hpp"
 
 namespace tprism {
 namespace {

@@ -28,7 +28,7 @@ Block::~Block() {
 
 double* Block::storage(const Accelerator* gpu) {
   if (gpu == nullptr && !host_) host_ = pool_.take(count_);
-  if (gpu != nullptr && !device_) device_.emplace(gpu->backend(Precision::Double), count_);
+  if (gpu != nullptr && !device_) device_.emplace(gpu->at(Precision::Double), count_);
   return static_cast<double*>((gpu != nullptr ? device_ : host_)->at(0));
 }
 
@@ -63,7 +63,7 @@ void Block::assign(Block& source, Index count, double rest) {
     std::fill(std::copy_n(source.read(), count, own), own + count_, rest);
     return;
   }
-  gpu->backend(Precision::Double).copy(source.read(gpu), own, count);
+  gpu->copy(source.read(gpu), own, count);
   if (count < count_) gpu->fill(own + count, rest, count_ - count);
 }
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "executor/accelerator.hpp"
+#include "backend/accelerator.hpp"
 
 namespace tprism::weighted {
 

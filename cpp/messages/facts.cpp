@@ -22,7 +22,7 @@ void erase_from(std::vector<int>& facts, int fact) {
 
 const double* Facts::host_weights() {
   if (held && host_version != version) {
-    holder->backend(Precision::Double).download(held->weights(), weights.data(), length(weights));
+    holder->download(held->weights(), weights.data(), length(weights));
     host_version = version;
   }
   return weights.data();

@@ -7,10 +7,10 @@
 #include <unordered_set>
 #include <vector>
 
-#include "equations/semiring.hpp"
 #include "facts/relation.hpp"
 #include "facts/tuple_index.hpp"
 #include "messages/learned_weights.hpp"
+#include "ops/semiring.hpp"
 
 namespace tprism::weighted {
 

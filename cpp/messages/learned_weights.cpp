@@ -4,8 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "backend/devices.hpp"
 #include "cpu/softplus.hpp"
-#include "executor/devices.hpp"
 #include "messages/facts.hpp"
 
 namespace tprism::weighted {
@@ -41,7 +41,7 @@ bool is_on_host(const Table& table) { return &table.device() == &cpu_backend(Pre
 /// The part of a gradient that came from messages too wide to be dense.
 void add_to_held(Facts& facts) {
   const Index count = length(facts.gradient);
-  const Buffer part(facts.holder->backend(Precision::Double), count);
+  const Buffer part(facts.holder->at(Precision::Double), count);
   part.device().upload(facts.gradient.data(), part.at(0), count);
   facts.holder->add_lanes(Semiring::SumProduct, static_cast<const double*>(part.at(0)),
                           facts.held->gradient(), count);
@@ -74,8 +74,7 @@ void LearnedWeights::follow(Facts& facts, WeightUse use) {
           ? accelerator_for(facts.holder != nullptr || !is_on_host(*table_))
           : nullptr;
   if (use.trains) {
-    table_->move_to(gpu != nullptr ? gpu->backend(Precision::Double)
-                                   : cpu_backend(Precision::Double));
+    table_->move_to(gpu != nullptr ? gpu->at(Precision::Double) : cpu_backend(Precision::Double));
   }
   if (gpu == nullptr || is_on_host(*table_)) return follow_on_host(facts, use.follows_sparse_step);
   if (!facts.held) {
@@ -109,7 +108,7 @@ void LearnedWeights::follow_on_host(Facts& facts, bool knows_changed) {
 GradientCall LearnedWeights::take_gradient(Facts& facts, double l1, double l2) {
   if (facts.held) {
     if (!facts.gradient.empty()) add_to_held(facts);
-    return {table_.get(), facts.held->parameter_slopes(l1, l2), {}};
+    return {table_.get(), facts.held->parameter_gradients(l1, l2), {}};
   }
   const bool has_penalty = l1 != 0 || l2 != 0;
   const bool are_few = facts.knows_touched && !has_penalty;
@@ -119,7 +118,7 @@ GradientCall LearnedWeights::take_gradient(Facts& facts, double l1, double l2) {
   } else {
     find_all(length(facts.gradient), facts_, [=](Index k) { return has_penalty || found[k] != 0; });
   }
-  find_slopes(facts, l1, l2);
+  find_gradients(facts, l1, l2);
   has_stepped_rows_ = true;
   const Index count = length(rows_);
   if (count == 0) return {table_.get(), nullptr, {}};
@@ -131,31 +130,32 @@ GradientCall LearnedWeights::take_gradient(Facts& facts, double l1, double l2) {
     terms.has_distinct_rows = true;
     return {table_.get(), nullptr, {std::move(terms)}};
   }
-  dense_slopes_.assign(fact_of_.size(), 0);
-  for (Index k = 0; k < count; ++k) dense_slopes_[rows_[k]] = numbers_[k];
-  return {table_.get(), dense_slopes_.data(), {}};
+  dense_gradients_.assign(fact_of_.size(), 0);
+  for (Index k = 0; k < count; ++k) dense_gradients_[rows_[k]] = numbers_[k];
+  return {table_.get(), dense_gradients_.data(), {}};
 }
 
-/// Keeps those of `facts_` that have a parameter and a slope, each once, and clears their gradient.
-void LearnedWeights::find_slopes(Facts& facts, double l1, double l2) {
+/// Keeps those of `facts_` that have a parameter and a derivative, each once, and clears their
+/// gradient.
+void LearnedWeights::find_gradients(Facts& facts, double l1, double l2) {
   gather(row_of_.data(), facts_, rows_);
-  std::vector<double> slopes(facts_.size());
+  std::vector<double> gradients(facts_.size());
   Index kept = 0;
-  for (Index k = 0; k < length(slopes); ++k) {
+  for (Index k = 0; k < length(gradients); ++k) {
     const int fact = facts_[k];
     const int row = rows_[k];
-    const double slope =
+    const double derivative =
         std::exchange(facts.gradient[fact], 0) + l1 + (l2 != 0 ? 2 * l2 * facts.weights[fact] : 0);
     facts_[kept] = fact;
     rows_[kept] = row;
-    slopes[kept] = slope;
-    kept += static_cast<Index>(slope != 0 && row >= 0);
+    gradients[kept] = derivative;
+    kept += static_cast<Index>(derivative != 0 && row >= 0);
   }
   facts_.resize(kept);
   rows_.resize(kept);
   gather(seen_.data(), rows_, numbers_);
-  cpu::to_weight_slopes({numbers_.data(), kept});
-  for (Index k = 0; k < kept; ++k) numbers_[k] *= slopes[k];
+  cpu::to_weight_gradients({numbers_.data(), kept});
+  for (Index k = 0; k < kept; ++k) numbers_[k] *= gradients[k];
 }
 
 }  // namespace tprism::weighted

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "executor/accelerator.hpp"
+#include "backend/accelerator.hpp"
 
 namespace tprism::weighted {
 
@@ -13,7 +13,7 @@ struct WeightUse {
   /// Training moves the parameters to where their products run.
   bool trains = false;
   bool may_use_gpu = false;
-  /// Since take_gradient(), only the parameters that it gave a slope can have changed.
+  /// Since take_gradient(), only the parameters that it gave a gradient can have changed.
   bool follows_sparse_step = false;
 };
 
@@ -32,7 +32,7 @@ class LearnedWeights {
 
  private:
   void follow_on_host(Facts& facts, bool knows_changed);
-  void find_slopes(Facts& facts, double l1, double l2);
+  void find_gradients(Facts& facts, double l1, double l2);
 
   TablePtr table_;
   /// -1 for none.
@@ -44,7 +44,7 @@ class LearnedWeights {
   CountedVector<double> numbers_;
   /// Whether those are the rows of the last gradient.
   bool has_stepped_rows_ = false;
-  CountedVector<double> dense_slopes_;
+  CountedVector<double> dense_gradients_;
   double one_ = 1;
 };
 

@@ -105,21 +105,21 @@ void Tape::reverse_terms(Message& in, const Transition& transition, const Terms&
   if (out.gradient.empty()) return;
   const Transition::Entry* const entries = terms.entries.data();
   const int* const sources = terms.sources.data();
-  const double* const slopes = out.gradient.data();
+  const double* const gradients = out.gradient.data();
   if (in.varies) {
-    double* const in_slopes = own_gradient(in);
+    double* const in_gradients = own_gradient(in);
     const double* const weights = weights_to_read(transition);
     for (Index k = 0; k < terms.count; ++k) {
-      in_slopes[sources[k]] +=
-          slopes[entries[k].target] * (weights != nullptr ? weights[entries[k].fact] : 1);
+      in_gradients[sources[k]] +=
+          gradients[entries[k].target] * (weights != nullptr ? weights[entries[k].fact] : 1);
     }
   }
   Facts* const facts = transition.facts();
   if (facts == nullptr || !facts->varies) return;
-  double* const weight_slopes = facts->own_gradient();
-  for (Index k = 0; k < terms.count; ++k) prefetch(weight_slopes + entries[k].fact);
+  double* const weight_gradients = facts->own_gradient();
+  for (Index k = 0; k < terms.count; ++k) prefetch(weight_gradients + entries[k].fact);
   for (Index k = 0; k < terms.count; ++k) {
-    weight_slopes[entries[k].fact] += slopes[entries[k].target] * in.values[sources[k]];
+    weight_gradients[entries[k].fact] += gradients[entries[k].target] * in.values[sources[k]];
   }
   if (!facts->lists_touched(terms.count)) return;
   for (Index k = 0; k < terms.count; ++k) facts->touched.push_back(entries[k].fact);

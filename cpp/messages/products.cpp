@@ -1,5 +1,5 @@
+#include "backend/devices.hpp"
 #include "cpu/lane_products.hpp"
-#include "executor/devices.hpp"
 #include "messages/sparse_lanes.hpp"
 #include "support/prefetch.hpp"
 
@@ -140,26 +140,27 @@ MessagePtr Tape::sparse_product(const MessagePtr& in, const TransitionPtr& trans
 void Tape::reverse_sparse_product(Message& in, const Transition& transition, const Message& out) {
   if (out.gradient.empty()) return;
   const double* const weights = weights_to_read(transition);
-  double* const in_slopes = in.varies ? own_gradient(in) : nullptr;
-  double* const weight_slopes = gradient_of(transition.facts());
+  double* const in_gradients = in.varies ? own_gradient(in) : nullptr;
+  double* const weight_gradients = gradient_of(transition.facts());
   Index uses = 0;
-  with_places(out, transition.target_count(), [&](Index lane, const auto& slope_at) {
+  with_places(out, transition.target_count(), [&](Index lane, const auto& gradient_at) {
     for (Index k = in.starts[lane]; k < in.starts[lane + 1]; ++k) {
       const Span<const Transition::Entry> row = transition.row(in.columns[k]);
       uses += row.size();
-      if (weight_slopes != nullptr) {
+      if (weight_gradients != nullptr) {
         const double value = in.values[k];
-        for (const auto& entry : row) weight_slopes[entry.fact] += slope_at(entry.target) * value;
+        for (const auto& entry : row)
+          weight_gradients[entry.fact] += gradient_at(entry.target) * value;
       }
-      if (in_slopes == nullptr) continue;
+      if (in_gradients == nullptr) continue;
       double total = 0;
       for (const auto& entry : row) {
-        total += slope_at(entry.target) * (weights != nullptr ? weights[entry.fact] : 1);
+        total += gradient_at(entry.target) * (weights != nullptr ? weights[entry.fact] : 1);
       }
-      in_slopes[k] += total;
+      in_gradients[k] += total;
     }
   });
-  if (weight_slopes == nullptr || !transition.facts()->lists_touched(uses)) return;
+  if (weight_gradients == nullptr || !transition.facts()->lists_touched(uses)) return;
   for (const int column : in.columns) {
     for (const auto& entry : transition.row(column))
       transition.facts()->touched.push_back(entry.fact);
@@ -198,66 +199,66 @@ MessagePtr Tape::dense_product(const MessagePtr& in, const TransitionPtr& transi
   return out;
 }
 
-Tape::EntrySlopes& Tape::slopes_of(const TransitionPtr& transition, Index stride) {
+Tape::EntryGradients& Tape::gradients_of(const TransitionPtr& transition, Index stride) {
   constexpr Index kMostWaiting = 16;
   const Index parts = cpu::gradient_parts(transition->entry_count(), stride);
-  for (EntrySlopes& slopes : host_slopes_) {
-    if (slopes.transition == transition && slopes.parts == parts) return slopes;
+  for (EntryGradients& gradients : host_gradients_) {
+    if (gradients.transition == transition && gradients.parts == parts) return gradients;
   }
-  if (length(host_slopes_) == kMostWaiting) collect_slopes();
+  if (length(host_gradients_) == kMostWaiting) collect_gradients();
   CountedVector<double> zeros(transition->entry_count() * parts);
-  return host_slopes_.emplace_back(EntrySlopes{transition, parts, std::move(zeros)});
+  return host_gradients_.emplace_back(EntryGradients{transition, parts, std::move(zeros)});
 }
 
 void Tape::reverse_dense_product(Message& in, const TransitionPtr& transition, Message& out) {
   const Facts* const facts = transition->facts();
-  EntrySlopes* const slopes =
-      facts != nullptr && facts->varies ? &slopes_of(transition, in.stride()) : nullptr;
+  EntryGradients* const gradients =
+      facts != nullptr && facts->varies ? &gradients_of(transition, in.stride()) : nullptr;
   const Transition::Compressed& matrix = transition->by_source(transition->facts(), 1);
   const bool is_shared = in.block_gradient.use_count() != 1;
   const BlockPtr before = in.block_gradient;
   const double* const addend = before ? before->read() : nullptr;
   if (in.varies && is_shared) in.block_gradient = new_block(in.size());
-  cpu::reverse_lanes(
-      matrix.rows(),
-      {in.block->read(), out.block_gradient->read(),
-       in.varies ? in.block_gradient->overwrite() : nullptr, addend,
-       slopes != nullptr ? slopes->numbers.data() : nullptr, slopes != nullptr ? slopes->parts : 1},
-      in.stride());
+  cpu::reverse_lanes(matrix.rows(),
+                     {in.block->read(), out.block_gradient->read(),
+                      in.varies ? in.block_gradient->overwrite() : nullptr, addend,
+                      gradients != nullptr ? gradients->numbers.data() : nullptr,
+                      gradients != nullptr ? gradients->parts : 1},
+                     in.stride());
 }
 
 void Tape::reverse_on_gpu(Message& in, const TransitionPtr& transition, Message& out) {
   const Accelerator* const gpu = out.gpu();
   Transition::Compressed& matrix = transition->on(*gpu, false, transition->facts(), 1);
-  const double* const slopes = out.block_gradient->read(gpu);
+  const double* const gradients = out.block_gradient->read(gpu);
   if (in.varies) {
-    matrix.held->multiply(Semiring::SumProduct, slopes, out.width, own_gradient(in, gpu),
+    matrix.held->multiply(Semiring::SumProduct, gradients, out.width, own_gradient(in, gpu),
                           in.stride(), true);
   }
   if (transition->facts() == nullptr || !transition->facts()->varies) return;
-  with_slopes_[&matrix] = transition;
-  matrix.held->add_slopes(in.block->read(gpu), slopes, in.stride());
+  with_gradients_[&matrix] = transition;
+  matrix.held->add_gradients(in.block->read(gpu), gradients, in.stride());
 }
 
 /// Once for each matrix, however many levels of a recursion have used it.
-void Tape::collect_slopes() {
-  for (const auto& [transition, parts, numbers] : std::exchange(host_slopes_, {})) {
+void Tape::collect_gradients() {
+  for (const auto& [transition, parts, numbers] : std::exchange(host_gradients_, {})) {
     const CountedVector<int>& facts = transition->by_source(transition->facts(), 1).facts;
     cpu::add_gradient_parts(numbers.data(), parts, {facts.data(), length(facts)},
                             spread_gradient_of(transition->facts()));
   }
-  for (const auto& [matrix, transition] : with_slopes_) {
+  for (const auto& [matrix, transition] : with_gradients_) {
     if (has_held_weights(*transition)) {
-      matrix->held->pass_slopes(*transition->facts()->held, matrix->facts.data());
+      matrix->held->pass_gradients(*transition->facts()->held, matrix->facts.data());
       continue;
     }
     entry_gradient_.resize(matrix->starts.back());
-    matrix->held->take_slopes(entry_gradient_.data());
+    matrix->held->take_gradients(entry_gradient_.data());
     cpu::add_gradient_parts(entry_gradient_.data(), 1,
                             {matrix->facts.data(), length(matrix->facts)},
                             spread_gradient_of(transition->facts()));
   }
-  with_slopes_.clear();
+  with_gradients_.clear();
 }
 
 }  // namespace tprism::weighted

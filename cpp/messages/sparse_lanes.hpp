@@ -47,19 +47,20 @@ MessagePtr Tape::collect(Index lanes, Index width, const Fill& fill) {
   return out->values.empty() ? nullptr : out;
 }
 
-/// Calls `use(lane, slope)`, where `slope(column)` is the sparse message's gradient in that lane.
+/// Calls `use(lane, derivative)`, where `derivative(column)` is the sparse message's gradient in
+/// that lane.
 template <class Use>
 void Tape::with_places(const Message& message, Index width, const Use& use) {
   if (length(places_) < width) places_.resize(width, -1);
   int* const places = places_.data();
   for (Index lane = 0; lane < message.lanes; ++lane) {
     const int* const columns = message.columns.data() + message.starts[lane];
-    const double* const slopes = message.gradient.data() + message.starts[lane];
+    const double* const gradients = message.gradient.data() + message.starts[lane];
     const Index count = message.starts[lane + 1] - message.starts[lane];
     if (count == 0) continue;
     if (count > 1000) poll();
     for (int k = 0; k < count; ++k) places[columns[k]] = k;
-    use(lane, [=](int column) { return places[column] < 0 ? 0 : slopes[places[column]]; });
+    use(lane, [=](int column) { return places[column] < 0 ? 0 : gradients[places[column]]; });
     for (int k = 0; k < count; ++k) places[columns[k]] = -1;
   }
 }

@@ -73,22 +73,22 @@ void Tape::pass_back(const Message& out, Message& term) {
     return;
   }
   const Accelerator* const gpu = term.is_dense() ? out.block_gradient->place() : nullptr;
-  double* const slopes = own_gradient(term, gpu);
+  double* const gradients = own_gradient(term, gpu);
   const Index shared = std::min(term.size(), out.size());
   if (gpu != nullptr) {
-    gpu->add_lanes(Semiring::SumProduct, out.block_gradient->read(gpu), slopes, shared);
+    gpu->add_lanes(Semiring::SumProduct, out.block_gradient->read(gpu), gradients, shared);
   } else if (term.is_dense()) {
-    const std::array<const double*, 2> both{slopes, out.block_gradient->read()};
-    cpu::add_lanes(Semiring::SumProduct, {both.data(), 2}, slopes, shared);
+    const std::array<const double*, 2> both{gradients, out.block_gradient->read()};
+    cpu::add_lanes(Semiring::SumProduct, {both.data(), 2}, gradients, shared);
   } else if (out.is_dense()) {
     const double* const given = out.block_gradient->read();
     for_entries(term, [&](Index lane, Index k) {
-      slopes[k] += given[term.columns[k] * out.stride() + lane];
+      gradients[k] += given[term.columns[k] * out.stride() + lane];
     });
   } else {
-    with_places(out, 0, [&](Index lane, const auto& slope_at) {
+    with_places(out, 0, [&](Index lane, const auto& gradient_at) {
       for (Index k = term.starts[lane]; k < term.starts[lane + 1]; ++k) {
-        slopes[k] += slope_at(term.columns[k]);
+        gradients[k] += gradient_at(term.columns[k]);
       }
     });
   }

@@ -10,9 +10,10 @@ namespace tprism::weighted {
 void Tape::start(Mode mode) {
   mode_ = mode;
   backward_.clear();
-  host_slopes_.clear();
+  host_gradients_.clear();
   // An error has cut a backward pass short.
-  for (const auto& [matrix, transition] : std::exchange(with_slopes_, {})) matrix->held = nullptr;
+  for (const auto& [matrix, transition] : std::exchange(with_gradients_, {}))
+    matrix->held = nullptr;
 }
 
 void Tape::record(Message& out, bool varies, std::function<void()> backward) {
@@ -25,7 +26,7 @@ void Tape::reverse() {
     poll_now_and_then();
     backward_.back()();
   }
-  collect_slopes();
+  collect_gradients();
 }
 
 MessagePtr Tape::units(const std::vector<int>& columns) const {
@@ -145,9 +146,9 @@ MessagePtr Tape::sparse(const MessagePtr& in) {
   }
   record(*out, in->varies, [this, in, out, stride] {
     if (out->gradient.empty()) return;
-    double* const slopes = own_gradient(*in);
+    double* const gradients = own_gradient(*in);
     for_entries(*out, [&](Index lane, Index k) {
-      slopes[out->columns[k] * stride + lane] += out->gradient[k];
+      gradients[out->columns[k] * stride + lane] += out->gradient[k];
     });
   });
   return out;
@@ -185,10 +186,10 @@ void Tape::store(const MessagePtr& in, const TupleIndex& keys, const Space& spac
   if (!in || !in->varies) return;
   facts->varies = true;
   backward_.emplace_back([this, in, facts, first] {
-    collect_slopes();
+    collect_gradients();
     if (facts->gradient.empty()) return;
-    double* const slopes = own_gradient(*in);
-    for (Index k = 0; k < in->size(); ++k) slopes[k] += facts->gradient[first + k];
+    double* const gradients = own_gradient(*in);
+    for (Index k = 0; k < in->size(); ++k) gradients[k] += facts->gradient[first + k];
   });
 }
 

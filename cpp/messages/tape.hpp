@@ -45,7 +45,7 @@ class Tape {
 
  private:
   /// The gradient of a matrix's entries, as cpu::LaneGradients has it.
-  struct EntrySlopes {
+  struct EntryGradients {
     TransitionPtr transition;
     Index parts;
     CountedVector<double> numbers;
@@ -54,8 +54,8 @@ class Tape {
   BlockPtr new_block(Index count) { return std::make_shared<Block>(pool_, count); }
   MessagePtr scattered(const Message& in, Index width, const Accelerator* gpu);
   void reverse_on_gpu(Message& in, const TransitionPtr& transition, Message& out);
-  EntrySlopes& slopes_of(const TransitionPtr& transition, Index stride);
-  void collect_slopes();
+  EntryGradients& gradients_of(const TransitionPtr& transition, Index stride);
+  void collect_gradients();
   bool suits_dense(const Message& in, const Transition& transition, Index reached) const;
   const Accelerator* gpu_for(const Message& in, const Transition& transition) const;
   Facts* weights_of(const Transition& transition) const;
@@ -96,9 +96,9 @@ class Tape {
   CountedVector<double> entry_gradient_;
   std::vector<std::function<void()>> backward_;
   /// Those whose weights have gradients waiting on the GPU.
-  std::map<Transition::Compressed*, TransitionPtr> with_slopes_;
+  std::map<Transition::Compressed*, TransitionPtr> with_gradients_;
   /// Those that have them waiting here.
-  std::vector<EntrySlopes> host_slopes_;
+  std::vector<EntryGradients> host_gradients_;
 };
 
 /// A sum that arrives term by term, and is added up now and then to bound its memory.

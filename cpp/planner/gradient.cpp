@@ -95,7 +95,7 @@ class Reversal {
   void step(Loss& loss) {
     if (!is_wanted(loss.in)) return;
     // A softmax's scores are often the largest array, so their gradient takes their place.
-    if (loss.rows.kind == LossKind::CrossEntropy && program_.values[loss.in].table == nullptr &&
+    if (loss.rows.kind == kLoss<ops::CrossEntropy> && program_.values[loss.in].table == nullptr &&
         readers_of(loss.in, program_.instructions) == 1) {
       adjoints_.emplace(loss.in, loss.in);
     }

@@ -8,11 +8,10 @@ namespace tprism {
 OperatorChain::OperatorChain(const std::vector<Operator>& operators,
                              std::optional<std::uint64_t> dropout_seed)
     : seed_(dropout_seed.value_or(0)) {
-  using Kind = Operator::Kind;
   for (auto op = operators.rbegin(); op != operators.rend(); ++op) {
-    if (op->kind == Kind::Dropout && !dropout_seed) continue;
-    if (innermost_first_.empty() && (op->kind == Kind::Scale || op->kind == Kind::Neg)) {
-      scale_ *= op->kind == Kind::Neg ? -1 : op->argument;
+    if (op->is<ops::Dropout>() && !dropout_seed) continue;
+    if (innermost_first_.empty() && (op->is<ops::Scale>() || op->is<ops::Neg>())) {
+      scale_ *= op->is<ops::Neg>() ? -1 : op->argument;
     } else {
       innermost_first_.push_back(*op);
     }

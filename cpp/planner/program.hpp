@@ -4,7 +4,8 @@
 #include <variant>
 #include <vector>
 
-#include "equations/operator.hpp"
+#include "ops/losses.hpp"
+#include "ops/operator.hpp"
 #include "planner/offsets.hpp"
 #include "support/grouping.hpp"
 #include "tensor/table.hpp"
@@ -73,20 +74,10 @@ struct Target {
   double value = 1;
 };
 
-enum class LossKind {
-  Value,
-  NegativeLog,
-  CrossEntropy,
-  BinaryCrossEntropy,
-  SquaredError,
-  Preference,
-  Hinge
-};
-
 /// A loss for each row of an array. Hinge takes a row's first entry as the better one, and
 /// Preference its first half. An entry with no Target has target 0.
 struct LossRows {
-  LossKind kind = LossKind::Value;
+  LossKind kind = kLoss<ops::Value>;
   Index width = 1;
   double margin = 1;
   /// Each row's share of the objective.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "executor/accelerator.hpp"
+#include "backend/accelerator.hpp"
 #include "relations/stratum.hpp"
 
 namespace tprism {

@@ -1,6 +1,6 @@
 #include "relations/bit_matrices.hpp"
 
-#include "executor/devices.hpp"
+#include "backend/devices.hpp"
 #include "facts/row_sum.hpp"
 
 namespace tprism {

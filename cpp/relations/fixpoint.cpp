@@ -1,4 +1,4 @@
-#include "executor/devices.hpp"
+#include "backend/devices.hpp"
 #include "relations/bit_fixpoint.hpp"
 #include "relations/stratum.hpp"
 #include "support/parallel.hpp"

@@ -5,7 +5,7 @@
 
 #include "cpu/softplus.hpp"
 #include "devices.hpp"
-#include "executor/softplus_weights.hpp"
+#include "ops/softplus_weights.hpp"
 #include "support/random.hpp"
 
 namespace tprism {
@@ -45,20 +45,19 @@ void expect_as_reference(const std::function<Numbers(const Backend&)>& run) {
 }
 
 TEST_P(Conformance, OperatorsAndTheirGradients) {
-  using Kind = Operator::Kind;
-  for (int number = 0; number <= static_cast<int>(Kind::LogSoftmax); ++number) {
+  for (int number = 0; number < ops::Operators::kCount; ++number) {
     for (const Index width : {1, 7, 300, 2500}) {
-      const Mapping mapping{{static_cast<Kind>(number), 0.25}, 3, width, 9};
+      const Mapping mapping{{number, 0.25}, 3, width, 9};
       SCOPED_TRACE(to_string(mapping.op));
-      const Kind kind = mapping.op.kind;
-      const bool is_partial = kind == Kind::Log || kind == Kind::Sqrt || kind == Kind::Reciprocal;
+      const Operator& op = mapping.op;
+      const bool is_partial = op.is<ops::Log>() || op.is<ops::Sqrt>() || op.is<ops::Reciprocal>();
       expect_as_reference([&](const Backend& on) {
         const Table in = filled(on, 3, width, 1, is_partial ? 0.5 : -2);
         const Table out = filled(on, 3, width, 2);
-        const Table slopes = filled(on, 3, width, 3);
+        const Table gradients = filled(on, 3, width, 3);
         const Table result = filled(on, 3, width, 4);
         on.apply(mapping, in.at(0), out.at(0));
-        on.apply_gradient(mapping, in.at(0), out.at(0), slopes.at(0), result.at(0));
+        on.apply_gradient(mapping, in.at(0), out.at(0), gradients.at(0), result.at(0));
         return joined(joined({}, out), result);
       });
     }
@@ -66,20 +65,20 @@ TEST_P(Conformance, OperatorsAndTheirGradients) {
 }
 
 TEST_P(Conformance, LossesAndTheirGradients) {
-  for (int number = 0; number <= static_cast<int>(LossKind::Hinge); ++number) {
-    const auto kind = static_cast<LossKind>(number);
+  for (LossKind kind = 0; kind < ops::Losses::kCount; ++kind) {
     for (const Index even_width : {2, 102, 3000}) {
-      SCOPED_TRACE(number);
-      LossRows rows{kind, kind == LossKind::NegativeLog ? 1 : even_width, 0.5, {0.5, 0.25, 1}, {}};
+      SCOPED_TRACE(kind);
+      LossRows rows{
+          kind, kind == kLoss<ops::NegativeLog> ? 1 : even_width, 0.5, {0.5, 0.25, 1}, {}};
       rows.targets.add(std::vector<Target>{{0, 1}});
       rows.targets.add(std::vector<Target>{{0, 0.25}, {rows.width - 1, 0.75}});
       expect_as_reference([&](const Backend& on) {
-        const Table in = filled(on, 3, rows.width, 1, kind == LossKind::NegativeLog ? 0.5 : -2);
+        const Table in = filled(on, 3, rows.width, 1, kind == kLoss<ops::NegativeLog> ? 0.5 : -2);
         const Table gradient = filled(on, 3, rows.width, 2);
         Numbers losses(6);
         on.loss(rows, in.at(0), gradient.at(0), losses.data());
         on.loss(rows, in.at(0), nullptr, losses.data() + 3);
-        if (kind == LossKind::CrossEntropy) {
+        if (kind == kLoss<ops::CrossEntropy>) {
           Numbers again(3);
           on.loss(rows, in.at(0), in.at(0), again.data());
           EXPECT_EQ(joined(again, in), joined({losses.begin(), losses.begin() + 3}, gradient));
@@ -209,13 +208,13 @@ TEST(Softplus, IsTheLibrarysToTheLastPlaces) {
     for (int k = 0; k < 20000; ++k) parameters.push_back(scale * (2 * random.uniform() - 1));
   }
   Numbers weights = parameters;
-  Numbers slopes = parameters;
+  Numbers gradients = parameters;
   cpu::to_weights({weights.data(), length(weights)});
-  cpu::to_weight_slopes({slopes.data(), length(slopes)});
+  cpu::to_weight_gradients({gradients.data(), length(gradients)});
   for (Index k = 0; k < length(parameters); ++k) {
     const double weight = weight_for(parameters[k]);
     ASSERT_DOUBLE_EQ(weights[k], weight) << parameters[k];
-    ASSERT_DOUBLE_EQ(slopes[k], parameter_slope(weight, 1, 0, 0)) << parameters[k];
+    ASSERT_DOUBLE_EQ(gradients[k], parameter_gradient(weight, 1, 0, 0)) << parameters[k];
   }
   double undefined = std::nan("");
   cpu::to_weights({&undefined, 1});

@@ -2,7 +2,7 @@
 
 #include <gtest/gtest.h>
 
-#include "executor/devices.hpp"
+#include "backend/devices.hpp"
 
 namespace tprism {
 

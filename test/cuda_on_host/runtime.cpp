@@ -7,7 +7,7 @@
 #include <mutex>
 #include <stdexcept>
 
-#include "executor/devices.hpp"
+#include "backend/devices.hpp"
 
 struct Stream {};
 struct Pool {};

@@ -6,8 +6,8 @@
 
 /** <module> Compiling tensor predicates for the search
 
-Each clause gets a twin that runs its ordinary goals as they are, collects its words in a list of
-items, and ends by adding them to the graph as one term. A twin has three more arguments: the
+Each clause gets a prover that runs its ordinary goals as they are, collects its words in a list of
+items, and ends by adding them to the graph as one term. A prover has three more arguments: the
 search, the call that it answers, and the answer's node.
 */
 
@@ -23,12 +23,12 @@ search, the call that it answers, and the answer's node.
 
 :- dynamic
     analysed/3,                         % Predicate, IsTensor, Stamps
-    twin_clause/3.                      % Number, Twin, Reference
+    prover_clause/3.                      % Number, Prover, Reference
 
 %!  predicate_entry(+Predicate, -Entry) is det.
 %
-%   Entry is `Goal-Closure` for a tensor predicate, where Closure calls its twin in the module
-%   `tprism_twins`. It is `ordinary` for any other. Twins follow changes to the program.
+%   Entry is `Goal-Closure` for a tensor predicate, where Closure calls its prover in the module
+%   `tprism_provers`. It is `ordinary` for any other. Provers follow changes to the program.
 
 predicate_entry(Predicate, Entry) :-
     with_mutex(tprism_compile, up_to_date(Predicate, IsTensor)),
@@ -38,11 +38,11 @@ entry(false, _, ordinary).
 entry(true, Module:Name/Arity, Goal-Closure) :-
     functor(Goal, Name, Arity),
     Goal =.. [_|Arguments],
-    twin_name(Module:Name/Arity, Twin),
-    Closure =.. [Twin|Arguments].
+    prover_name(Module:Name/Arity, Prover),
+    Closure =.. [Prover|Arguments].
 
-twin_name(Predicate, Twin) :-
-    format(atom(Twin), '~k', [Predicate]).
+prover_name(Predicate, Prover) :-
+    format(atom(Prover), '~k', [Predicate]).
 
 up_to_date(Predicate, IsTensor) :-
     analysed(Predicate, IsTensor, Stamps),
@@ -51,7 +51,7 @@ up_to_date(Predicate, IsTensor) :-
 up_to_date(Predicate, IsTensor) :-
     analyse_calls(Predicate, Tensors, Stamps),
     is_member(Tensors, Predicate, IsTensor),
-    maplist(declare_twin, Tensors),
+    maplist(declare_prover, Tensors),
     transaction(( maplist(compile_predicate(Tensors), Tensors),
                   retractall(analysed(Predicate, _, _)),
                   assertz(analysed(Predicate, IsTensor, Stamps))
@@ -64,29 +64,29 @@ known_entry(Tensors, Predicate, Entry) :-
     is_member(Tensors, Predicate, IsTensor),
     entry(IsTensor, Predicate, Entry).
 
-declare_twin(Predicate) :-
-    twin_head(Predicate, _, _, [_, _, _], Head),
+declare_prover(Predicate) :-
+    prover_head(Predicate, _, _, [_, _, _], Head),
     functor(Head, Name, Arity),
-    dynamic(tprism_twins:Name/Arity).
+    dynamic(tprism_provers:Name/Arity).
 
-twin_head(Predicate, Goal, Closure, Extra, Head) :-
+prover_head(Predicate, Goal, Closure, Extra, Head) :-
     entry(true, Predicate, Goal-Closure),
     Closure =.. Parts,
     append(Parts, Extra, AllParts),
     Head =.. AllParts.
 
 compile_predicate(Tensors, Predicate) :-
-    twin_head(Predicate, Goal, Closure, [Search, Call, Node], Head),
-    functor(Head, Twin, _),
-    retractall(tprism_twins:Head),
-    retractall(twin_clause(_, Twin, _)),
+    prover_head(Predicate, Goal, Closure, [Search, Call, Node], Head),
+    functor(Head, Prover, _),
+    retractall(tprism_provers:Head),
+    retractall(prover_clause(_, Prover, _)),
     findall(Template,
             ( predicate_clause(Predicate, Goal, Body, Reference),
               flag(tprism_clause, Number, Number + 1),
               compile_body(Body, known_entry(Tensors), Search, Code, Items-Instance),
               Finish = tprism_search:add_proof(Search, Call, Closure, Number, Items-Instance, Node),
-              assertz(tprism_twins:(Head :- Code, Finish)),
-              assertz(twin_clause(Number, Twin, Reference)),
+              assertz(tprism_provers:(Head :- Code, Finish)),
+              assertz(prover_clause(Number, Prover, Reference)),
               clause_template(Number, Closure, Code, Items, Template)
             ),
             Templates),
@@ -95,10 +95,10 @@ compile_predicate(Tensors, Predicate) :-
 
 %!  clause_place(+Number, -Place) is semidet.
 %
-%   The place of the clause whose twin has that number.
+%   The place of the clause whose prover has that number.
 
 clause_place(Number, Place) :-
-    twin_clause(Number, _, Reference),
+    prover_clause(Number, _, Reference),
     reference_place(Reference, Place).
 
 %!  compile_body(+Body, :EntryOf, ?Search, -Code, -Proof) is det.

@@ -107,7 +107,7 @@ new_entry(word(tensor(Atom, Indices)), _, Goal, Entry) =>
 new_entry(_, _, _, Entry) =>
     Entry = ordinary.
 
-tprism_twins:any_goal(Goal, Search, Call, Node) :-
+tprism_provers:any_goal(Goal, Search, Call, Node) :-
     any_goal(Goal, Search, Call, Node).
 
 any_goal(Goal, Search, Call, Node) :-
@@ -153,7 +153,7 @@ memoised_call(Search, Closure, Call, State) :-
     Search = search(Graph, _, _, _),
     graph_enter_call(Graph, Closure, Call, Before),
     (   Before == new
-    ->  (   call(tprism_twins:Closure, Search, Call, _),
+    ->  (   call(tprism_provers:Closure, Search, Call, _),
             fail
         ;   graph_leave_call(Graph, Call, State)
         )
@@ -174,7 +174,7 @@ memoised_answer(answered, Graph, Call, Closure, Node) :-
 tabled_answer(Search, Call, Node) :-
     search_graph(Search, Graph),
     graph_node_goal(Graph, Call, Closure),
-    call(tprism_twins:Closure, Search, Call, Node).
+    call(tprism_provers:Closure, Search, Call, Node).
 
 log_proof(Notes, Node, Clause, Items) :-
     flag(tprism_logged_term, Order, Order + 1),
@@ -195,7 +195,7 @@ node_goal(search(Graph, _, _, _), Node, Goal) :-
     graph_node_goal(Graph, Node, Closure),
     (   Closure = any_goal(_:Goal)
     ->  true
-    ;   Closure =.. [Twin|Arguments],
-        term_to_atom(_:Name/_, Twin),
+    ;   Closure =.. [Prover|Arguments],
+        term_to_atom(_:Name/_, Prover),
         Goal =.. [Name|Arguments]
     ).

@@ -14,11 +14,11 @@ are its clauses with the head's variables filled in. That is many times faster.
 :- use_module(library(lists), [member/2]).
 :- use_module('../support/engine').
 
-:- dynamic templates/4.                 % Twin, Module:Goal, Closure, Clauses
+:- dynamic templates/4.                 % Prover, Module:Goal, Closure, Clauses
 
 %!  clause_template(+Number, +Head, +Code, +Items, -Template) is det.
 %
-%   Template is `none` if the twin's Code does more than call other twins. Binds Code's nodes.
+%   Template is `none` if the prover's Code does more than call other provers. Binds Code's nodes.
 
 clause_template(Number, Head, Code, Items, Template) :-
     (   only_calls(Code),
@@ -55,12 +55,12 @@ has_fixed_form(Item) :-
 %   The engine tries each clause in turn, so Prolog's indexes serve many clauses better.
 
 set_templates(Goal, Closure, Templates) :-
-    functor(Closure, Twin, _),
-    retractall(templates(Twin, _, _, _)),
+    functor(Closure, Prover, _),
+    retractall(templates(Prover, _, _, _)),
     (   length(Templates, Count),
         Count =< 64,
         \+ memberchk(none, Templates)
-    ->  assertz(templates(Twin, Goal, Closure, Templates))
+    ->  assertz(templates(Prover, Goal, Closure, Templates))
     ;   true
     ).
 
@@ -69,9 +69,9 @@ set_templates(Goal, Closure, Templates) :-
 %   Hands over those of Closure's predicate and of all that it calls. Tried is a trie.
 
 add_templates(Graph, Tried, Closure) :-
-    functor(Closure, Twin, _),
-    (   templates(Twin, Goal, General, Clauses),
-        trie_insert(Tried, templates(Twin), true)
+    functor(Closure, Prover, _),
+    (   templates(Prover, Goal, General, Clauses),
+        trie_insert(Tried, templates(Prover), true)
     ->  forall(( member(clause(_, _, Items), Clauses),
                  member(Item, Items),
                  ( Item = subgoal(Callee) ; Item = subgoal(Callee, _) )

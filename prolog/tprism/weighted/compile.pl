@@ -41,10 +41,10 @@ compile_queries(Queries, Learns, Program) :-
     close_list(Computed),
     foldl(number_computed, Computed, 0, _).
 
-query_function(Query, [Query-function(_, _, space(Given, _), space(Wanted, _), _)|Rest], Rest) :-
+query_function(Query, [Query-function(_, _, space(Given, _), space(Results, _), _)|Rest], Rest) :-
     Query = query(Inputs, Outputs, _),
     length(Inputs, Given),
-    length(Outputs, Wanted).
+    length(Outputs, Results).
 
 close_list(List) :-
     once(length(List, _)).
@@ -181,15 +181,15 @@ key_arguments([Argument|Arguments], Column, Rest, Places, Columns, Key) :-
 
 callee(program(Functions, _, _)-_, call(Predicate), Mode, callee(Number, In, Out)) :-
     memberchk((Predicate-Mode)-function(Number, _, In, Out, _), Functions),
-    mode_widths(Predicate-Mode, [Given, Wanted]),
+    mode_widths(Predicate-Mode, [Given, Results]),
     In = space(Given, _),
-    Out = space(Wanted, _).
+    Out = space(Results, _).
 callee(program(_, Computed, _)-_, computed(Predicate), Mode, callee(Number, _, _)) :-
     memberchk((Predicate-Mode)-Number, Computed).
 
-mode_widths((_:_/Arity)-Mode, [Given, Wanted]) :-
+mode_widths((_:_/Arity)-Mode, [Given, Results]) :-
     length(Mode, Given),
-    Wanted is Arity - Given.
+    Results is Arity - Given.
 
 %!  program_plan(+Program, -Plan) is det.
 %

@@ -17,15 +17,15 @@ the number of constants for each column.
 :- use_module(library(apply), [exclude/3, foldl/4]).
 :- use_module(library(lists), [append/3, member/2, reverse/2, select/3]).
 
-%!  order_literals(+Literals, +Checks, +Given, +Wanted, -Ordered) is det.
+%!  order_literals(+Literals, +Checks, +Given, +Results, -Ordered) is det.
 %
 %   A beam search. A literal waits until the variables that it Needs are bound.
 
-order_literals(Literals, Checks, Given, Wanted, Ordered) :-
+order_literals(Literals, Checks, Given, Results, Ordered) :-
     findall(Column,
             ( member(literal(facts(_, Columns), _, _, _), Literals), member(Column, Columns) ),
             Found),
-    search([0-state(Literals, Given, 1, [])], rule(Checks, Wanted, [Given-1|Found]), Reversed),
+    search([0-state(Literals, Given, 1, [])], rule(Checks, Results, [Given-1|Found]), Reversed),
     reverse(Reversed, Ordered).
 
 search([_-state([], _, _, Done)|_], _, Done) :-
@@ -48,14 +48,14 @@ best_states([Cost-State|States], Room, Seen, Best) :-
         best_states(States, Less, [Left|Seen], More)
     ).
 
-successor(Cost0-state(Literals, Before, Size0, Done), rule(Checks, Wanted, Domains),
+successor(Cost0-state(Literals, Before, Size0, Done), rule(Checks, Results, Domains),
           Cost-state(Rest, After, Size, [Literal|Done])) :-
     select(Literal, Literals, Rest),
     Literal = literal(Kind, Variables, Needs, _),
     Needs /\ \Before =:= 0,
     After is Before \/ Variables,
     exclude(is_ready(After), Checks, Waiting),
-    live_variables(Rest, Waiting, Wanted, Needed),
+    live_variables(Rest, Waiting, Results, Needed),
     Live is After /\ Needed,
     growth(Kind, Variables, Before, Growth),
     (   Kind == call, Before /\ Needed =\= 0 -> Tabling = 10 ; Tabling = 1 ),
@@ -96,13 +96,13 @@ growth(_, Variables, Bound, Growth) :-
 narrowed(Bound, Variable-Constants, Before, After) :-
     (   Variable /\ \Bound =:= 0 -> After is Before / max(Constants, 1) ; After = Before ).
 
-%!  live_variables(+Literals, +Checks, +Wanted, -Variables) is det.
+%!  live_variables(+Literals, +Checks, +Results, -Variables) is det.
 %
 %   Those that the rest of a rule needs.
 
-live_variables(Literals, Checks, Wanted, Variables) :-
+live_variables(Literals, Checks, Results, Variables) :-
     append(Literals, Checks, Items),
-    foldl(add_variables, Items, Wanted, Variables).
+    foldl(add_variables, Items, Results, Variables).
 
 add_variables(Item, Before, After) :-
     (   Item = literal(_, Variables, _, _) -> true ; Item = check(Variables, _) ),

@@ -29,14 +29,14 @@ disjunct_steps(ends(In, Inputs, Out, Outputs), Items, Resolve, Places, rule(Cons
     foldl(append, [Inputs, Outputs|Lists], [], All),
     include(ground, All, Repeated),
     sort(Repeated, Constants),
-    maplist(maplist(register(Constants)), [Inputs, Outputs|Lists], [Given, Wanted|Registers]),
+    maplist(maplist(register(Constants)), [Inputs, Outputs|Lists], [Given, Results|Registers]),
     length(Constants, First),
-    term_variables([Given, Wanted|Registers], Variables),
+    term_variables([Given, Results|Registers], Variables),
     foldl(number_variable, Variables, First, Spare),
     maplist(length, [[]|Lists], Arities),
     max_list(Arities, Widest),
     Count is Spare + Widest,
-    maplist(mask(First), [Given, Wanted], [Bound, Needed]),
+    maplist(mask(First), [Given, Results], [Bound, Needed]),
     pairs_keys_values(Pairs, Items, Registers),
     foldl(classify(First), Pairs, Bound-Literals-Checks, Reached-[]-[]),
     live_variables([], Checks, Needed, Used),
@@ -46,7 +46,7 @@ disjunct_steps(ends(In, Inputs, Out, Outputs), Items, Resolve, Places, rule(Cons
     ),
     order_literals(Literals, Checks, Bound, Needed, Ordered),
     phrase(steps(Ordered, Checks, Bound, fixed(In, Given, start),
-                 rule(First, Spare, Resolve, Out, Wanted, Needed)),
+                 rule(First, Spare, Resolve, Out, Results, Needed)),
            Steps).
 
 item_arguments(pos(_, Arguments), Arguments).
@@ -93,16 +93,16 @@ steps(Literals, Checks, Bound, fixed(Space, Registers, Kind), Rule) -->
     !,
     project(fixed(Space, Registers, Kind), [Check|Ready], Open),
     steps(Literals, Waiting, Bound, Open, Rule).
-steps([], _, _, Message, rule(First, _, _, Out, Wanted, _)) -->
+steps([], _, _, Message, rule(First, _, _, Out, Results, _)) -->
     (   { Message = fixed(_, _, Kind), Kind == start }
-    ->  project(Message, [], open(Out, Wanted))
-    ;   deliver(Message, First, Out, Wanted, tail)
+    ->  project(Message, [], open(Out, Results))
+    ;   deliver(Message, First, Out, Results, tail)
     ).
 steps([literal(_, Variables, _, Source-Registers)|Literals], Checks, Before, Message, Rule) -->
-    { Rule = rule(First, Spare, Resolve, _, _, Wanted),
+    { Rule = rule(First, Spare, Resolve, _, _, Results),
       After is Before \/ Variables,
       split_arguments(Registers, 0, First, Before, Mode, Key, Others),
-      live_variables(Literals, Checks, Wanted, Later),
+      live_variables(Literals, Checks, Results, Later),
       (   Source = facts(_) -> true ; call(Resolve, Source, Mode, callee(Callee, In, Out)) )
     },
     (   { Source = call(_), Before /\ Later =:= 0 }

@@ -3,13 +3,13 @@
 #include <cuda_runtime.h>
 #include <gtest/gtest.h>
 
-#include "executor/devices.hpp"
+#include "backend/devices.hpp"
 #include "support/error.hpp"
 
 namespace tprism {
 namespace {
 
-const Backend& gpu() { return find_accelerator()->backend(Precision::Double); }
+const Backend& gpu() { return find_accelerator()->at(Precision::Double); }
 
 TEST(GpuOnHost, TheHostCannotReadItsMemory) {
   const Table table(gpu(), {4}, 1);

@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "equations/semiring.hpp"
-#include "executor/backend.hpp"
-#include "executor/sparse_rows.hpp"
+#include "backend/backend.hpp"
+#include "backend/sparse_rows.hpp"
+#include "ops/semiring.hpp"
 
 namespace tprism {
 
@@ -36,13 +36,13 @@ class DeviceWeights {
   /// Makes the weights from the parameters, and starts the gradient again from zero.
   virtual void follow(const double* parameters) = 0;
   /// The gradient and that of the penalties on the weights, by parameter.
-  virtual double* parameter_slopes(double l1, double l2) = 0;
+  virtual double* parameter_gradients(double l1, double l2) = 0;
 };
 
 /// A loss for each lane of a dense message, over its entries that are not 0.
 struct LaneLoss {
   /// Any but Value and Preference.
-  LossKind kind = LossKind::CrossEntropy;
+  LossKind kind = kLoss<ops::CrossEntropy>;
   Index width = 0;
   Index stride = 1;
   /// Each lane's share of the objective.
@@ -57,7 +57,7 @@ struct LaneLoss {
 
 struct LaneResult {
   double loss;
-  double bias_slope;
+  double bias_gradient;
   /// Whether all the lane's entries are.
   bool is_finite;
 };
@@ -70,14 +70,15 @@ class DeviceRows {
   /// out = matrix * in, or with `adds`, out += that. Lanes lie as for multiply_lanes().
   virtual void multiply(Semiring semiring, const double* in, Index in_count, double* out,
                         Index stride, bool adds) const = 0;
-  /// Adds to each entry's slope the dot product of its row of `left` and its column of `right`.
-  virtual void add_slopes(const double* left, const double* right, Index stride) = 0;
-  /// Copies the slopes to the host, and starts them again from zero.
-  virtual void take_slopes(double* slopes) = 0;
-  /// As set_weights() and take_slopes(), without leaving the device. `facts` is in host memory, and
-  /// has the same fact for each entry in every call.
+  /// Adds to each entry's derivative the dot product of its row of `left` and its column of
+  /// `right`.
+  virtual void add_gradients(const double* left, const double* right, Index stride) = 0;
+  /// Copies the gradients to the host, and starts them again from zero.
+  virtual void take_gradients(double* gradients) = 0;
+  /// As set_weights() and take_gradients(), without leaving the device. `facts` is in host memory,
+  /// and has the same fact for each entry in every call.
   virtual void gather_weights(const DeviceWeights& source, const int* facts) = 0;
-  virtual void pass_slopes(const DeviceWeights& source, const int* facts) = 0;
+  virtual void pass_gradients(const DeviceWeights& source, const int* facts) = 0;
 };
 
 /// What has crossed between the host and the device.
@@ -86,12 +87,12 @@ struct Transfers {
   Index bytes_down = 0;
 };
 
-/// A GPU. Any thread may use it. Pointers are to its own memory unless they are said not to be.
-class Accelerator {
+/// A back end with memory of its own, which therefore also takes dense messages and bit matrices
+/// as wholes. Any thread may use it. Pointers are to its own memory unless they are said not to be.
+class Accelerator : public Backend {
  public:
-  virtual ~Accelerator() = default;
-
-  virtual const Backend& backend(Precision precision) const = 0;
+  /// Itself at that precision. The one that is opened is double, as messages always are.
+  virtual const Backend& at(Precision precision) const = 0;
   virtual Transfers transfers() const = 0;
   /// From host memory.
   virtual std::unique_ptr<DeviceRows> hold(const SparseRows& matrix) const = 0;

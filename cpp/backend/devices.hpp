@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "executor/accelerator.hpp"
+#include "backend/accelerator.hpp"
 
 namespace tprism {
 

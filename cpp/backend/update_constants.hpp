@@ -2,11 +2,12 @@
 
 #include <cmath>
 
-#include "executor/backend.hpp"
+#include "backend/backend.hpp"
 
 namespace tprism {
 
-/// A step is `rate * slope / (sqrt(square) + epsilon)`. Adam's corrections for bias are folded in.
+/// A step is `rate * gradient / (sqrt(square) + epsilon)`. Adam's corrections for bias are folded
+/// in.
 struct UpdateConstants {
   static constexpr double kMeanDecay = 0.9;
   static constexpr double kSquareDecay = 0.999;

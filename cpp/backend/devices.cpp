@@ -1,4 +1,4 @@
-#include "executor/devices.hpp"
+#include "backend/devices.hpp"
 
 #include "support/error.hpp"
 #include "support/memory.hpp"
@@ -25,7 +25,7 @@ const Accelerator* accelerator_for(bool is_large) {
 const Backend& backend_for(Index numbers) {
   constexpr Index kFewestForGpu = 1 << 16;
   const Accelerator* gpu = accelerator_for(numbers >= kFewestForGpu);
-  return gpu != nullptr ? gpu->backend(settings().precision) : host_backend();
+  return gpu != nullptr ? gpu->at(settings().precision) : host_backend();
 }
 
 }  // namespace tprism

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "executor/backend.hpp"
+#include "backend/backend.hpp"
 
 namespace tprism {
 

@@ -1,12 +1,6 @@
 #pragma once
 
-#include <cmath>
-
-#ifdef __CUDACC__
-#define TPRISM_ANYWHERE __host__ __device__
-#else
-#define TPRISM_ANYWHERE
-#endif
+#include "ops/functions.hpp"
 
 namespace tprism {
 
@@ -18,9 +12,10 @@ TPRISM_ANYWHERE inline double weight_for(double parameter) {
   return (parameter < 0 ? 0 : parameter) + std::log1p(std::exp(-std::abs(bounded)));
 }
 
-/// The slope of a weight's parameter, with the penalties on the weight.
-TPRISM_ANYWHERE inline double parameter_slope(double weight, double slope, double l1, double l2) {
-  return -(slope + l1 + 2 * l2 * weight) * std::expm1(-weight);
+/// The gradient of a weight's parameter, with the penalties on the weight.
+TPRISM_ANYWHERE inline double parameter_gradient(double weight, double gradient, double l1,
+                                                 double l2) {
+  return -(gradient + l1 + 2 * l2 * weight) * std::expm1(-weight);
 }
 
 }  // namespace tprism
