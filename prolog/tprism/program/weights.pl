@@ -328,9 +328,10 @@ system:term_expansion(Term, Expanded) :-
         functor(General, Name, Arity),
         (   current_predicate(_, Module:General),
             predicate_property(Module:General, dynamic),
-            source_file_property(File, load_count(Loads)),
-            \+ nb_current('$tprism_exposed', File-Loads-Module:Name/Arity)
-        ->  nb_setval('$tprism_exposed', File-Loads-Module:Name/Arity),
+            prolog_load_context(source, Source),
+            '$source_file_property'(Source, load_count, Loads),
+            \+ nb_current('$tprism_exposed', Source-Loads-Module:Name/Arity)
+        ->  nb_setval('$tprism_exposed', Source-Loads-Module:Name/Arity),
             initialization(tprism_weights:expose(Module, General))
         ;   true
         ),
