@@ -134,7 +134,7 @@ class HeldRows final : public DeviceRows {
 
   void multiply(Semiring semiring, const double* in, Index in_count, double* out, Index stride,
                 bool adds) const override {
-    if (semiring == Semiring::SumProduct && library_starts_.size() > 0) {
+    if (semiring == kSemiring<SumProduct> && library_starts_.size() > 0) {
       return multiply_by_library(in, in_count, out, stride, adds);
     }
     in_semiring(semiring, [&](auto ring) {

@@ -15,10 +15,9 @@ template <>
 inline constexpr const char* kHandleName<BoundPlan> = "tprism_plan";
 
 inline Semiring get_semiring(term_t term) {
-  return get_choice<Semiring>(term, "semiring",
-                              {{"sum_product", Semiring::SumProduct},
-                               {"max_product", Semiring::MaxProduct},
-                               {"min_plus", Semiring::MinPlus}});
+  const int number = Semirings::find(name_of(term));
+  must(number >= 0 || PL_domain_error("semiring", term));
+  return Semiring{number};
 }
 
 }  // namespace tprism::binding

@@ -15,13 +15,7 @@ constexpr Index kLanesPerOperation = 8;
 
 template <class Ring, class Number>
 EIGEN_ALWAYS_INLINE Number add_product(Number sum, Number weight, Number value) {
-  if constexpr (std::is_same_v<Ring, MaxProduct>) {
-    return packets::pmax(sum, packets::pmul(weight, value));
-  } else if constexpr (std::is_same_v<Ring, MinPlus>) {
-    return packets::pmin(sum, packets::padd(weight, value));
-  } else {
-    return packets::pmadd(weight, value, sum);
-  }
+  return Ring::plus(sum, Ring::times(weight, value));
 }
 
 constexpr int kLaneRegisters = kRowRegisters / 2;

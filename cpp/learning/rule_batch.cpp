@@ -50,7 +50,7 @@ void RuleBatch::evaluate(const std::vector<RuleQuery>& queries, weighted::Tape::
 }
 
 void RuleBatch::survey(const std::vector<RuleQuery>& queries) {
-  evaluate(queries, {Semiring::MaxProduct, false, true}, Holds::Nowhere);
+  evaluate(queries, {kSemiring<MaxProduct>, false, true}, Holds::Nowhere);
 }
 
 void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,

@@ -20,7 +20,7 @@ bool Evaluation::gives_up(Index round, const Function& function) {
   for (const Function& other : plan_.functions) {
     if (other.component == function.component) columns += other.in->size() + other.out->size();
   }
-  return round > kRoundsForSums + columns && tape_.mode().semiring != Semiring::MinPlus;
+  return round > kRoundsForSums + columns && tape_.mode().semiring != kSemiring<MinPlus>;
 }
 
 /// A loop goes on only with the entries that change what it has had so far.
@@ -91,7 +91,7 @@ bool Evaluation::improve(int function, Index round) {
   const MessagePtr kept = tape_.select(found, [&](Index lane, int column, double& value) {
     double& best = state.best.at(lane, column, tape_.zero());
     if (std::isnan(value)) value = HUGE_VAL;
-    if (semiring == Semiring::MinPlus ? value < best : value > best) {
+    if (semiring == kSemiring<MinPlus> ? value < best : value > best) {
       best = is_hopeless ? HUGE_VAL : value;
       changed = true;
     }

@@ -43,7 +43,7 @@ void add_to_held(Facts& facts) {
   const Index count = length(facts.gradient);
   const Buffer part(facts.holder->at(Precision::Double), count);
   part.device().upload(facts.gradient.data(), part.at(0), count);
-  facts.holder->add_lanes(Semiring::SumProduct, static_cast<const double*>(part.at(0)),
+  facts.holder->add_lanes(kSemiring<SumProduct>, static_cast<const double*>(part.at(0)),
                           facts.held->gradient(), count);
   facts.gradient.clear();
 }

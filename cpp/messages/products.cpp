@@ -232,7 +232,7 @@ void Tape::reverse_on_gpu(Message& in, const TransitionPtr& transition, Message&
   Transition::Compressed& matrix = transition->on(*gpu, false, transition->facts(), 1);
   const double* const gradients = out.block_gradient->read(gpu);
   if (in.varies) {
-    matrix.held->multiply(Semiring::SumProduct, gradients, out.width, own_gradient(in, gpu),
+    matrix.held->multiply(kSemiring<SumProduct>, gradients, out.width, own_gradient(in, gpu),
                           in.stride(), true);
   }
   if (transition->facts() == nullptr || !transition->facts()->varies) return;

@@ -76,10 +76,10 @@ void Tape::pass_back(const Message& out, Message& term) {
   double* const gradients = own_gradient(term, gpu);
   const Index shared = std::min(term.size(), out.size());
   if (gpu != nullptr) {
-    gpu->add_lanes(Semiring::SumProduct, out.block_gradient->read(gpu), gradients, shared);
+    gpu->add_lanes(kSemiring<SumProduct>, out.block_gradient->read(gpu), gradients, shared);
   } else if (term.is_dense()) {
     const std::array<const double*, 2> both{gradients, out.block_gradient->read()};
-    cpu::add_lanes(Semiring::SumProduct, {both.data(), 2}, gradients, shared);
+    cpu::add_lanes(kSemiring<SumProduct>, {both.data(), 2}, gradients, shared);
   } else if (out.is_dense()) {
     const double* const given = out.block_gradient->read();
     for_entries(term, [&](Index lane, Index k) {

@@ -13,7 +13,7 @@ namespace tprism::weighted {
 class Tape {
  public:
   struct Mode {
-    Semiring semiring = Semiring::SumProduct;
+    Semiring semiring = kSemiring<SumProduct>;
     /// For sum-product only.
     bool records = false;
     /// Every fact weighs the unit.

@@ -168,7 +168,8 @@ computation(true, A, B, _, _, V, Goal) :-
                    ( atomic(A), atom_concat(A, x, U), V = U ), ( integer(A), V is A << 70 )
                  ]).
 computation(false, A, B, _, _, V, Goal) :-
-    member(Goal, [ ( integer(A), V is (A + 1) mod 4 ), ( integer(A), A >= 0, A < 3, succ(A, U), V = U ),
+    member(Goal, [ ( integer(A), V is (A + 1) mod 4 ),
+                   ( integer(A), A >= 0, A < 3, succ(A, U), V = U ),
                    ( integer(A), A > 0, between(A, 2, U), V = U ), A = f(V), A = [V|_],
                    ( atom(A), atom_length(A, U), V = U ), kind(A, V), others(A, V),
                    ( isolated(A), V = B ), ( A @< B -> V = A ; V = B ),
@@ -176,7 +177,8 @@ computation(false, A, B, _, _, V, Goal) :-
                    ( cost(_, A, C), C < 3, V = C ), ( widest(A, C), V = C )
                  ]).
 computation(false, _, _, Inner, W, V, Goal) :-
-    (   member(Goal, [ aggregate_all(count, Inner, V), ( findall(x, Inner, L), length(L, U), V = U ),
+    (   member(Goal, [ aggregate_all(count, Inner, V),
+                       ( findall(x, Inner, L), length(L, U), V = U ),
                        ( forall(Inner, e0), V = 1 )
                      ])
     ;   sub_var(W, Inner),

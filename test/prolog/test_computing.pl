@@ -25,8 +25,9 @@ computes("p/1", "p(leg(X, to(Y))) :- road(X, Y, _).", p(leg(3, to(_)))).
 computes("p/2, q/1", "q(X-Y) :- road(X, Y, _).  p(X, Y) :- q(X-Z), q(Z-Y).", p(_, _)).
 computes("p/1", "p([1]).  p([Y, X|T]) :- p([X|T]), road(X, Y, _), \\+ memberchk(Y, [X|T]).", p(_)).
 computes("p/1", "p(Y) :- road(_, _, C), Y is C * 2 - 1.", p(_)).
-computes("p/1", "p(Y) :- town(X), member(E, [X / 2, -X // 3, -X mod 3, X ** 2, 2 ** (-X)]), Y is E.",
+computes("p/1", "p(Y) :- town(X), ( Y is X / 2 ; Y is -X // 3 ; Y is -X mod 3 ; Y is 2 ** (-X) ).",
          p(_)).
+computes("p/1", "p(Y) :- town(X), member(E, [X + 1, X * pi]), Y is E.", p(_)).
 computes("p/1", "p(1).  p(Y) :- p(X), X < 1 << 80, Y is X * 1000003.", p(_)).
 computes("p/1", "p(Y) :- town(X), Y is 9223372036854775805 + X.", p(_)).
 computes("p/2", "p(X, Y) :- town(X), succ(Y, X), plus(Y, Z, 3), Z > 0.", p(_, _)).

@@ -93,7 +93,9 @@ new_answers(Predicate, Mode, Arguments, Answers) :-
     ),
     program_modules(Program, Modules),
     (   nonvar(Ready), Stamped == Modules, program_inputs(Program, heard),
-        ( Answers = stored(_, _) ; known_plan(Predicate, Mode, outside(_, _)), has_warned(Predicate) )
+        (   Answers = stored(_, _)
+        ;   known_plan(Predicate, Mode, outside(_, _)), has_warned(Predicate)
+        )
     ->  Ready = ReadySchedule-ReadyResult,
         predicate_kind(Predicate, Kind),
         cache(derived, ready(Predicate, Mode),

@@ -133,8 +133,8 @@ settle(Predicate, Specification, Kept) :-
     ),
     wrap(Predicate, Specification, Kept).
 
-% tnot/1 goes straight to a predicate's tables, past its wrappers. The body is not qualified, so that
-% it keeps the caller's module.
+% tnot/1 goes straight to a predicate's tables, past its wrappers. The body is not qualified, so
+% that it keeps the caller's module.
 wrap_negation :-
     Body = (   strip_module(Goal, Module, Plain),
                tprism_table:negated_answers(Module, Plain, Predicate, Answers)

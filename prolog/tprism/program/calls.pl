@@ -53,7 +53,8 @@ visit([Vertex|Waiting], Successors, Seen, Pairs) :-
 graph_components(Graph, Components) :-
     pairs_keys_values(Graph, Vertices, Lists),
     setup_call_cleanup(trie_new(Numbers),
-                       ( forall(nth0(Number, Vertices, Vertex), trie_insert(Numbers, Vertex, Number)),
+                       ( forall(nth0(Number, Vertices, Vertex),
+                                trie_insert(Numbers, Vertex, Number)),
                          maplist(numbers_of(Numbers), Lists, Edges)
                        ),
                        trie_destroy(Numbers)),

@@ -18,8 +18,8 @@ A _rule_ is any clause but a ground fact.
 
 %!  rules_version(+Predicate, -Version) is det.
 %
-%   Version is `undefined`, `foreign`, `stored(Store)`, `facts` or `rules(Hash)`. The facts of a predicate
-%   that has no other clauses are taken to be ground until note_open_facts/1 says otherwise.
+%   Version is `undefined`, `foreign`, `stored(Store)`, `facts` or `rules(Hash)`. The facts of a
+%   predicate that has no other clauses are taken to be ground until note_open_facts/1.
 
 rules_version(Predicate, Version) :-
     (   cached(source, version(Predicate), Before-Known) -> true ; Before-Known = none-none ),
@@ -36,7 +36,9 @@ read_version(Predicate, Earlier, Version) :-
     ->  Version = undefined
     ;   predicate_property(Head, foreign)
     ->  Version = foreign
-    ;   (   Earlier = rules(_) -> true ; predicate_property(Head, number_of_rules(Some)), Some > 0 ),
+    ;   (   Earlier = rules(_) -> true
+        ;   predicate_property(Head, number_of_rules(Some)), Some > 0
+        ),
         findall(Left-Body, rule_clause(Predicate, Left, Body, _), [Rule|Rules])
     ->  (   may_have_facts(Predicate) -> Mixed = true ; Mixed = false ),
         variant_sha1([Mixed, Rule|Rules], Hash),

@@ -337,7 +337,8 @@ aggregated(Specification, Module:Goal, Reader, Before, Literal, Result) -->
       new_variables(Local, Specification-Goal, Group),
       open_variables(Reader, Before, Open),
       \+ ( member(Variable, Local), is_among(Open, Variable) ),
-      aggregate_form(Specification, Module:Goal, Local, Reader, Kind, Body, Columns, Outputs-Result),
+      aggregate_form(Specification, Module:Goal, Local, Reader, Kind, Body, Columns,
+                     Outputs-Result),
       append(Group, Columns, Arguments),
       (   (   Group == []
           ->  inner_rules(Body, Arguments, Reader, [], Items)

@@ -94,7 +94,8 @@ component(Predicate, Component) :-
 
 unplaced_callees(Predicate, Unplaced) :-
     callees(Predicate, Callees),
-    findall(Callee, ( member(Callee, Callees), \+ cached(derived, component(Callee), _) ), Unplaced).
+    findall(Callee, ( member(Callee, Callees), \+ cached(derived, component(Callee), _) ),
+            Unplaced).
 
 %!  predicate_kind(+Predicate, -Kind) is det.
 %

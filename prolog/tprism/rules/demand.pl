@@ -214,7 +214,8 @@ part_items(Part, Program, New) :-
             Groups),
     append(Groups, New).
 
-search_rule(closure(Arity, _, _, _, _), Magic, _, Reached, Reached-Twice, [pos(Magic, Start)], []) :-
+search_rule(closure(Arity, _, _, _, _), Magic, _, Reached, Reached-Twice, [pos(Magic, Start)],
+            []) :-
     vertex(Arity, Start),
     append(Start, Start, Twice).
 search_rule(closure(Arity, _, Steps, Carried, _), _, _, Reached, Reached-After,

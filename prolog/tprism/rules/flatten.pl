@@ -92,7 +92,8 @@ built(Term, Value) -->
     (   { is_pattern(Term) }
     ->  { phrase(linear(Term, Pattern), Parts),
           term_variables(Pattern, Holes),
-          call_literal(build(Pattern), system:(Own = Pattern), Holes, [Own], [], call(Lambda, _, _, _))
+          call_literal(build(Pattern), system:(Own = Pattern), Holes, [Own], [],
+                       call(Lambda, _, _, _))
         },
         [call(Lambda, Parts, [Value], [])]
     ;   { Value = Term }
@@ -102,7 +103,8 @@ matched(Term, Value) -->
     (   { is_pattern(Term) }
     ->  { phrase(linear(Term, Pattern), Parts),
           term_variables(Pattern, Holes),
-          call_literal(match(Pattern), system:(Own = Pattern), [Own], Holes, [], call(Lambda, _, _, _))
+          call_literal(match(Pattern), system:(Own = Pattern), [Own], Holes, [],
+                       call(Lambda, _, _, _))
         },
         [call(Lambda, [Value], Parts, [])]
     ;   { Value = Term }

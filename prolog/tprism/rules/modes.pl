@@ -6,8 +6,8 @@
 /** <module> Whether binding an argument beforehand only selects among a goal's answers
 
 That is known where each variable that the caller might have bound is first met as the result of a
-safe built-in, or in a fact. A cut, a negation or a test that comes earlier could tell the two apart.
-Such variables are _open_. With `listing`, text that would match another type of text is let pass.
+safe built-in, or in a fact. A cut, a negation or a test that comes earlier could tell the two
+apart. Such variables are _open_. With `listing`, text that would match another type of text passes.
 */
 
 :- use_module(library(apply), [exclude/3, maplist/3]).

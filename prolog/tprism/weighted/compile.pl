@@ -6,8 +6,8 @@
 
 /** <module> Compiling weighted rules, once for each mode
 
-A query is `query(Inputs, Outputs, Body)`. Body is `goal(Module:Goal)`, or `disjunct(Literals)` as in
-bodies.pl. A _program_ is `program(Functions, Computed, Predicates)`, in which the first functions
+A query is `query(Inputs, Outputs, Body)`. Body is `goal(Module:Goal)`, or `disjunct(Literals)` as
+in bodies.pl. A _program_ is `program(Functions, Computed, Predicates)`, whose first functions
 are the queries. While it is being built, its three lists are open.
 */
 

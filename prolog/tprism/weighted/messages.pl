@@ -15,7 +15,8 @@ detail(not_a_literal) -->
 detail(open_argument) --> [ 'an argument must be a variable or ground' ].
 detail(unsafe_in_mode) -->
     [ 'a variable of the head, a test or a negation is neither given nor in a positive literal' ].
-detail(negates_weights) --> [ 'only facts with no weights, and matrix_table predicates, can be negated' ].
+detail(negates_weights) -->
+    [ 'only facts with no weights, and matrix_table predicates, can be negated' ].
 detail(open_answer) --> [ 'an answer of a tensor predicate leaves an argument unbound' ].
 detail(several_depths) --> [ 'the proof_weight tensors of one run must share their depth' ].
 detail(no_n3_for_rules) --> [ 'weighted rules take l1 and l2' ].

@@ -121,7 +121,8 @@ fact_weight(job(_, Semiring), Facts, Arguments, Weight) :-
     Tuple =.. [t|Arguments],
     facts_weight(Facts, Symbols, Semiring, Tuple, Weight).
 
-disjunct_choice(job(Module, Semiring), Depth, Goal, Written, Head-Literals, Total-(Weight-Literals)) :-
+disjunct_choice(job(Module, Semiring), Depth, Goal, Written, Head-Literals,
+                Total-(Weight-Literals)) :-
     Head =.. [_|Inputs],
     include(is_positive, Literals, Positive),
     term_variables(Inputs, Given),

@@ -150,7 +150,9 @@ only_facts(Predicate, Facts) :-
 all_facts(Predicate, Pairs) :-
     \+ has_rules(Predicate),
     predicate_head(Predicate, Head),
-    (   stored_relation(Predicate, _, _) -> true ; predicate_property(Head, number_of_clauses(Count)) ),
+    (   stored_relation(Predicate, _, _) -> true
+    ;   predicate_property(Head, number_of_clauses(Count))
+    ),
     (   has_weights(Predicate), nonvar(Count), Reader = noted_fact ; Reader = weighted_fact ),
     fact_pairs(Predicate, Reader, Pairs),
     length(Pairs, Count),

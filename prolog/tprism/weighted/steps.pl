@@ -24,7 +24,8 @@ have the same columns are unified, which is how the domains of messages are infe
 %   `computed(Predicate)`. For the last two, `call(Resolve, Source, Mode, Callee)` gives
 %   `callee(Number, InSpace, OutSpace)`. Rule is `rule(Constants, Registers, Steps)`.
 
-disjunct_steps(ends(In, Inputs, Out, Outputs), Items, Resolve, Places, rule(Constants, Count, Steps)) :-
+disjunct_steps(ends(In, Inputs, Out, Outputs), Items, Resolve, Places,
+               rule(Constants, Count, Steps)) :-
     maplist(item_arguments, Items, Lists),
     foldl(append, [Inputs, Outputs|Lists], [], All),
     include(ground, All, Repeated),
