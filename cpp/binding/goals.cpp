@@ -72,9 +72,9 @@ bool read_expression(Symbols& symbols, term_t term, const std::vector<term_t>& i
     return found != inputs.end();
   }
   if (!PL_is_compound(term)) {
-    const std::optional<Number> value = number_of(symbols.terms(), symbols.insert(term));
-    if (value) expression.add_constant(*value);
-    return value.has_value();
+    const Number value = number_of(symbols.terms(), symbols.insert(term));
+    if (value) expression.add_constant(value);
+    return static_cast<bool>(value);
   }
   const std::vector<term_t> operands = arguments_of(term);
   const Evaluable function = find_evaluable(name_of(term), static_cast<int>(operands.size()));

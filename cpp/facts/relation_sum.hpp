@@ -24,6 +24,19 @@ class RelationSum {
     used_ += row.count() * width;
   }
 
+  /// Column k of the sum is `values[columns[k]]`. There is at least one.
+  void add(const Id* values, const Columns& columns) {
+    if (used_ + columns.size() > loose_.size()) make_room(length(columns));
+    for (const int column : columns) loose_[used_++] = values[column];
+  }
+
+  /// Calls `use(tuple)`, perhaps more than once for a tuple.
+  template <class Use>
+  void for_each_tuple(const Use& use) const {
+    whole_->for_each_tuple(use);
+    for (std::size_t first = 0; first < used_; first += arity()) use(&loose_[first]);
+  }
+
   void add(const RelationPtr& more, const Columns& columns);
   void add(const RelationPtr& more);
   /// Leaves `other` empty.

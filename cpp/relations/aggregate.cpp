@@ -53,11 +53,11 @@ Optimum optimum_of(const Terms& terms, const Aggregate& aggregate, const Id* gro
   Optimum best;
   for_rows_of(aggregate, group, [&](const Id* prefix, const Row& row) {
     best.is_plain = best.is_plain && !row.any_of([&](Id id) {
-      const std::optional<Number> value = number_of(terms, id);
+      const Number value = number_of(terms, id);
       if (!value) return true;
       const std::optional<int> order = best.value == Terms::kAbsent
                                            ? better
-                                           : compare_numbers(*value, *number_of(terms, best.value));
+                                           : compare_numbers(value, number_of(terms, best.value));
       if (order == better) best = {id, aggregate.has_witness ? prefix[witness_column] : 0};
       best.is_tied = best.is_tied || order == 0;
       return !order;

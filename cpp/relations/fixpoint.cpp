@@ -1,5 +1,6 @@
 #include "backend/devices.hpp"
 #include "relations/bit_fixpoint.hpp"
+#include "relations/optimum.hpp"
 #include "relations/stratum.hpp"
 #include "support/parallel.hpp"
 
@@ -7,30 +8,13 @@
 namespace tprism {
 namespace {
 
-/// What it takes for the head to keep the best value under each prefix.
-Delta improvements(const Head& head, const Relation& candidates) {
-  const Relation& held = *head.store->current();
-  Relation better(held.arity());
-  Relation worse(held.arity());
-  candidates.for_each_row([&](const Id* prefix, const Row& row) {
-    poll_now_and_then();
-    const Row* const own = held.place_of(prefix, held.arity() - 1).row;
-    const Id before = own != nullptr && !own->empty() ? own->single() : Terms::kAbsent;
-    Id best = before;
-    row.for_each([&](Id id) {
-      if (best == Terms::kAbsent || (id != best && head.is_better(id, best))) best = id;
-    });
-    if (best == before) return;
-    better.add_row(prefix, Row::of(best));
-    if (before != Terms::kAbsent) worse.add_row(prefix, *own);
-  });
-  return {share(std::move(better)), share(std::move(worse))};
-}
+/// No candidate for a best value waits longer, so best first is never much worse than in turn.
+constexpr Index kRoundsPerFlush = 32;
 
-Delta grow(const Head& head, const RelationPtr& derived) {
-  Delta made(derived->arity());
-  if (head.is_better) return head.store->apply(improvements(head, *derived));
-  made.added = head.store->grow(derived);
+Delta grow(const Head& head, RelationSum& derived, bool may_defer) {
+  if (head.is_better) return head.store->apply(improvements(head, derived, may_defer));
+  Delta made(derived.arity());
+  made.added = head.store->grow(derived.take());
   return made;
 }
 
@@ -100,13 +84,15 @@ void Stratum::iterate(Sums& derived, std::vector<Delta>* made) {
     std::vector<Task> tasks;
     for (int head = 0; head < length(heads_); ++head) {
       if (derived[head].empty()) continue;
-      const Delta delta = grow(heads_[head], derived[head].take());
+      const bool may_defer = !readers_[head].empty() && (rounds_ + 1) % kRoundsPerFlush != 0;
+      const Delta delta = grow(heads_[head], derived[head], may_defer);
       if (made != nullptr) (*made)[head].append(delta);
       if (delta.added->empty()) continue;
       if (!ranks_.empty()) ranks_[head].set(*delta.added, next_rank_++);
       for (Reader& reader : readers_[head]) tasks.emplace_back(&reader, delta.added);
     }
-    if (tasks.empty()) return;
+    const auto is_empty = [](const RelationSum& sum) { return sum.empty(); };
+    if (tasks.empty() && std::all_of(derived.begin(), derived.end(), is_empty)) return;
     if (const Accelerator* gpu = may_move ? accelerator_for(suits_gpu()) : nullptr) {
       if (fixpoint_on_gpu(*gpu, heads_, rules_)) return;
       may_move = false;

@@ -17,21 +17,21 @@ Variables joined_variables(const Rule& rule) {
 /// Takes each tuple of a relation through some steps, depth first.
 class StepRunner {
  public:
-  StepRunner(const Variables& given, const std::vector<Step>& steps, const Variables& output)
-      : steps_(steps), output_(output), solutions_(steps.size()) {
+  StepRunner(const Variables& given, const std::vector<Step>& steps, const Variables& output,
+             RelationSum& sum)
+      : steps_(steps), output_(output), sum_(sum), solutions_(steps.size()) {
     Variables bound;
     given_ = loads_for(given, bound);
     for (const Step& step : steps) loads_.push_back(loads_for(step.outputs, bound));
     values_.resize(bound.empty() ? 0 : *std::max_element(bound.begin(), bound.end()) + 1);
   }
 
-  RelationPtr run(const Relation& relation) {
-    result_ = share(Relation(static_cast<int>(output_.size())));
-    relation.for_each_tuple([this](const Id* tuple) {
+  /// Tuples is a Relation or a RelationSum.
+  template <class Tuples>
+  void run(const Tuples& tuples) {
+    tuples.for_each_tuple([this](const Id* tuple) {
       if (load(given_, tuple)) enter(0);
     });
-    flush();
-    return result_;
   }
 
  private:
@@ -72,27 +72,18 @@ class StepRunner {
   }
 
   void emit() {
-    constexpr Index kMostWaiting = 1 << 21;
-    for (const int variable : output_) tuples_.push_back(values_[variable]);
-    if (++waiting_ == kMostWaiting) flush();
-  }
-
-  void flush() {
-    add_to(result_, share(Relation::from_tuples(result_->arity(), tuples_.data(), waiting_)));
-    tuples_.clear();
-    waiting_ = 0;
+    output_.empty() ? sum_.add(share(Relation::from_tuples(0, nullptr, 1)))
+                    : sum_.add(values_.data(), output_);
   }
 
   const std::vector<Step>& steps_;
   const Variables& output_;
+  RelationSum& sum_;
   std::vector<Load> given_;
   std::vector<std::vector<Load>> loads_;
   std::vector<CountedVector<Id>> solutions_;
   std::vector<Id> values_, inputs_;
-  CountedVector<Id> tuples_;
-  Index waiting_ = 0;
   unsigned turns_ = 0;
-  RelationPtr result_;
 };
 
 }  // namespace
@@ -134,12 +125,23 @@ Query Rule::query(Index universe) const {
 
 RelationPtr Rule::derive(Query join) const {
   if (steps.empty()) return solve(std::move(join));
-  const Factor joined = solve_in_any_order(std::move(join));
-  return StepRunner(joined.variables, steps, output).run(*joined.relation);
+  RelationSum sum(static_cast<int>(output.size()));
+  derive(std::move(join), sum);
+  return sum.take();
 }
 
 void Rule::derive(Query join, RelationSum& sum) const {
-  steps.empty() ? solve_into(std::move(join), sum) : sum.add(derive(std::move(join)));
+  if (steps.empty()) return solve_into(std::move(join), sum);
+  if (join.is_round && join.output.size() >= 2 && join.factors.size() >= 2) {
+    // A few repeated steps cost less than a tree of the join's tuples.
+    const Variables given = join.output;
+    RelationSum joined(static_cast<int>(given.size()));
+    join.known = nullptr;
+    solve_into(std::move(join), joined);
+    return StepRunner(given, steps, output, sum).run(joined);
+  }
+  const Factor joined = solve_in_any_order(std::move(join));
+  StepRunner(joined.variables, steps, output, sum).run(*joined.relation);
 }
 
 Factor Rule::restriction(const RelationPtr& tuples, int columns) const {
@@ -165,7 +167,9 @@ Factor Rule::restriction(const RelationPtr& tuples, int columns) const {
   for (const int variable : joined) {
     if (has(known, variable)) kept.push_back(variable);
   }
-  return {StepRunner(given, undone, kept).run(*tuples), kept};
+  RelationSum sum(static_cast<int>(kept.size()));
+  StepRunner(given, undone, kept, sum).run(*tuples);
+  return {sum.take(), kept};
 }
 
 }  // namespace tprism

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstring>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -10,18 +11,41 @@
 /// another: an overflow, an error, or anything that depends on a flag. The caller then asks Prolog.
 namespace tprism {
 
-struct Number {
-  bool is_float = false;
-  Index integer = 0;
-  double real = 0;
+/// Or nothing. It is two words, so that it is passed in registers.
+class Number {
+ public:
+  Number() = default;
+  static Number of(Index value) { return {Kind::Integer, value}; }
+  static Number of(double value) {
+    Index bits = 0;
+    std::memcpy(&bits, &value, sizeof bits);
+    return {Kind::Float, bits};
+  }
+
+  explicit operator bool() const { return kind_ != Kind::Nothing; }
+  bool is_float() const { return kind_ == Kind::Float; }
+  Index integer() const { return bits_; }
+  double real() const {
+    double value = 0;
+    std::memcpy(&value, &bits_, sizeof value);
+    return value;
+  }
+
+ private:
+  enum class Kind : Index { Nothing, Integer, Float };
+
+  Number(Kind kind, Index bits) : kind_(kind), bits_(bits) {}
+
+  Kind kind_;
+  Index bits_;
 };
 
-std::optional<Number> number_of(const Terms& terms, Id id);
+Number number_of(const Terms& terms, Id id);
 Id id_of(Terms& terms, Number number);
 /// As a sign.
 std::optional<int> compare_numbers(Number left, Number right);
 
-using Evaluable = std::optional<Number> (*)(Number left, Number right);
+using Evaluable = Number (*)(Number left, Number right);
 
 /// Null if Prolog alone evaluates it.
 Evaluable find_evaluable(std::string_view name, int arity);
@@ -33,7 +57,7 @@ class Expression {
   void add_constant(Number value) { parts_.push_back({nullptr, 0, -1, value}); }
   void add_function(Evaluable function, int arity) { parts_.push_back({function, arity, -1, {}}); }
 
-  std::optional<Number> evaluate(const Terms& terms, const Id* inputs) const;
+  Number evaluate(const Terms& terms, const Id* inputs) const;
 
  private:
   struct Part {

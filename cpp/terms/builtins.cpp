@@ -18,9 +18,9 @@ std::optional<bool> outcome_of(const Outcomes& outcomes, std::optional<int> sign
 Comparison arithmetic_comparison(const Terms& terms, Expression left, Expression right,
                                  Outcomes outcomes) {
   return [&terms, left = std::move(left), right = std::move(right), outcomes](const Id* inputs) {
-    const std::optional<Number> x = left.evaluate(terms, inputs);
-    const std::optional<Number> y = right.evaluate(terms, inputs);
-    return outcome_of(outcomes, x && y ? compare_numbers(*x, *y) : std::nullopt);
+    const Number x = left.evaluate(terms, inputs);
+    const Number y = right.evaluate(terms, inputs);
+    return outcome_of(outcomes, x && y ? compare_numbers(x, y) : std::nullopt);
   };
 }
 
@@ -33,9 +33,9 @@ Comparison standard_comparison(const Terms& terms, Outcomes outcomes) {
 Builtin evaluation(Terms& terms, Expression expression, Builtin general) {
   return [&terms, expression = std::move(expression), general = std::move(general)](
              const Id* inputs, CountedVector<Id>& outputs) -> Index {
-    const std::optional<Number> value = expression.evaluate(terms, inputs);
+    const Number value = expression.evaluate(terms, inputs);
     if (!value) return general(inputs, outputs);
-    outputs.push_back(id_of(terms, *value));
+    outputs.push_back(id_of(terms, value));
     return 1;
   };
 }

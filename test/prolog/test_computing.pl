@@ -85,6 +85,23 @@ test(tablings_errors, [forall(raising(Rules)), Found == Expected]) :-
     assertion(\+ is_list(Expected)),
     outcome(Ours:p(_), Found).
 
+% With so many candidates, the worse ones wait for later rounds.
+test(best_values_of_a_large_graph, forall(member(Mode-Way, [min-true, max-(X < Y)]))) :-
+    format(string(Tabled), "p(_, ~w)", [Mode]),
+    Rules = ":- dynamic e/3.  p(1, 0).  p(Y, D) :- p(X, C), e(X, Y, W), D is C + W.",
+    tabled(table, Tabled, Rules, Theirs),
+    tabled(matrix_table, Tabled, Rules, Ours),
+    set_random(seed(1)),
+    forall(between(1, 3, _),
+           ( forall(( between(1, 8000, _), maplist(random_between(1, 700), [X, Y, W]), Way ),
+                    ( assertz(Theirs:e(X, Y, W)), assertz(Ours:e(X, Y, W)) )),
+             forall(member(M, [Theirs, Ours]), once(retract(M:e(1, _, _)))),
+             abolish_module_tables(Theirs),
+             outcome(Theirs:p(_, _), Expected),
+             assertion(nth1(100, Expected, _)),
+             assertion(outcome(Ours:p(_, _), Expected))
+           )).
+
 test(a_guard_keeps_an_error_away, Found == [p(-1), p(1)]) :-
     tabled(matrix_table, "p/1", "p(Y) :- town(X), X < 4, X =\\= 2, Y is 1 / (X - 2).", M),
     warnings(outcome(M:p(_), Found), []).
