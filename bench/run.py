@@ -8,7 +8,7 @@ from pathlib import Path
 
 from harness import BENCH, Case, Measurement, Run, Size
 
-SUITES = ["learning", "datalog", "programs", "formulas", "weighted", "files", "growth"]
+SUITES = ["learning", "models", "datalog", "programs", "formulas", "weighted", "files", "growth"]
 COLUMNS = [
     *("case", "ours, ms", "fastest peer", "ratio", "to limit", "MB"),
     *("10x: ms", "ratio", "to limit", "MB"),
@@ -77,11 +77,11 @@ def print_row(row: list[str]) -> None:
 
 
 def in_other_pack(case: Case, folder: Path, options: argparse.Namespace) -> dict[str, Measurement]:
-    """It has no rows where it lacks something that the case uses."""
+    """It has no rows where it lacks something that the case uses, or does not finish."""
     options.pack = options.against
     try:
         return case(Size(1, folder, set()))
-    except RuntimeError:
+    except (RuntimeError, KeyError):
         return {}
     finally:
         options.pack = BENCH.parent

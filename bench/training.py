@@ -21,7 +21,7 @@ class Training:
     file: str
     goal: Callable[[str, int, str], str]
     forms: dict[str, Callable[[], Model]]
-    limit: Callable[[], float]
+    limit: Callable[[], float] | None
     count: int
     batch_size: int
     epochs: int
@@ -29,8 +29,8 @@ class Training:
     rate: float
     more_options: str
     clips: bool = False
-    # The examples and epochs of a run that takes a second or two.
-    trial: tuple[int, int] = (0, 0)
+    # The examples and epochs of a run that takes a second or two, if there is a second spelling.
+    trial: tuple[int, int] | None = None
 
 
 def train_torch(case: Training, form: str, count: int, epochs: int) -> Figures:
@@ -73,8 +73,10 @@ def fastest_form(case: Training) -> str:
     return min(forms, key=best.__getitem__)
 
 
-def respelled(case: Training, options: argparse.Namespace) -> dict[str, float]:
-    runs = [partial(train_ours, case, options, way, *case.trial) for way in ("first", "second")]
+def respelled(
+    case: Training, trial: tuple[int, int], options: argparse.Namespace
+) -> dict[str, float]:
+    runs = [partial(train_ours, case, options, way, *trial) for way in ("first", "second")]
     first, second = in_turns(runs, options)
     return {key: slowdown(first, second, key) for key in ("whole", "epochs")}
 
@@ -92,7 +94,7 @@ def compare_training(
         options,
     )
     steps = case.epochs * -(-case.count // case.batch_size)
-    limit = statistics.median(case.limit() for _ in range(5))
+    limit = statistics.median(case.limit() for _ in range(5)) if case.limit else 0
     whole, epochs, peer = (
         median_of(ours, "whole"),
         median_of(ours, "epochs"),
@@ -105,5 +107,6 @@ def compare_training(
     call = Measurement(Run(whole), {name: Run(peer)}, limit * steps, peak)
     call.notes.append(f"search {(whole - epochs) / (epochs / case.epochs):.2f} epochs")
     step.notes.append(f"losses {ours[-1]['loss']:.3f}, {theirs[-1]['loss']:.3f}")
-    call.respelled, step.respelled = respelled(case, options).values()
+    if case.trial:
+        call.respelled, step.respelled = respelled(case, case.trial, options).values()
     return {"": call, ", a step": step}

@@ -38,6 +38,22 @@ class CudaBackend final : public Accelerator {
                       const void* out_gradient, void* in_gradient) const override {
     cuda::apply_gradient(mapping, own(in), own(out), own(out_gradient), own(in_gradient));
   }
+  void apply(const Reduction& reduction, const void* in, void* out) const override {
+    cuda::reduce(reduction, own(in), own(out));
+  }
+  void apply_gradient(const Reduction& reduction, const void* in, const void* out,
+                      const void* out_gradient, void* in_gradient) const override {
+    cuda::reduce_gradient(reduction, own(in), own(out), own(out_gradient), own(in_gradient));
+  }
+  void unfold(const Window& window, const LinearCall& call) const override {
+    cuda::unfold<T>(window, call);
+  }
+  void fold(const Window& window, const LinearCall& call) const override {
+    cuda::fold<T>(window, call);
+  }
+  void multiply(const SparseMatrix& matrix, const LinearCall& call) const override {
+    cuda::multiply<T>(matrix, call);
+  }
   void loss(const LossRows& rows, const void* in, void* gradient, double* losses) const override {
     cuda::loss(rows, own(in), own(gradient), losses);
   }

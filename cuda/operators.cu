@@ -56,6 +56,64 @@ void normalising_gradients(const Mapping& mapping, const T* y, const T* dy, T* d
       TPRISM_KERNEL(Index k) { dx[k] = Op::gradient(y[k], dy[k], totals[k / width]); });
 }
 
+/// `out[row]` is the mean of `numbers` in each row, or zero for an operator that does not centre.
+template <class Op, class T>
+void row_means(const Mapping& mapping, const T* numbers, T* out) {
+  const Index width = mapping.width;
+  const T share = Op::kCentres ? 1 / static_cast<T>(width) : 0;
+  const auto term = TPRISM_KERNEL(Index row, Index k)->T {
+    return share * numbers[row * width + k];
+  };
+  reduce_rows(mapping.rows, Op::kCentres ? width : 0, T{0}, term, Plus{}, out);
+}
+
+template <class Op, class T>
+void row_moments(const Mapping& mapping, const T* x, T* means, T* squares) {
+  const Index width = mapping.width;
+  row_means<Op>(mapping, x, means);
+  const auto square = TPRISM_KERNEL(Index row, Index k)->T {
+    const T rest = x[row * width + k] - means[row];
+    return rest * rest;
+  };
+  reduce_rows(mapping.rows, width, T{0}, square, Plus{}, squares);
+}
+
+template <class Op, class T>
+void rescale(const Mapping& mapping, const T* x, T* y) {
+  const Index width = mapping.width;
+  const Scratch<T> totals(2 * mapping.rows);
+  T* const means = totals.data();
+  T* const squares = means + mapping.rows;
+  row_moments<Op>(mapping, x, means, squares);
+  for_each(
+      mapping.rows * width, TPRISM_KERNEL(Index k) {
+        y[k] = Op::value(x[k], means[k / width],
+                         Op::spread(squares[k / width], static_cast<T>(width)));
+      });
+}
+
+template <class Op, class T>
+void rescaling_gradients(const Mapping& mapping, const T* x, const T* y, const T* dy, T* dx) {
+  const Index width = mapping.width;
+  const Scratch<T> totals(3 * mapping.rows);
+  T* const means = totals.data();
+  T* const squares = means + mapping.rows;
+  T* const dots = squares + mapping.rows;
+  row_moments<Op>(mapping, x, means, squares);
+  row_means<Op>(mapping, dy, means);
+  const auto product = TPRISM_KERNEL(Index row, Index k)->T {
+    return y[row * width + k] * dy[row * width + k];
+  };
+  reduce_rows(mapping.rows, width, T{0}, product, Plus{}, dots);
+  for_each(
+      mapping.rows * width, TPRISM_KERNEL(Index k) {
+        const Index row = k / width;
+        const auto size = static_cast<T>(width);
+        dx[k] = Op::gradient(y[k], dy[k], means[row], Op::projection(dots[row], squares[row], size),
+                             Op::spread(squares[row], size));
+      });
+}
+
 }  // namespace
 
 template <class T>
@@ -66,6 +124,8 @@ void apply(const Mapping& mapping, const T* in, T* out) {
       map_entries<Op>(mapping, in, out);
     } else if constexpr (std::is_base_of_v<ops::Normalising, Op>) {
       normalise<Op>(mapping, in, out);
+    } else if constexpr (std::is_base_of_v<ops::Rescaling, Op>) {
+      rescale<Op>(mapping, in, out);
     } else {
       drop_out(mapping, in, out);
     }
@@ -81,6 +141,8 @@ void apply_gradient(const Mapping& mapping, const T* in, const T* out, const T* 
       map_gradients<Op>(mapping, in, out, out_gradient, in_gradient);
     } else if constexpr (std::is_base_of_v<ops::Normalising, Op>) {
       normalising_gradients<Op>(mapping, out, out_gradient, in_gradient);
+    } else if constexpr (std::is_base_of_v<ops::Rescaling, Op>) {
+      rescaling_gradients<Op>(mapping, in, out, out_gradient, in_gradient);
     } else {
       drop_out(mapping, out_gradient, in_gradient);
     }

@@ -21,7 +21,7 @@ formula_holds/1 for first-order formulas, and proof_weight/3 for weighted rules.
 
 :- reexport(tprism/tensor/words).
 :- reexport(tprism/tensor/declarations, [set_index_range/2]).
-:- reexport(tprism/tensor/query).
+:- reexport(tprism/tensor/query, [tensor_value/2, tensor_top/3]).
 :- reexport(tprism/tensor/probf, [probf/1, probf/2]).
 :- reexport(tprism/tensor/assign).
 :- reexport(tprism/learning/learn).
@@ -41,6 +41,16 @@ formula_holds/1 for first-order formulas, and proof_weight/3 for weighted rules.
 :- reexport(tprism/files/example_files).
 :- reexport(tprism/files/tensorlog).
 :- reexport(tprism/pictures/picture).
+:- reexport(tprism/toplevel/log_value).
 :- reexport(tprism/toplevel/plan).
 :- reexport(tprism/support/settings, [tprism_statistics/1]).
 :- use_module(tprism/weighted/feed, []).
+
+:- multifile user:message_hook/3.
+
+% A program that had a predicate of such a name before the library did loads as quietly as it did.
+user:message_hook(ignored_weak_import(_, From:Indicator), warning, _) :-
+    memberchk(Indicator, [ add_facts/1, remove_facts/1, once_each/1, matrix_table_property/2,
+                           index_range/2, reduce_by/2, log_value/2
+                         ]),
+    sub_atom(From, 0, _, _, tprism_).

@@ -52,7 +52,7 @@ foreach(file ${prolog_tests})
 endforeach()
 
 foreach(name test_devices test_gradients test_learning test_matrices test_models test_programs
-        test_random_programs test_random_weighted test_tensors test_weighted_learning)
+        test_random_programs test_random_weighted test_tensors test_weighted_learning test_words)
   add_prolog_test(${name}_on_host ${name} ${host_pack}/prolog cuda)
   add_prolog_test(${name}_on_gpu ${name} prolog cuda)
 endforeach()

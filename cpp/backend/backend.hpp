@@ -26,6 +26,14 @@ struct ContractCall {
   bool fresh = false;
 };
 
+/// A Linear with its arrays found. It always adds to `out`.
+struct LinearCall {
+  Operand out, in;
+  Index count = 1;
+  double scale = 1;
+  Index width = 1;
+};
+
 /// How far one round of a fixpoint moved.
 struct Change {
   double largest = 0;
@@ -95,24 +103,36 @@ inline Ranking ranking_from(Span<const Index> halves, Index others, bool has_nan
   return ranking;
 }
 
-/// The kernels of one device at one precision.
-class Backend : public Device {
+/// The kernels that run a program.
+class Evaluator : public Device {
  public:
   virtual void contract(const ContractCall& call) const = 0;
   /// Does the part of `contract` that needs no data, if that is worth doing early. Any thread may
   /// call it.
   virtual void prepare(const ContractCall& /*call*/) const {}
-  /// The kernel that `contract` would use, for plans. The call has no data.
-  virtual std::string kernel_name(const ContractCall& call) const = 0;
   virtual void apply(const Mapping& mapping, const void* in, void* out) const = 0;
   virtual void apply_gradient(const Mapping& mapping, const void* in, const void* out,
                               const void* out_gradient, void* in_gradient) const = 0;
+  virtual void apply(const Reduction& reduction, const void* in, void* out) const = 0;
+  virtual void apply_gradient(const Reduction& reduction, const void* in, const void* out,
+                              const void* out_gradient, void* in_gradient) const = 0;
+  virtual void unfold(const Window& window, const LinearCall& call) const = 0;
+  /// The transpose of that.
+  virtual void fold(const Window& window, const LinearCall& call) const = 0;
+  virtual void multiply(const SparseMatrix& matrix, const LinearCall& call) const = 0;
   /// Writes each row's loss to host memory, and overwrites `gradient` unless it is null. For
   /// cross-entropy, that may be `in` itself.
   virtual void loss(const LossRows& rows, const void* in, void* gradient, double* losses) const = 0;
-  virtual std::vector<Ranking> rank(const RankCall& call) const = 0;
   /// Copies `next` to `state`.
   virtual Change settle(void* state, const void* next, Index count) const = 0;
+};
+
+/// All the kernels of one device at one precision.
+class Backend : public Evaluator {
+ public:
+  /// The kernel that `contract` would use, for plans. The call has no data.
+  virtual std::string kernel_name(const ContractCall& call) const = 0;
+  virtual std::vector<Ranking> rank(const RankCall& call) const = 0;
   /// In the device's own precision, so it may overflow to infinity.
   virtual double sum_of_squares(const void* data, Index count) const = 0;
   /// Over the trainable rows.
@@ -126,7 +146,16 @@ class Backend : public Device {
 const Backend& host_backend();
 const Backend& cpu_backend(Precision precision);
 
-/// Every device is a back end.
+/// A smaller result may have lost terms to underflow.
+inline double smallest_safe(Precision precision) {
+  return precision == Precision::Single ? 1e-30 : 1e-290;
+}
+
+/// The CPU, on numbers whose exponent has 64 bits, so that no product underflows. It is several
+/// times slower, and its losses are those that add up over entries.
+const Evaluator& wide_evaluator();
+
+/// Every device that holds a table is a back end.
 inline const Backend& backend_of(const Table& table) {
   return static_cast<const Backend&>(table.device());
 }

@@ -74,6 +74,29 @@ bool is_contiguous(const Loop& loop) {
          loop.out + loop.left + loop.right > 0;
 }
 
+/// A copy whose rows become columns. One loop at a time would use one entry of each cache line.
+bool take_transposition(Nest& nest) {
+  constexpr Index kShortest = 4;
+  std::vector<Loop>& loops = nest.outer.loops;
+  const auto is_columns = [](const Loop& loop) {
+    return loop.out == 1 && (loop.left == 0 || loop.right == 0) && loop.left + loop.right > 1 &&
+           loop.extent >= kShortest;
+  };
+  const auto columns = std::find_if(loops.begin(), loops.end(), is_columns);
+  if (columns == loops.end()) return false;
+  if (columns->left == 0) swap_inputs(nest.outer);
+  const auto rows = std::find_if(loops.begin(), loops.end(), [](const Loop& loop) {
+    return loop.out > 1 && loop.left == 1 && loop.right == 0 && loop.extent >= kShortest;
+  });
+  if (rows == loops.end()) return false;
+  std::tie(nest.rows, nest.columns) = std::tie(*rows, *columns);
+  const auto earlier = std::min(rows, columns);
+  loops.erase(std::max(rows, columns));
+  loops.erase(earlier);
+  nest.kernel = Nest::Kernel::Transpose;
+  return true;
+}
+
 void take_vector_loop(Nest& nest) {
   using Kernel = Nest::Kernel;
   std::vector<Loop>& loops = nest.outer.loops;
@@ -108,7 +131,7 @@ Nest arrange_loops(ContractCall call) {
   const bool covers = call.fresh && covers_result(call);
   Nest nest;
   nest.outer = std::move(call);
-  if (!take_matrix_product(nest)) take_vector_loop(nest);
+  if (!take_matrix_product(nest) && !take_transposition(nest)) take_vector_loop(nest);
   const std::vector<Loop>& loops = nest.outer.loops;
   nest.writes_once =
       covers && nest.kernel != Nest::Kernel::Strided &&

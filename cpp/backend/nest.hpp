@@ -8,7 +8,7 @@ namespace tprism {
 
 /// The loops of a contraction, sorted into those that a kernel runs and those around it.
 struct Nest {
-  enum class Kernel { Matrix, Dot, Sum, Axpy, Fill, Multiply, Strided };
+  enum class Kernel { Matrix, Dot, Sum, Axpy, Fill, Multiply, Transpose, Strided };
 
   Kernel kernel = Kernel::Strided;
   /// The contraction with its outer loops only. Left and right may have changed places.

@@ -8,7 +8,8 @@ void Graph::resolve(const std::vector<int>& roots, bool check_extents) {
   search_.name_indices();
   model_.reset();
   Index numbers = shares_tables_ || feed_ ? std::numeric_limits<Index>::max() / 2 : 0;
-  for (const TablePtr& table : equations().tables()) numbers += table->size();
+  for (const TablePtr& table : equations().tables())
+    numbers += table->is_sparse() ? 0 : table->size();
   backend_ = &backend_for(numbers);
   for (const TablePtr& table : equations().tables()) table->move_to(*backend_);
   model_ = std::make_unique<Model>(equations(), roots, *backend_, check_extents, feed_);

@@ -22,6 +22,26 @@ std::vector<Index> best_positions(Span<const double> entries, Index count) {
   return positions;
 }
 
+bool unify_values(Arguments arguments, bool takes_logs) {
+  Graph& graph = get_graph(arguments[0]);
+  const std::vector<int> nodes = graph.get_valued_nodes(arguments[1]);
+  std::vector<std::vector<double>> values(nodes.size());
+  const auto keep = [&](Index k, Span<const double> entries) {
+    if (takes_logs &&
+        std::any_of(entries.begin(), entries.end(), [](double one) { return std::isnan(one); })) {
+      throw Error(Fault::NotFinite, "a value that is negative or NaN has no logarithm",
+                  {{nodes[k]}});
+    }
+    values[k].assign(entries.begin(), entries.end());
+  };
+  graph.naming_cycles([&] {
+    takes_logs ? graph.model().log_values(nodes, keep) : graph.scorer().values(nodes, keep);
+  });
+  return PL_unify(arguments[2], make_list(length(nodes), [&](Index k) {
+                    return make_nested(values[k].data(), graph.scorer().shape_of(nodes[k]));
+                  }));
+}
+
 }  // namespace
 
 TPRISM_PREDICATE(graph_create, 1) {
@@ -106,19 +126,9 @@ TPRISM_PREDICATE(graph_unbound_leaf, 5) {
          PL_unify_int64(arguments[4], use->term->clause);
 }
 
-TPRISM_PREDICATE(graph_values, 3) {
-  Graph& graph = get_graph(arguments[0]);
-  const std::vector<int> nodes = graph.get_valued_nodes(arguments[1]);
-  std::vector<std::vector<double>> values(nodes.size());
-  graph.naming_cycles([&] {
-    graph.scorer().values(nodes, [&](Index k, Span<const double> entries) {
-      values[k].assign(entries.begin(), entries.end());
-    });
-  });
-  return PL_unify(arguments[2], make_list(length(nodes), [&](Index k) {
-                    return make_nested(values[k].data(), graph.scorer().shape_of(nodes[k]));
-                  }));
-}
+TPRISM_PREDICATE(graph_values, 3) { return unify_values(arguments, false); }
+
+TPRISM_PREDICATE(graph_log_values, 3) { return unify_values(arguments, true); }
 
 TPRISM_PREDICATE(graph_top, 4) {
   Graph& graph = get_graph(arguments[0]);

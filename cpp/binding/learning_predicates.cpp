@@ -7,7 +7,7 @@
 namespace tprism::binding {
 namespace {
 
-/// objective(Loss, Margin, Negatives, N3, Biases, Candidates), with one table or none in Biases.
+/// objective(Loss, Margin, Negatives, N3, Biases, Candidates, Moduli), with one bias or none.
 Objective get_objective(term_t term) {
   const LossKind loss = ops::Losses::find(name_of(argument(term, 1)));
   must(loss >= 0 || PL_domain_error("loss", argument(term, 1)));
@@ -16,7 +16,8 @@ Objective get_objective(term_t term) {
                       get_integer(argument(term, 3)),
                       get_number(argument(term, 4)),
                       nullptr,
-                      get_integer(argument(term, 6))};
+                      get_integer(argument(term, 6)),
+                      get_bool(argument(term, 7))};
   for_each_element(argument(term, 5), [&](term_t bias) { objective.bias = get_table(bias); });
   return objective;
 }

@@ -16,9 +16,9 @@ bool unify_state(term_t term, Search::State state) {
 
 }  // namespace
 
-TPRISM_PREDICATE(graph_enter_call, 4) {
-  const auto [call, state] = get_search(arguments[0]).enter(arguments[1]);
-  return PL_unify_int64(arguments[2], call) && unify_state(arguments[3], state);
+TPRISM_PREDICATE(graph_enter_call, 5) {
+  const auto [call, state] = get_search(arguments[0]).enter(arguments[2], arguments[1]);
+  return PL_unify_int64(arguments[3], call) && unify_state(arguments[4], state);
 }
 
 TPRISM_PREDICATE(graph_leave_call, 3) {
@@ -26,17 +26,18 @@ TPRISM_PREDICATE(graph_leave_call, 3) {
   return unify_state(arguments[2], search.leave(search.get_node(arguments[1])));
 }
 
-TPRISM_PREDICATE(graph_add_proof, 7) {
+TPRISM_PREDICATE(graph_add_proof, 8) {
   Search& search = get_search(arguments[0]);
   const int node =
-      search.add_proof(search.get_node(arguments[1]), arguments[2],
-                       static_cast<int>(get_integer(arguments[3])), arguments[4], arguments[5]);
-  return node >= 0 && PL_unify_int64(arguments[6], node);
+      search.add_proof(search.get_node(arguments[2]), arguments[1], arguments[3],
+                       static_cast<int>(get_integer(arguments[4])), arguments[5], arguments[6]);
+  return node >= 0 && PL_unify_int64(arguments[7], node);
 }
 
 TPRISM_PREDICATE(graph_add_templates, 4) {
   try {
-    return get_search(arguments[0]).add_templates(arguments[1], arguments[2], arguments[3]);
+    get_search(arguments[0]).add_templates(arguments[1], arguments[2], arguments[3]);
+    return true;
   } catch (const PlFail&) {
     // A bad operator or index is an error only if a proof comes to it.
     PL_clear_exception();
@@ -49,9 +50,9 @@ TPRISM_PREDICATE(graph_answers, 3) {
   return PL_unify(arguments[2], make_integers(search.answers(search.get_node(arguments[1]))));
 }
 
-TPRISM_PREDICATE(graph_node_goal, 3) {
+TPRISM_PREDICATE(graph_node_goal, 4) {
   const Search& search = get_search(arguments[0]);
-  return search.goals().unify(search.get_node(arguments[1]), arguments[2]);
+  return search.unify_goal(search.get_node(arguments[2]), arguments[3], arguments[1]);
 }
 
 TPRISM_PREDICATE(graph_leaf_count, 2) {

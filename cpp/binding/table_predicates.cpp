@@ -132,10 +132,17 @@ TPRISM_PREDICATE(table_fill, 3) {
   return true;
 }
 
-TPRISM_PREDICATE(table_put, 3) {
-  Table& table = *get_table(arguments[0]);
-  const Shape shape = get_shape(arguments[1]);
-  for_each_element(arguments[2], [&](term_t entry) {
+TPRISM_PREDICATE(table_append_empty, 1) {
+  get_table(arguments[0])->append_empty();
+  return true;
+}
+
+TPRISM_PREDICATE(table_of_entries, 5) {
+  const Shape shape = get_shape(arguments[2]);
+  element_count(shape);
+  CountedVector<Entry> entries;
+  for_each_element(arguments[3], [&](term_t entry) {
+    poll_now_and_then();
     const std::vector<Index> place = get_integers(argument(entry, 1));
     Index offset = 0;
     for (Index axis = 0; axis < length(shape); ++axis) {
@@ -145,10 +152,44 @@ TPRISM_PREDICATE(table_put, 3) {
       }
       offset = offset * shape[axis] + place[axis];
     }
-    const double value = get_number(argument(entry, 2));
-    table.write(offset, {&value, 1});
+    entries.push_back({offset, get_number(argument(entry, 2))});
   });
+  return PL_unify(arguments[4],
+                  make_table(Table::from_entries(host_backend(), get_shape(arguments[0]),
+                                                 get_count(arguments[1]), std::move(entries))));
+}
+
+TPRISM_PREDICATE(table_is_sparse, 1) { return get_table(arguments[0])->is_sparse(); }
+
+TPRISM_PREDICATE(table_make_dense, 1) {
+  get_table(arguments[0])->make_dense();
   return true;
+}
+
+TPRISM_PREDICATE(table_pairs, 2) {
+  const Table& table = *get_table(arguments[0]);
+  CountedVector<double> pairs;
+  table.for_each_entry(0, table.size(), [&](Index position, double value) {
+    pairs.insert(pairs.end(), {static_cast<double>(position), value});
+  });
+  Table result(cpu_backend(Precision::Double), {2}, length(pairs) / 2);
+  result.write(0, {pairs.data(), length(pairs)});
+  return PL_unify(arguments[1], make_table(std::move(result)));
+}
+
+TPRISM_PREDICATE(table_of_pairs, 4) {
+  const Table& given = *get_table(arguments[2]);
+  const Shape shape = get_shape(arguments[0]);
+  const Index rows = get_count(arguments[1]);
+  const auto size = static_cast<double>(checked_product(rows, element_count(shape)));
+  const std::vector<double> pairs = given.read(0, given.size());
+  CountedVector<Entry> entries;
+  for (Index k = 0; k + 1 < length(pairs); k += 2) {
+    if (!(pairs[k] >= 0 && pairs[k] < size) || pairs[k] != std::floor(pairs[k])) return false;
+    entries.push_back({static_cast<Index>(pairs[k]), pairs[k + 1]});
+  }
+  return PL_unify(arguments[3],
+                  make_table(Table::from_entries(given.device(), shape, rows, std::move(entries))));
 }
 
 }  // namespace tprism::binding

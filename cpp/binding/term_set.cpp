@@ -10,51 +10,43 @@ using namespace words;
 /// A term this long is checked for cycles before it is read further.
 constexpr std::size_t kLongTerm = 1 << 12;
 
+/// A call usually has a part of its caller that is a step or two inside it, and else seldom one
+/// that is many steps inside.
+constexpr Index kNearestParts = 4;
+constexpr Index kNearParts = 64;
+constexpr Index kShortTerm = 32;
+
 }  // namespace
 
-TermSet::~TermSet() {
-  for (Index number = 0; number < set_.size(); ++number) {
-    for (const Word word : set_[number]) {
-      if (tag_of(word) == kAtom) PL_unregister_atom(value_of(word));
-    }
-  }
+TermSet::Found TermSet::insert(term_t term, Index context, const Near* near) {
+  const ScratchTerms scratch;
+  const auto known = [&](Index most) {
+    return shared_->known_parts(near->term, near->set->words_of(near->number), most);
+  };
+  const std::vector<SharedTerms::Known> nearest =
+      near != nullptr ? known(kNearestParts) : std::vector<SharedTerms::Known>();
+  if (!encode(term, context, nearest, nearest.empty() ? -1 : kShortTerm))
+    encode(term, context, known(kNearParts));
+  shared_->shorten(words_, 1);
+  return insert_encoded();
 }
 
-TermSet::Rarities::~Rarities() {
-  for (record_t record : records) PL_erase(record);
-}
-
-TermSet::Found TermSet::insert(term_t term, Index context) {
-  encode(term, context);
+TermSet::Found TermSet::insert_whole(term_t term) {
+  encode(term, 0);
   return insert_encoded();
 }
 
 TermSet::Found TermSet::insert_ground(Words term, Index context) {
   words_.assign(1, tagged(kInteger, context));
-  words_.insert(words_.end(), term.begin(), term.end());
+  for (const Word word : term) words_.push_back(word);
   variables_.clear();
+  shared_->shorten(words_, 1);
   return insert_encoded();
 }
 
 TermSet::Found TermSet::insert_encoded() {
-  if (stored_ + length(words_) > reserved_) {
-    reserved_ = 2 * (stored_ + length(words_));
-    reservation_ = Reservation();
-    reservation_ = Reservation(reserved_ * Index{sizeof(Word)});
-  }
   const auto [number, is_new] = set_.insert({words_.data(), length(words_)});
-  if (is_new) {
-    stored_ += length(words_);
-    for (const Word word : words_) {
-      if (tag_of(word) == kAtom) PL_register_atom(value_of(word));
-    }
-  }
   return {number, is_new, variables_.empty()};
-}
-
-int TermSet::find(term_t term, Index context) {
-  encode(term, context);
-  return set_.find({words_.data(), length(words_)});
 }
 
 Words TermSet::spell(term_t term) {
@@ -62,7 +54,8 @@ Words TermSet::spell(term_t term) {
   return {words_.data() + 1, length(words_) - 1};
 }
 
-void TermSet::encode(term_t term, Index context) {
+bool TermSet::encode(term_t term, Index context, const std::vector<SharedTerms::Known>& known,
+                     Index most) {
   words_.assign(1, tagged(kInteger, context));
   variables_.clear();
   open_.clear();
@@ -75,10 +68,16 @@ void TermSet::encode(term_t term, Index context) {
       words_.push_back(tagged(kAtom, atom));
     } else if (const int type = PL_term_type(current);
                type == PL_TERM || type == PL_LIST_PAIR || type == PL_DICT) {
+      const bool is_inside =
+          !known.empty() && length(words_) >= SharedTerms::first_inside(words_, 1);
+      const auto same =
+          std::find_if(known.begin(), known.end(), [&](const SharedTerms::Known& one) {
+            return is_inside && PL_same_compound(one.term, current);
+          });
       functor_t functor = 0;
       must(PL_get_functor(current, &functor));
-      words_.push_back(tagged(kFunctor, functor));
-      if (const std::size_t arity = PL_functor_arity(functor); arity > 0) {
+      words_.push_back(same != known.end() ? same->word : tagged(kFunctor, functor));
+      if (const std::size_t arity = PL_functor_arity(functor); arity > 0 && same == known.end()) {
         open_.push_back({PL_copy_term_ref(current), 1, arity});
         must(open_.back().compound != 0);
       }
@@ -87,7 +86,8 @@ void TermSet::encode(term_t term, Index context) {
     }
     if (words_.size() == kLongTerm)
       must(PL_is_acyclic(term) || PL_type_error("acyclic_term", term));
-    if (open_.empty()) break;
+    if (open_.empty()) return true;
+    if (length(words_) == most) return false;
     Open& top = open_.back();
     must(PL_get_arg(top.next, top.compound, current));
     if (top.next++ == top.arity) open_.pop_back();
@@ -108,9 +108,7 @@ void TermSet::encode_atomic(term_t term, int type) {
       type == PL_INTEGER && PL_get_int64(term, &value) && value < kLargest && value > -kLargest) {
     return words_.push_back(tagged(kInteger, value));
   }
-  const auto [entry, is_new] = rare_->by_text.try_emplace(get_text(term), rare_->records.size());
-  if (is_new) rare_->records.push_back(PL_record(term));
-  words_.push_back(tagged(kRare, entry->second));
+  words_.push_back(shared_->rare_word(term));
 }
 
 term_t TermSet::term(int number) const {
@@ -119,48 +117,48 @@ term_t TermSet::term(int number) const {
   return result;
 }
 
-/// A compound of atoms and integers is built in one call, which is several times faster.
-void TermSet::put(int number, term_t term) const {
-  const Span<const Word> words = set_[number];
-  const auto is_simple = [](Word word) {
-    return tag_of(word) == kAtom || tag_of(word) == kInteger;
-  };
-  if (words.size() < 3 || !std::all_of(words.begin() + 2, words.end(), is_simple)) {
-    return must(PL_put_term(term, this->term(number)));
-  }
+bool TermSet::unify(int number, term_t term, const Near* near) const {
   const ScratchTerms scratch;
-  const term_t parts = new_terms(words.size() - 2);
-  for (Index k = 2; k < words.size(); ++k) {
-    must(tag_of(words[k]) == kAtom
-             ? PL_put_atom(parts + k - 2, value_of(words[k]))
-             : PL_put_int64(parts + k - 2, static_cast<std::int64_t>(words[k]) >> kTagBits));
-  }
-  must(PL_cons_functor_v(term, value_of(words[1]), parts));
-}
-
-bool TermSet::unify(int number, term_t term) const {
-  const Span<const Word> words = set_[number];
+  std::vector<SharedTerms::Known> known;
   std::vector<term_t> waiting{term};
   std::vector<term_t> variables;
-  const ScratchTerms scratch;
-  for (Index k = 1; k < words.size(); ++k) {
+  std::vector<Words> rests{words_of(number)};
+  while (!rests.empty()) {
+    const Word word = rests.back()[0];
+    rests.back() = {rests.back().begin() + 1, rests.back().size() - 1};
+    if (rests.back().empty()) rests.pop_back();
     const term_t place = waiting.back();
     waiting.pop_back();
-    const Word value = value_of(words[k]);
+    const Word value = value_of(word);
     bool matches = true;
-    switch (tag_of(words[k])) {
+    switch (tag_of(word)) {
       case kAtom: matches = PL_unify_atom(place, value); break;
       case kInteger:
-        matches = PL_unify_int64(place, static_cast<std::int64_t>(words[k]) >> kTagBits);
+        matches = PL_unify_int64(place, static_cast<std::int64_t>(word) >> kTagBits);
         break;
       case kRare:
-        matches =
-            PL_recorded(rare_->records[value], scratch.term()) && PL_unify(place, scratch.term());
+        matches = PL_recorded(shared_->record_of(word), scratch.term()) &&
+                  PL_unify(place, scratch.term());
         break;
       case kVariable:
         if (value == variables.size()) variables.push_back(place);
         matches = PL_unify(place, variables[value]);
         break;
+      case kShared: {
+        if (near != nullptr)
+          known = shared_->known_parts(near->term, near->set->words_of(near->number),
+                                       kNearestParts * 2);
+        near = nullptr;
+        const auto same = std::find_if(known.begin(), known.end(),
+                                       [word](const auto& one) { return one.word == word; });
+        if (same != known.end()) {
+          matches = PL_unify(place, same->term);
+        } else {
+          waiting.push_back(place);
+          rests.push_back(shared_->compound_of(word));
+        }
+        break;
+      }
       case kFunctor:
         if (!PL_unify_compound(place, value)) return false;
         for (auto position = static_cast<int>(PL_functor_arity(value)); position > 0; --position) {

@@ -1,14 +1,11 @@
 #pragma once
 
 #include <memory>
-#include <string>
-#include <unordered_map>
 #include <utility>
 #include <vector>
 
-#include "binding/term_words.hpp"
+#include "binding/shared_terms.hpp"
 #include "binding/terms.hpp"
-#include "support/memory.hpp"
 
 namespace tprism::binding {
 
@@ -18,22 +15,16 @@ class TermSet {
  public:
   using Word = words::Word;
 
-  /// Strings and numbers that do not fit a word. Sets that share them spell a term alike.
-  struct Rarities {
-    Rarities() = default;
-    Rarities(const Rarities&) = delete;
-    Rarities& operator=(const Rarities&) = delete;
-    ~Rarities();
-
-    std::unordered_map<std::string, Word> by_text;
-    std::vector<record_t> records;
+  /// A term of the set as Prolog holds it. Those that share long parts with it are read quickly.
+  struct Near {
+    const TermSet* set;
+    int number;
+    term_t term;
   };
 
   TermSet() = default;
-  explicit TermSet(std::shared_ptr<Rarities> rare) : rare_(std::move(rare)) {}
-  TermSet(const TermSet&) = delete;
-  TermSet& operator=(const TermSet&) = delete;
-  ~TermSet();
+  /// Sets that have the same shared terms spell a term alike.
+  explicit TermSet(std::shared_ptr<SharedTerms> shared) : shared_(std::move(shared)) {}
 
   struct Found {
     int number;
@@ -41,14 +32,13 @@ class TermSet {
     bool is_ground;
   };
   /// Terms that differ in their `context` are distinct.
-  Found insert(term_t term, Index context = 0);
+  Found insert(term_t term, Index context = 0, const Near* near = nullptr);
+  /// With no part shared, as a template needs it.
+  Found insert_whole(term_t term);
   Found insert_ground(words::Words term, Index context = 0);
-  /// -1 if it is absent.
-  int find(term_t term, Index context = 0);
   /// With fresh variables.
   term_t term(int number) const;
-  void put(int number, term_t term) const;
-  bool unify(int number, term_t term) const;
+  bool unify(int number, term_t term, const Near* near = nullptr) const;
   Index size() const { return set_.size(); }
   /// Both are good until the set is next used.
   words::Words words_of(int number) const {
@@ -57,15 +47,14 @@ class TermSet {
   words::Words spell(term_t term);
 
  private:
-  void encode(term_t term, Index context);
+  /// False if it takes more than `most` words.
+  bool encode(term_t term, Index context, const std::vector<SharedTerms::Known>& known = {},
+              Index most = -1);
   void encode_atomic(term_t term, int type);
   Found insert_encoded();
 
-  SequenceSet set_;
-  std::shared_ptr<Rarities> rare_ = std::make_shared<Rarities>();
-  Reservation reservation_;
-  Index reserved_ = 0;
-  Index stored_ = 0;
+  WordSet set_;
+  std::shared_ptr<SharedTerms> shared_ = std::make_shared<SharedTerms>();
   std::vector<Word> words_;
   std::vector<term_t> variables_;
   struct Open {

@@ -9,7 +9,7 @@ namespace tprism::binding::words {
 using Word = SequenceSet::Word;
 using Words = Span<const Word>;
 
-enum Tag : Word { kAtom, kInteger, kFunctor, kVariable, kRare };
+enum Tag : Word { kAtom, kInteger, kFunctor, kVariable, kRare, kShared };
 constexpr int kTagBits = 3;
 
 inline Word tagged(Tag tag, Word value) { return value << kTagBits | tag; }

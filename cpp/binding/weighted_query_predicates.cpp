@@ -35,7 +35,7 @@ weighted::Function& get_function(const RuleQueries& rules, term_t term) {
 
 /// Best first. Ties take the order in which their constants were first seen.
 term_t make_answers(const RuleQueries& rules, const weighted::Space& space,
-                    RuleBatch::Answers answers, bool lowest_first) {
+                    RuleBatch::Answers answers, bool lowest_first, bool undoes_logs) {
   static const functor_t kPair = PL_new_functor(PL_new_atom("-"), 2);
   struct Answer {
     double weight;
@@ -57,7 +57,8 @@ term_t make_answers(const RuleQueries& rules, const weighted::Space& space,
   const term_t weight = new_term();
   return make_list(length(order), [&](Index k) {
     const term_t pair = make_tuple(*rules.symbols, space, order[k].column);
-    must(PL_put_float(weight, sign * order[k].weight) &&
+    const double value = sign * order[k].weight;
+    must(PL_put_float(weight, undoes_logs ? weight_from_log(value) : value) &&
          PL_cons_functor(pair, kPair, pair, weight));
     return pair;
   });
@@ -98,11 +99,14 @@ TPRISM_PREDICATE(rules_answers, 4) {
   const RuleQueries& rules = graph.rules();
   const int node = graph.get_node(arguments[1]);
   bool unifies = false;
-  rules.model->for_answers({node}, [&](Index /*k*/, RuleBatch::Answers answers) {
-    const auto lock = rules.symbols->lock();
-    unifies = PL_unify(arguments[3], make_answers(rules, *rules.model->function_of(node).out,
-                                                  answers, get_bool(arguments[2])));
-  });
+  const std::string_view scale = name_of(arguments[2]);
+  rules.model->for_answers(
+      {node}, scale == "logs", [&](Index /*k*/, RuleBatch::Answers answers, bool are_logs) {
+        const auto lock = rules.symbols->lock();
+        unifies =
+            PL_unify(arguments[3], make_answers(rules, *rules.model->function_of(node).out, answers,
+                                                scale == "costs", are_logs && scale != "logs"));
+      });
   return unifies;
 }
 
@@ -116,7 +120,7 @@ TPRISM_PREDICATE(rules_provable, 3) {
   });
   std::vector<Index> counts(nodes.size());
   AnswerRow row;
-  graph.rules().model->for_answers(nodes, [&](Index k, RuleBatch::Answers answers) {
+  graph.rules().model->for_answers(nodes, false, [&](Index k, RuleBatch::Answers answers, bool /*are_logs*/) {
     row.load(answers);
     counts[k] = std::count_if(wanted[k].begin(), wanted[k].end(),
                               [&](Index column) { return row.find(column) >= 0; });

@@ -40,6 +40,22 @@ class CpuBackend final : public Backend {
                       const void* out_gradient, void* in_gradient) const override {
     cpu::apply_gradient(mapping, typed(in), typed(out), typed(out_gradient), typed(in_gradient));
   }
+  void apply(const Reduction& reduction, const void* in, void* out) const override {
+    cpu::reduce(reduction, typed(in), typed(out));
+  }
+  void apply_gradient(const Reduction& reduction, const void* in, const void* out,
+                      const void* out_gradient, void* in_gradient) const override {
+    cpu::reduce_gradient(reduction, typed(in), typed(out), typed(out_gradient), typed(in_gradient));
+  }
+  void unfold(const Window& window, const LinearCall& call) const override {
+    cpu::unfold<T>(window, call);
+  }
+  void fold(const Window& window, const LinearCall& call) const override {
+    cpu::fold<T>(window, call);
+  }
+  void multiply(const SparseMatrix& matrix, const LinearCall& call) const override {
+    cpu::multiply<T>(matrix, call);
+  }
   void loss(const LossRows& rows, const void* in, void* gradient, double* losses) const override {
     cpu::loss(rows, typed(in), typed(gradient), losses);
   }

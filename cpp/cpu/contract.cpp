@@ -59,6 +59,48 @@ void store_run(T* out, Index count, const Entry& entry) {
   for (Index k = 0; k < count; ++k) store<T, Overwrite>(out[k], entry(k));
 }
 
+/// Squares of registers, in strips whose cache lines are used up before they are lost.
+template <class T, bool Overwrite>
+void transpose(const Nest& nest, T factor, const T* in, T* out) {
+  constexpr int kLanes = packets::packet_traits<T>::size;
+  constexpr Index kStrip = 64;
+  const Index out_stride = nest.rows.out;
+  const Index in_stride = nest.columns.left;
+  const auto square = [&](Index row, Index column) {
+    packets::PacketBlock<Packet<T>, kLanes> block;
+    for (int k = 0; k < kLanes; ++k)
+      block.packet[k] = packets::ploadu<Packet<T>>(in + (column + k) * in_stride + row);
+    packets::ptranspose(block);
+    for (int k = 0; k < kLanes; ++k) {
+      T* const to = out + (row + k) * out_stride + column;
+      const Packet<T> before =
+          Overwrite ? packets::pset1<Packet<T>>(0) : packets::ploadu<Packet<T>>(to);
+      packets::pstoreu(to,
+                       packets::pmadd(packets::pset1<Packet<T>>(factor), block.packet[k], before));
+    }
+  };
+  const Index whole_rows = nest.rows.extent / kLanes * kLanes;
+  const Index strips = (nest.columns.extent + kStrip - 1) / kStrip;
+  for_ranges(strips, kStrip * nest.rows.extent, [&](Range range) {
+    for (Index strip = range.begin; strip < range.end; ++strip) {
+      const Range columns = within(strip * kStrip, kStrip, nest.columns.extent);
+      const Index whole_columns = columns.begin + columns.size() / kLanes * kLanes;
+      for (Index row = 0; row < whole_rows; row += kLanes) {
+        for (Index column = columns.begin; column < whole_columns; column += kLanes)
+          square(row, column);
+      }
+      for (Index row = whole_columns == columns.end ? whole_rows : 0; row < nest.rows.extent;
+           ++row) {
+        for (Index column = row < whole_rows ? whole_columns : columns.begin; column < columns.end;
+             ++column) {
+          store<T, Overwrite>(out[row * out_stride + column],
+                              factor * in[column * in_stride + row]);
+        }
+      }
+    }
+  });
+}
+
 template <class T, bool Overwrite>
 void run_vector_kernel(const Nest& nest) {
   const Loop loop = nest.inner;
@@ -87,6 +129,10 @@ void run_vector_kernel(const Nest& nest) {
     case Nest::Kernel::Multiply:
       return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
         store_run<T, Overwrite>(out, count, [=](Index k) { return scale * left[k] * right[k]; });
+      });
+    case Nest::Kernel::Transpose:
+      return traverse<T>(nest, [&](T* out, const T* left, const T* right) {
+        transpose<T, Overwrite>(nest, scale * *right, left, out);
       });
     default:
       return traverse<T>(nest, [=](T* out, const T* left, const T* right) {
@@ -129,8 +175,8 @@ bool is_too_long(const ContractCall& call, bool is_matrix_product) {
 }  // namespace
 
 std::string kernel_name(const ContractCall& call) {
-  constexpr std::array<const char*, 7> kNames = {"gemm", "dot",      "sum",    "axpy",
-                                                 "fill", "multiply", "strided"};
+  constexpr std::array<const char*, 8> kNames = {"gemm", "dot",      "sum",       "axpy",
+                                                 "fill", "multiply", "transpose", "strided"};
   return kNames[static_cast<int>(arrange_loops(call).kernel)];
 }
 

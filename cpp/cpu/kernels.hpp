@@ -21,6 +21,19 @@ void apply_gradient(const Mapping& mapping, const T* in, const T* out, const T* 
                     T* in_gradient);
 
 template <class T>
+void reduce(const Reduction& reduction, const T* in, T* out);
+template <class T>
+void reduce_gradient(const Reduction& reduction, const T* in, const T* out, const T* out_gradient,
+                     T* in_gradient);
+
+template <class T>
+void unfold(const Window& window, const LinearCall& call);
+template <class T>
+void fold(const Window& window, const LinearCall& call);
+template <class T>
+void multiply(const SparseMatrix& matrix, const LinearCall& call);
+
+template <class T>
 void loss(const LossRows& rows, const T* in, T* gradient, double* losses);
 
 template <class T>

@@ -1,5 +1,6 @@
 #include "cpu/lane_products.hpp"
 
+#include <cfenv>
 #include <type_traits>
 
 #include "cpu/arrays.hpp"
@@ -20,19 +21,24 @@ EIGEN_ALWAYS_INLINE Number add_product(Number sum, Number weight, Number value) 
 
 constexpr int kLaneRegisters = kRowRegisters / 2;
 
-/// Calls `body(rows)` on shares with about the same number of entries.
+/// Calls `body(rows)` on shares with about the same number of entries. An underflow in any of
+/// them shows in the calling thread's flag.
 template <class Body>
 void for_row_shares(const SparseRows& matrix, Index stride, const Body& body) {
   const Index entries = matrix.starts[matrix.count];
   const Index work = (entries + matrix.count) * (stride + 1) / kLanesPerOperation / 2;
+  std::atomic<bool> has_underflowed{false};
   in_parallel(threads_for(work), [&](Worker worker) {
+    if (worker.number > 0) std::feclearexcept(FE_UNDERFLOW);
     const auto row_at = [&](Index entry) -> Index {
       return std::lower_bound(matrix.starts, matrix.starts + matrix.count, entry) - matrix.starts;
     };
     const Range share = worker.share(entries);
     const bool is_last = worker.number + 1 == worker.count;
     body(Range{row_at(share.begin), is_last ? matrix.count : row_at(share.end)});
+    if (worker.number > 0 && std::fetestexcept(FE_UNDERFLOW) != 0) has_underflowed = true;
   });
+  if (has_underflowed) std::feraiseexcept(FE_UNDERFLOW);
 }
 
 /// Two sums, so that a row's additions do not all wait for each other.

@@ -30,6 +30,19 @@ T total_of(Range range, const T* numbers) {
   return ConstArray<T>(numbers + range.begin, range.size()).sum();
 }
 
+template <class T>
+struct Moments {
+  T mean;
+  T squares;
+};
+
+template <class Op, class T>
+Moments<T> moments_of(Range range, const T* x) {
+  const ConstArray<T> row(x + range.begin, range.size());
+  const T mean = Op::kCentres ? row.mean() : 0;
+  return {mean, (row - mean).square().sum()};
+}
+
 /// For an operator that normalises, the range is one row.
 template <class Op, class T>
 void forward(const Mapping& mapping, Range range, const T* x, T* y) {
@@ -45,6 +58,12 @@ void forward(const Mapping& mapping, Range range, const T* x, T* y) {
     const T sum = total_of(range, y);
     map_range(
         range, y, [=](N entry, N term) { return Op::value(entry - largest, term, sum); }, x, y);
+  } else if constexpr (std::is_base_of_v<ops::Rescaling, Op>) {
+    const Moments<T> moments = moments_of<Op>(range, x);
+    const N mean(moments.mean);
+    const N spread(Op::spread(moments.squares, static_cast<T>(range.size())));
+    map_range(
+        range, y, [=](N entry) { return Op::value(entry, mean, spread); }, x);
   } else {
     drop_out(mapping, range, x, y);
   }
@@ -67,6 +86,17 @@ void backward(const Mapping& mapping, Range range, const T* x, const T* y, const
     const N total(terms.sum());
     map_range(
         range, dx, [=](auto... entries) { return Op::gradient(entries..., total); }, y, dy);
+  } else if constexpr (std::is_base_of_v<ops::Rescaling, Op>) {
+    const auto width = static_cast<T>(range.size());
+    const T squares = moments_of<Op>(range, x).squares;
+    const ConstArray<T> given(dy + range.begin, range.size());
+    const N mean(Op::kCentres ? given.mean() : 0);
+    const N projection(Op::projection((given * ConstArray<T>(y + range.begin, range.size())).sum(),
+                                      squares, width));
+    const N spread(Op::spread(squares, width));
+    map_range(
+        range, dx,
+        [=](auto... entries) { return Op::gradient(entries..., mean, projection, spread); }, y, dy);
   } else {
     drop_out(mapping, range, dy, dx);
   }

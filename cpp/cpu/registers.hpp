@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <unsupported/Eigen/SpecialFunctions>
 
 #include "cpu/arrays.hpp"
 
@@ -97,6 +98,24 @@ class Register {
       return of(packets::ptanh(x.numbers_));
     else
       return x.one_by_one([](T one) { return std::tanh(one); });
+  }
+  friend Register sin(Register x) {
+    if constexpr (packets::packet_traits<T>::HasSin)
+      return of(packets::psin(x.numbers_));
+    else
+      return x.one_by_one([](T one) { return std::sin(one); });
+  }
+  friend Register cos(Register x) {
+    if constexpr (packets::packet_traits<T>::HasCos)
+      return of(packets::pcos(x.numbers_));
+    else
+      return x.one_by_one([](T one) { return std::cos(one); });
+  }
+  friend Register erf(Register x) {
+    if constexpr (std::is_same_v<T, float>)
+      return of(packets::generic_fast_erf_float(x.numbers_));
+    else
+      return x.one_by_one([](T one) { return std::erf(one); });
   }
 
  private:

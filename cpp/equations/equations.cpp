@@ -27,8 +27,8 @@ int Equations::add_leaf() {
   return static_cast<int>(leaves_.size()) - 1;
 }
 
-void Equations::add_term(int node, int clause, int pattern, const std::vector<Source>& sources,
-                         const std::vector<Index>& picks) {
+void Equations::add_term(int node, int clause, int pattern, Span<const Source> sources,
+                         Span<const Index> picks) {
   constexpr std::size_t kLargest = 1U << 30;
   if (terms_.size() + sources_.size() + picks_.size() > kLargest) {
     throw Error(Fault::Limit, "an explanation graph holds at most 2^30 terms and factors");
@@ -70,6 +70,13 @@ int Equations::intern(const Pattern& pattern) {
     append_list(key_, factor.indices);
   }
   append_list(key_, pattern.kept);
+  for (const IndexSum& sum : pattern.sums) key_.push_back(sum.name);
+  key_.insert(key_.end(), {length(pattern.ranges), length(pattern.reductions)});
+  for (const auto& [index, extent] : pattern.ranges) key_.insert(key_.end(), {index, extent});
+  for (const ReducedIndices& reduction : pattern.reductions) {
+    key_.push_back(reduction.reducer);
+    append_list(key_, reduction.indices);
+  }
   for (const Operator& op : pattern.operators) {
     key_.push_back(static_cast<Index>(op.kind));
     key_.push_back(bits_of(op.argument));

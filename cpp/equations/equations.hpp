@@ -11,8 +11,28 @@ namespace tprism {
 
 /// In place of an index: the axis is fixed at one position.
 constexpr int kPick = -1;
+/// In place of an index: the axis is read at the next of the pattern's sums.
+constexpr int kSum = -2;
 /// For an axis whose positions have no keys.
 constexpr int kNoLabel = -1;
+
+/// Whole multiples of indices, and an integer.
+struct IndexSum {
+  struct Multiple {
+    int index;
+    Index factor;
+  };
+  std::vector<Multiple> multiples;
+  Index constant = 0;
+  /// The whole sum, taken as the name of an index.
+  int name = -1;
+};
+
+struct ReducedIndices {
+  /// A position in ops::Reducers.
+  int reducer;
+  std::vector<int> indices;
+};
 
 /// The structure of a product, without the tensors that it multiplies.
 struct Pattern {
@@ -26,6 +46,11 @@ struct Pattern {
   std::vector<Operator> operators;
   /// Indices that stay free although repeated.
   std::vector<int> kept;
+  std::vector<IndexSum> sums;
+  /// Indices with their extents.
+  std::vector<std::pair<int, Index>> ranges;
+  /// Outermost first.
+  std::vector<ReducedIndices> reductions;
 };
 
 /// What a factor stands for: a node or a leaf.
@@ -77,8 +102,8 @@ class Equations {
   int add_node() { return node_count_++; }
   int add_leaf();
   /// `picks` holds one position for each kPick of the pattern.
-  void add_term(int node, int clause, int pattern, const std::vector<Source>& sources,
-                const std::vector<Index>& picks);
+  void add_term(int node, int clause, int pattern, Span<const Source> sources,
+                Span<const Index> picks);
   void bind_leaf(int leaf, const TablePtr& table, Index offset, const Signature& signature,
                  Leaf::Role role = Leaf::Role::Plain);
   /// Names indices 0, 1, ... Free indices are ordered by `ranks`.

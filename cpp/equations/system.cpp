@@ -13,11 +13,6 @@ namespace {
 
 Site site_of(const Term& term) { return {{term.node}, term.clause}; }
 
-bool is_elementwise(const Pattern& pattern) {
-  return std::all_of(pattern.operators.begin(), pattern.operators.end(),
-                     [](const Operator& op) { return op.is_elementwise(); });
-}
-
 }  // namespace
 
 System::System(Equations& equations, const std::vector<int>& roots, bool check_extents)
@@ -196,12 +191,12 @@ int System::signature_from(int number) { return forms_[intern_form(term(number))
 void System::resolve(int number) {
   Node& node = nodes_[number];
   if (terms_of(number).empty()) throw Error(Fault::Mismatch, "a node has no terms", {{number}});
-  bool elementwise = true;
+  node.samplable = node.cycle < 0 ? ~IndexSet{0} : 0;
   for (const int term_number : terms_of(number)) {
     const Term& current = term(term_number);
     const Form& form = forms_[form_of_[term_number] = intern_form(current)];
     locate_operands(current, form);
-    elementwise = elementwise && is_elementwise(equations_.pattern(current.pattern));
+    node.samplable &= form.samplable;
     if (node.signature < 0) node.signature = form.signature;
     if (node.signature == form.signature) continue;
     Signature merged = signature_of(number);
@@ -218,25 +213,23 @@ void System::resolve(int number) {
     }
     node.signature = equations_.intern(merged);
   }
-  node.samplable = elementwise && node.cycle < 0 && signature_of(number).shape.size() == 1;
 }
 
 Form::Origin System::origin_of(const Term& term, Source source) const {
   if (!source.is_node()) {
     const Leaf& leaf = equations_.leaf(source.number());
-    return {leaf.table, leaf.signature, false, false};
+    return {leaf.table, leaf.signature, false};
   }
   const Node& read = nodes_[source.number()];
-  return {-1, read.signature, read.cycle >= 0 && read.cycle == nodes_[term.node].cycle,
-          read.samplable};
+  return {-1, read.signature, read.cycle >= 0 && read.cycle == nodes_[term.node].cycle};
 }
 
 int System::intern_form(const Term& term) {
   key_.assign(1, term.pattern);
   for (const Source source : equations_.sources(term)) {
     const Form::Origin origin = origin_of(term, source);
-    key_.insert(key_.end(), {origin.table, origin.signature, static_cast<Index>(origin.on_cycle),
-                             static_cast<Index>(origin.passes_samples)});
+    key_.push_back(Index{origin.table} * (Index{1} << 32) + 2 * Index{origin.signature} +
+                   static_cast<Index>(origin.on_cycle));
   }
   return forms_.intern(key_, [&] {
     try {
@@ -258,12 +251,20 @@ Form System::make_form(const Term& term) const {
   const Pattern& pattern = equations_.pattern(term.pattern);
   form.einsum = make_einsum(equations_, pattern, signatures, check_extents_);
   const std::vector<int>& output = form.einsum.output;
-  if (output.empty() && !is_elementwise(pattern)) {
-    throw Error(Fault::Mismatch, "softmax needs an axis, but the product is a scalar");
+  for (int axis = 0; axis < length(output); ++axis) form.samplable |= only(axis);
+  for (const Operator& op : pattern.operators) {
+    if (op.is_elementwise()) continue;
+    if (output.empty()) {
+      throw Error(Fault::Mismatch, to_string(op) + " needs an axis, but the product is a scalar");
+    }
+    form.samplable &= ~only(static_cast<int>(output.size()) - 1);
   }
   for (Index k = 0; k < length(form.origins); ++k) {
-    form.origins[k].passes_samples = form.origins[k].passes_samples && output.size() == 1 &&
-                                     form.einsum.operands[k].indices == only(output[0]);
+    const int table = form.origins[k].table;
+    if (table < 0 || !equations_.tables()[table]->is_sparse()) continue;
+    for (int axis = 0; axis < length(output); ++axis) {
+      if (contains(form.einsum.operands[k].indices, output[axis])) form.samplable &= ~only(axis);
+    }
   }
   form.signature = equations_.intern(form.einsum.result);
   return form;
@@ -274,7 +275,8 @@ void System::locate_operands(const Term& term, const Form& form) {
   const Span<const Source> sources = equations_.sources(term);
   for (Index k = 0; k < sources.size(); ++k) {
     Index offset = sources[k].is_node() ? 0 : equations_.leaf(sources[k].number()).offset;
-    for (const Einsum::Pick& pick : form.einsum.operands[k].picks) {
+    for (const Einsum::Axis& pick : form.einsum.operands[k].axes) {
+      if (pick.index != kPick) continue;
       if (check_extents_ && (*position < 0 || *position >= pick.extent)) {
         throw Error(Fault::Mismatch,
                     "position " + std::to_string(*position) + " lies outside factor " +

@@ -18,14 +18,14 @@ struct Form {
     int signature = -1;
     /// The node lies on the same cycle as the term's own.
     bool on_cycle = false;
-    /// Single entries of the node give single entries of the term.
-    bool passes_samples = false;
   };
   int pattern = -1;
   Einsum einsum;
   std::vector<Origin> origins;
   /// The result's entry in the equations' signatures.
   int signature = -1;
+  /// As for a node.
+  IndexSet samplable = 0;
 };
 
 struct Node {
@@ -35,8 +35,8 @@ struct Node {
   int level = 0;
   /// The same number for nodes that depend on each other; -1 off any cycle.
   int cycle = -1;
-  /// A vector, any of whose entries can be computed without the others.
-  bool samplable = false;
+  /// The axes along which any position can be computed without the others, one bit each.
+  IndexSet samplable = 0;
 };
 
 /// The equations that some roots need, checked and ordered for the planner.

@@ -1,6 +1,7 @@
 #include "executor/executor.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "executor/convergence.hpp"
 #include "support/error.hpp"
@@ -10,21 +11,6 @@ namespace {
 
 /// Keeps each array on its own cache lines.
 Index padded(Index size) { return (size + 15) / 16 * 16; }
-
-std::vector<ValueId> results_of(const std::vector<Instruction>& code) {
-  std::vector<ValueId> results;
-  results.reserve(code.size());
-  for (const Instruction& instruction : code) {
-    results.push_back(
-        std::visit(Overloaded{[](const Contract& contract) { return contract.out.value; },
-                              [](const Apply& apply) { return apply.out; },
-                              [](const ApplyGradient& gradient) { return gradient.in_gradient; },
-                              [](const Loss& loss) { return loss.gradient; },
-                              [](const Fixpoint& fixpoint) { return fixpoint.state; }},
-                   instruction));
-  }
-  return results;
-}
 
 int node_at(const Fixpoint& fixpoint, Index position) {
   const auto after = std::partition_point(
@@ -47,10 +33,10 @@ void Executor::prepare(const Program& program) const {
   }
 }
 
-void Executor::start(const Program& program, Index count) {
+void Executor::start(const Program& program, Index count, const Sums& sums) {
   program_ = &program;
   losses_.clear();
-  lay_out();
+  lay_out(sums);
   const double one = 1;
   backend_.upload(&one, overwrite(kOne), 1);
   run_code({program.instructions.data(), count});
@@ -60,26 +46,34 @@ void Executor::resume(Index first) {
   run_code({program_->instructions.data() + first, length(program_->instructions) - first});
 }
 
-void Executor::lay_out() {
+void Executor::lay_out(const Sums& sums) {
+  const std::vector<Value>& values = program_->values;
+  addresses_.assign(values.size(), nullptr);
+  for (const auto& [value, sum] : sums) addresses_[value] = sum;
   Index total = 0;
-  for (const Value& value : program_->values) {
-    if (value.table == nullptr) total = checked_product(1, total + padded(value.size));
+  for (Index k = 0; k < length(values); ++k) {
+    const Table* const table = values[k].table;
+    if (table != nullptr && &backend_ != &wide_evaluator()) {
+      if (&table->device() != &backend_ || table->is_sparse()) {
+        throw Error(Fault::Busy, "a tensor changed its precision or device while it was in use");
+      }
+      addresses_[k] = table->at(0);
+    }
+    if (addresses_[k] == nullptr) total = checked_product(1, total + padded(values[k].size));
   }
   if (total > arena_.size()) {
     arena_ = Buffer(backend_, 0);
     arena_ = Buffer(backend_, total);
   }
-  addresses_.clear();
-  fresh_.clear();
-  Index used = 0;
-  for (const Value& value : program_->values) {
-    const bool temporary = value.table == nullptr;
-    if (!temporary && &value.table->device() != &backend_) {
-      throw Error(Fault::Busy, "a tensor changed its precision or device while it was in use");
-    }
-    addresses_.push_back(temporary ? arena_.at(used) : value.table->at(0));
-    fresh_.push_back(temporary);
-    if (temporary) used += padded(value.size);
+  fresh_.assign(values.size(), false);
+  char* next = static_cast<char*>(arena_.at(0));
+  const Index element_size = backend_.element_size();
+  for (Index k = 0; k < length(values); ++k) {
+    if (addresses_[k] != nullptr) continue;
+    const auto [size, table] = values[k];
+    addresses_[k] = std::exchange(next, next + padded(size) * element_size);
+    fresh_[k] = table == nullptr;
+    if (table != nullptr) backend_.upload(table->read(0, size).data(), addresses_[k], size);
   }
 }
 
@@ -133,18 +127,35 @@ void Executor::execute(const Contract& contract) {
   backend_.contract(call);
 }
 
-void Executor::execute(const Apply& apply) {
-  const bool covers = apply.mapping.rows * apply.mapping.width == size_of(apply.out);
-  void* out = covers ? overwrite(apply.out) : read(apply.out);
-  backend_.apply(apply.mapping, read(apply.in), backend_.advance(out, apply.out_offset));
+template <class Function>
+void Executor::execute(const Unary<Function>& unary) {
+  const bool covers = unary.function.result_size() == size_of(unary.out);
+  void* out = covers ? overwrite(unary.out) : read(unary.out);
+  backend_.apply(unary.function, read(unary.in), backend_.advance(out, unary.out_offset));
 }
 
-void Executor::execute(const ApplyGradient& gradient) {
-  const Apply& forward = gradient.forward;
-  backend_.apply_gradient(forward.mapping, read(forward.in),
+template <class Function>
+void Executor::execute(const UnaryGradient<Function>& gradient) {
+  const Unary<Function>& forward = gradient.forward;
+  backend_.apply_gradient(forward.function, read(forward.in),
                           backend_.advance(read(forward.out), forward.out_offset),
                           backend_.advance(read(gradient.out_gradient), forward.out_offset),
                           overwrite(gradient.in_gradient));
+}
+
+template <class Map>
+LinearCall Executor::linear_call(const Linear<Map>& linear) {
+  return {operand(linear.out), operand(linear.in), linear.count, linear.scale, linear.width};
+}
+
+void Executor::execute(const Unfold& unfold) {
+  const LinearCall call = linear_call(unfold);
+  unfold.is_transposed ? backend_.fold(*unfold.map, call) : backend_.unfold(*unfold.map, call);
+}
+
+void Executor::execute(const SparseProduct& product) {
+  backend_.multiply(product.is_transposed ? product.map->transposed() : *product.map,
+                    linear_call(product));
 }
 
 void Executor::execute(const Loss& loss) {
@@ -155,10 +166,9 @@ void Executor::execute(const Loss& loss) {
 }
 
 void Executor::execute(const Fixpoint& fixpoint) {
-  const std::vector<ValueId> recomputed = results_of(fixpoint.body);
   Convergence convergence(backend_.precision(), length(fixpoint.parts));
   while (true) {
-    for (const ValueId value : recomputed) fresh_[value] = true;
+    for (const Instruction& instruction : fixpoint.body) fresh_[result_of(instruction)] = true;
     run_code({fixpoint.body.data(), length(fixpoint.body)});
     const Change change =
         backend_.settle(read(fixpoint.state), read(fixpoint.next), size_of(fixpoint.state));

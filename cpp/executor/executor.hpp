@@ -8,19 +8,21 @@
 
 namespace tprism {
 
-/// Runs programs on a back end. Its memory serves one program after another.
+/// Runs programs on a back end. Its memory serves one program after another. The wide evaluator
+/// works on copies of the tables.
 class Executor {
  public:
-  explicit Executor(const Backend& backend) : backend_(backend), arena_(backend, 0) {}
+  using Sums = std::vector<std::pair<ValueId, void*>>;
 
-  const Backend& backend() const { return backend_; }
+  explicit Executor(const Evaluator& backend) : backend_(backend), arena_(backend, 0) {}
 
   /// Spares run() some of its work. Threads may prepare different programs at once.
   void prepare(const Program& program) const;
   /// The program must outlive every use of its results.
   void run(const Program& program) { start(program, length(program.instructions)); }
   /// Runs the first `count` instructions, and then those from `first` on.
-  void start(const Program& program, Index count);
+  /// The values in `sums` add up in those arrays of the caller's.
+  void start(const Program& program, Index count, const Sums& sums = {});
   void resume(Index first);
 
   /// The rows of every Loss of the last run, in order.
@@ -30,11 +32,17 @@ class Executor {
   GradientCall gradient_call(const TableGradient& gradient);
 
  private:
-  void lay_out();
+  void lay_out(const Sums& sums);
   void run_code(Span<const Instruction> code);
   void execute(const Contract& contract);
-  void execute(const Apply& apply);
-  void execute(const ApplyGradient& gradient);
+  template <class Function>
+  void execute(const Unary<Function>& unary);
+  template <class Function>
+  void execute(const UnaryGradient<Function>& gradient);
+  void execute(const Unfold& unfold);
+  void execute(const SparseProduct& product);
+  template <class Map>
+  LinearCall linear_call(const Linear<Map>& linear);
   void execute(const Loss& loss);
   void execute(const Fixpoint& fixpoint);
   Operand operand(const Access& access);
@@ -42,7 +50,7 @@ class Executor {
   void* overwrite(ValueId value);
   Index size_of(ValueId value) const { return program_->values[value].size; }
 
-  const Backend& backend_;
+  const Evaluator& backend_;
   Buffer arena_;
   const Program* program_ = nullptr;
   std::vector<void*> addresses_;

@@ -1,14 +1,31 @@
 #include "executor/listing.hpp"
 
-#include <array>
 #include <sstream>
+
+#include "ops/reducers.hpp"
 
 namespace tprism {
 namespace {
 
-/// In the order of LossKind.
-constexpr std::array<const char*, 7> kLossNames = {"value",           "nll",  "ce", "bce", "mse",
-                                                   "preference_pair", "hinge"};
+template <class Kinds>
+std::string name_among(int number) {
+  std::string name;
+  Kinds::with(number, [&](auto kind) { name = decltype(kind)::kName; });
+  return name;
+}
+
+std::string name_of(const Mapping& mapping) { return to_string(mapping.op); }
+std::string name_of(const Reduction& reduction) {
+  return name_among<ops::Reducers>(reduction.reducer);
+}
+
+std::string sizes_of(const Mapping& mapping) {
+  return std::to_string(mapping.rows) + " x " + std::to_string(mapping.width);
+}
+std::string sizes_of(const Reduction& reduction) {
+  return "over the middle of " +
+         to_string(Shape{reduction.outer, reduction.extent, reduction.inner});
+}
 
 class Lister {
  public:
@@ -75,18 +92,33 @@ class Lister {
     text_ << '\n';
   }
 
-  void list(const Apply& apply) {
-    text_ << name(apply.out) << " = " << to_string(apply.mapping.op) << '(' << name(apply.in)
-          << ")   % " << apply.mapping.rows << " x " << apply.mapping.width << '\n';
+  template <class Function>
+  void list(const Unary<Function>& unary) {
+    text_ << name(unary.out) << " = " << name_of(unary.function) << '(' << name(unary.in)
+          << ")   % " << sizes_of(unary.function) << '\n';
   }
 
-  void list(const ApplyGradient& gradient) {
-    text_ << name(gradient.in_gradient) << " = " << to_string(gradient.forward.mapping.op) << "'("
+  template <class Function>
+  void list(const UnaryGradient<Function>& gradient) {
+    text_ << name(gradient.in_gradient) << " = " << name_of(gradient.forward.function) << "'("
           << name(gradient.forward.in) << ") * " << name(gradient.out_gradient) << '\n';
   }
 
+  void list(const Unfold& unfold) {
+    text_ << name(unfold.out.value) << " += " << (unfold.is_transposed ? "fold(" : "unfold(")
+          << name(unfold.in.value) << ")   % n=" << unfold.count << ", " << unfold.map->size
+          << " entries\n";
+  }
+
+  void list(const SparseProduct& product) {
+    text_ << name(product.out.value)
+          << " += " << (product.is_transposed ? "matrix' * " : "matrix * ")
+          << (product.in.value == kOne ? "1" : name(product.in.value)) << "   % sparse, "
+          << product.map->values.size() << " entries, rows of " << product.width << '\n';
+  }
+
   void list(const Loss& loss) {
-    text_ << "loss += " << kLossNames[static_cast<int>(loss.rows.kind)] << '(' << name(loss.in)
+    text_ << "loss += " << name_among<ops::Losses>(loss.rows.kind) << '(' << name(loss.in)
           << ")   % " << loss.rows.weights.size() << " x " << loss.rows.width;
     if (loss.gradient != kNoValue) text_ << ", gradient in " << name(loss.gradient);
     text_ << '\n';

@@ -9,8 +9,7 @@ namespace {
 bool is_result_of_operator(ValueId value, const Program& program) {
   return std::any_of(program.instructions.begin(), program.instructions.end(),
                      [value](const Instruction& instruction) {
-                       const auto* apply = std::get_if<Apply>(&instruction);
-                       return apply != nullptr && apply->out == value;
+                       return needs_its_result(instruction) && result_of(instruction) == value;
                      });
 }
 

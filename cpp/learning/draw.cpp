@@ -105,7 +105,55 @@ class BlockBuilder {
   std::map<Index, Block> blocks_;
 };
 
+template <class T>
+std::vector<T> slice_of(const std::vector<T>& items, Range rows, Index per_row = 1) {
+  return {items.begin() + rows.begin * per_row, items.begin() + rows.end * per_row};
+}
+
+Draw::Block part_of(const Draw::Block& block, Range rows, Index sample_count) {
+  const Request& request = block.request;
+  Draw::Block part{{slice_of(request.nodes, rows, length(request.nodes) / length(block.rows)), {}},
+                   {block.loss.kind,
+                    block.loss.width,
+                    block.loss.margin,
+                    slice_of(block.loss.weights, rows),
+                    {}},
+                   slice_of(block.rows, rows),
+                   block.candidates};
+  const bool are_own = !request.samples.empty() && !request.shares_samples(sample_count);
+  part.request.samples = are_own ? slice_of(request.samples, rows, sample_count) : request.samples;
+  for (Index row = rows.begin; row < std::min(rows.end, block.loss.targets.size()); ++row) {
+    part.loss.targets.add(block.loss.targets[row]);
+  }
+  return part;
+}
+
 }  // namespace
+
+Index Draw::row_count() const {
+  Index count = 0;
+  for (const auto& [size, block] : blocks) count += length(block.rows);
+  return count;
+}
+
+Draw Draw::part(Range rows) const {
+  const Range examples{rows.begin * batch.size() / row_count(),
+                       rows.end * batch.size() / row_count()};
+  Draw made{{batch.begin() + examples.begin, examples.size()},
+            batch_size,
+            {},
+            sample_count,
+            dropout_seed,
+            {}};
+  if (dropout_seed) made.dropout_seed = Random::at(*dropout_seed, rows.begin);
+  for (const auto& [size, block] : blocks) {
+    const Index count = length(block.rows);
+    const Range own{std::max<Index>(rows.begin, 0), std::min(rows.end, count)};
+    if (own.size() > 0) made.blocks.emplace(size, part_of(block, own, sample_count));
+    rows = {rows.begin - count, rows.end - count};
+  }
+  return made;
+}
 
 Draw draw_batch(const System& system, const Examples& examples, Span<const int> batch,
                 Index batch_size, const Objective& objective, Random& random, bool training) {

@@ -8,6 +8,7 @@
 #include "learning/examples.hpp"
 #include "planner/scheduler.hpp"
 #include "support/memory.hpp"
+#include "support/parallel.hpp"
 #include "support/random.hpp"
 
 namespace tprism {
@@ -38,6 +39,10 @@ struct Draw {
   std::optional<std::uint64_t> dropout_seed;
   /// Sampled positions and their offset lists are the largest part of a plan.
   Reservation lists;
+
+  Index row_count() const;
+  /// Those rows of the blocks end to end, and about the same share of `batch`.
+  Draw part(Range rows) const;
 };
 
 Draw draw_batch(const System& system, const Examples& examples, Span<const int> batch,

@@ -37,6 +37,8 @@ struct Objective {
   TablePtr bias;
   /// How many entries a step of `ce` draws to estimate its softmax; 0 to take them all.
   Index candidates = 0;
+  /// Whether `n3` cubes the moduli of numbers whose parts lie along each tensor's first axis.
+  bool n3_modulus = false;
 };
 
 }  // namespace tprism

@@ -4,7 +4,6 @@
 
 #include "learning/n3_penalty.hpp"
 #include "planner/gradient.hpp"
-#include "planner/row_gradients.hpp"
 
 namespace tprism {
 namespace {
@@ -20,11 +19,12 @@ ValueId with_bias(ValueId scores, ValueId bias, Program& program) {
 }  // namespace
 
 LossProgram make_loss_program(const System& system, Scheduler& scheduler, const Examples& examples,
-                              const Objective& objective, Draw& draw) {
+                              const Objective& objective, Draw draw) {
   Batch wanted{{}, draw.sample_count, draw.dropout_seed};
   for (auto& [size, block] : draw.blocks) wanted.requests.push_back(std::move(block.request));
 
   LossProgram result;
+  result.lists = std::move(draw.lists);
   Program& program = result.program;
   const std::vector<ValueId> outputs = scheduler.schedule(wanted, program);
   const ValueId bias = objective.bias ? program.add_value(1, objective.bias.get()) : kNoValue;
@@ -36,13 +36,13 @@ LossProgram make_loss_program(const System& system, Scheduler& scheduler, const 
     result.rows.insert(result.rows.end(), block.rows.begin(), block.rows.end());
     ++output;
   }
-  if (!draw.dropout_seed) return result;
-  if (objective.n3 != 0) {
+  if (draw.dropout_seed && objective.n3 != 0) {
     add_n3_penalty(system, scheduler, examples, draw.batch,
-                   objective.n3 / static_cast<double>(draw.batch_size), program);
+                   objective.n3 / static_cast<double>(draw.batch_size), objective.n3_modulus,
+                   program);
   }
-  differentiate(program);
-  defer_row_gradients(program);
+  result.forward_length = length(program.instructions);
+  if (draw.dropout_seed) differentiate(program);
   return result;
 }
 

@@ -3,10 +3,9 @@
 #include <algorithm>
 #include <map>
 
-#include "learning/shards.hpp"
+#include "planner/blocks.hpp"
 #include "planner/gradient.hpp"
 #include "planner/row_gradients.hpp"
-#include "support/parallel.hpp"
 
 namespace tprism {
 namespace {
@@ -14,58 +13,147 @@ namespace {
 /// Enough rows for efficient products, but few enough that their results stay small.
 Index rows_per_batch(Index row_size) { return std::clamp<Index>((1 << 23) / row_size, 1, 1024); }
 
-double total_loss(const LossProgram& plan, const Executor& executor) {
-  double sum = 0;
-  for (Index row = 0; row < length(plan.rows); ++row) {
-    check_loss(executor.losses()[row], plan.rows[row].example);
-    sum += plan.rows[row].share * executor.losses()[row];
-  }
-  return sum;
-}
-
-bool is_host(const Backend& backend) { return &backend == &cpu_backend(backend.precision()); }
-
-}  // namespace
-
-void Model::for_batches(const std::vector<int>& nodes,
-                        const std::function<void(Span<const int>, ValueId)>& use) {
-  std::map<Index, std::vector<int>> by_size;
-  for (int k = 0; k < length(nodes); ++k) by_size[size_of(nodes[k])].push_back(k);
-  for (const auto& [size, positions] : by_size) {
-    for_slices(positions, rows_per_batch(size), [&](Span<const int> slice) {
-      Batch batch{{Request{}}, 0, {}};
-      for (const int position : slice) batch.requests[0].nodes.push_back(nodes[position]);
-      Program program;
-      const ValueId result = scheduler_.schedule(batch, program)[0];
-      if (feed_) feed_->fill(scheduler_.computed_leaves(), std::nullopt);
-      executor_.run(program);
-      use(slice, result);
-    });
-  }
-}
-
-void Model::hand_over(Span<const int> positions, ValueId rows, const UseValue& use) {
-  const std::vector<double> entries = executor_.download(rows);
-  const Index size = length(entries) / positions.size();
+void hand_over(const Device& device, Span<const int> positions, const void* rows, Index size,
+               const Scorer::UseValue& use) {
+  std::vector<double> entries(positions.size() * size);
+  device.download(rows, entries.data(), length(entries));
   for (Index row = 0; row < positions.size(); ++row) {
     use(positions[row], {entries.data() + row * size, size});
   }
 }
 
+}  // namespace
+
+void Model::provide_helpers(Index count) {
+  while (length(helpers_) < count) helpers_.emplace_back(system_, backend_);
+}
+
+Request Model::request_for(const std::vector<int>& nodes, Span<const int> positions,
+                           Range keys) const {
+  Request request;
+  for (const int position : positions) request.nodes.push_back(nodes[position]);
+  for (Index key = keys.begin; key < keys.end; ++key) request.samples.push_back(key);
+  return request;
+}
+
+Program Model::value_program(Request request, ValueId& result) {
+  const Index samples = length(request.samples);
+  Batch batch{{}, samples, {}};
+  batch.requests.push_back(std::move(request));
+  Program program;
+  result = scheduler().schedule(batch, program)[0];
+  return program;
+}
+
+void* Model::run_request(Request request, Program& program) {
+  ValueId result = kNoValue;
+  program = value_program(std::move(request), result);
+  if (feed_) feed_->fill(scheduler().computed_leaves(), std::nullopt);
+  executor().run(program);
+  return executor().read(result);
+}
+
+/// Where even a few vectors need large temporaries, each block takes only some of their keys.
+void Model::for_batches(const std::vector<int>& nodes,
+                        const std::function<void(Span<const int>, const void*)>& use) {
+  constexpr Index kRowsThatShareKeys = 8;
+  std::map<Index, std::vector<int>> by_size;
+  for (int k = 0; k < length(nodes); ++k) by_size[size_of(nodes[k])].push_back(k);
+  for (const auto& entry : by_size) {
+    const Index size = entry.first;
+    const std::vector<int>& positions = entry.second;
+    ValueId result = kNoValue;
+    const auto plan_for = [&](Index rows, Index keys) {
+      return value_program(request_for(nodes, {positions.data(), rows}, {0, keys}), result);
+    };
+    Index rows = std::min(rows_per_batch(size), length(positions));
+    Index keys = size;
+    if (rows > 1 || size > 1) {
+      const Index few = std::min(rows, kRowsThatShareKeys);
+      const Program first = plan_for(few, 0);
+      if (shape_of(nodes[positions[0]]).size() == 1 &&
+          system_.node(nodes[positions[0]]).samplable != 0) {
+        keys = BlockPlanner(first, size, backend_, is_on_host()).block_size([&](Index count) {
+          return plan_for(few, count);
+        });
+      }
+      rows = keys < size ? few
+                         : BlockPlanner(rows == few ? first : plan_for(rows, 0), rows, backend_,
+                                        is_on_host())
+                               .block_size([&](Index count) { return plan_for(count, 0); });
+    }
+    const Buffer whole(backend_, keys < size ? rows * size : 0);
+    for_slices(positions, rows, [&](Span<const int> slice) {
+      Program program;
+      if (keys == size) return use(slice, run_request(request_for(nodes, slice), program));
+      for (Index first = 0; first < size; first += keys) {
+        const Range part = within(first, keys, size);
+        void* const found = run_request(request_for(nodes, slice, part), program);
+        for (Index row = 0; row < slice.size(); ++row) {
+          backend_.copy(backend_.advance(found, row * part.size()), whole.at(row * size + first),
+                        part.size());
+        }
+      }
+      use(slice, whole.at(0));
+    });
+  }
+}
+
+/// A deep product whose entries are all tiny is computed again, since a double may yet hold it.
 void Model::values(const std::vector<int>& nodes, const UseValue& use) {
-  for_batches(nodes,
-              [&](Span<const int> positions, ValueId rows) { hand_over(positions, rows, use); });
+  constexpr int kDeepLevel = 16;
+  const double safe = smallest_safe(backend_.precision());
+  std::vector<int> places;
+  std::vector<int> tiny;
+  const UseValue check = [&](Index k, Span<const double> entries) {
+    const auto is_tiny = [safe](double entry) { return std::abs(entry) < safe; };
+    if (system_.node(nodes[k]).level < kDeepLevel ||
+        !std::all_of(entries.begin(), entries.end(), is_tiny))
+      return use(k, entries);
+    places.push_back(static_cast<int>(k));
+    tiny.push_back(nodes[k]);
+  };
+  for_batches(nodes, [&](Span<const int> positions, const void* rows) {
+    hand_over(backend_, positions, rows, size_of(nodes[positions[0]]), check);
+  });
+  wide_values(tiny, false, [&](Index k, Span<const double> entries) { use(places[k], entries); });
+}
+
+void Model::log_values(const std::vector<int>& nodes, const UseValue& use) {
+  wide_values(nodes, true, use);
+}
+
+void Model::wide_values(const std::vector<int>& nodes, bool takes_logs, const UseValue& use) {
+  constexpr Index kMostRows = 64;
+  Executor wide(wide_evaluator());
+  std::map<Index, std::vector<int>> by_size;
+  for (int k = 0; k < length(nodes); ++k) by_size[size_of(nodes[k])].push_back(k);
+  for (const auto& entry : by_size) {
+    const Index size = entry.first;
+    for_slices(entry.second, std::min(kMostRows, rows_per_batch(size)), [&](Span<const int> slice) {
+      ValueId result = kNoValue;
+      Program program = value_program(request_for(nodes, slice), result);
+      if (takes_logs) {
+        const ValueId logs = program.add_value(slice.size() * size);
+        program.instructions.emplace_back(Apply{
+            {Operator::of<ops::Log>(), slice.size(), size}, std::exchange(result, logs), logs});
+      }
+      if (feed_) feed_->fill(scheduler().computed_leaves(), std::nullopt);
+      wide.run(program);
+      hand_over(wide_evaluator(), slice, wide.read(result), size, use);
+    });
+  }
 }
 
 std::vector<Ranking> Model::rank(const RankQueries& queries) {
   std::vector<Ranking> rankings(queries.nodes.size());
-  for_batches(queries.nodes, [&](Span<const int> positions, ValueId result) {
-    RankCall call{executor_.read(result), size_of(queries.nodes[positions[0]]), {}, {}};
+  for_batches(queries.nodes, [&](Span<const int> positions, const void* scores) {
+    RankCall call{scores, size_of(queries.nodes[positions[0]]), {}, {}};
     for (const int position : positions) {
       call.targets.add(queries.targets[position]);
       call.excluded.add(queries.excluded[position]);
     }
-    const std::vector<Ranking> found = executor_.backend().rank(call);
+    const std::vector<Ranking> found = backend_.rank(call);
     for (Index row = 0; row < positions.size(); ++row) {
       if (found[row].has_nan) {
         throw Error(Fault::NotFinite, "a score is NaN", {{queries.nodes[positions[row]]}});
@@ -74,93 +162,6 @@ std::vector<Ranking> Model::rank(const RankQueries& queries) {
     }
   });
   return rankings;
-}
-
-/// A plan does not depend on the parameters, so each thread makes that of one coming batch.
-void Model::run(const Pass& pass, const UseLoss& use) {
-  constexpr Index kMostPlans = 8;
-  const Index at_once = std::min<Index>(settings().threads, kMostPlans);
-  const bool may_shard = pass.optimizer != nullptr && !feed_ && pass.objective.candidates == 0 &&
-                         is_host(executor_.backend());
-  Index done = 0;
-  Index shards = 1;
-  while (done < length(pass.batches) && shards == 1) {
-    const Index count = std::min(at_once, length(pass.batches) - done);
-    for (const Step& step : plan_steps(pass, {&pass.batches[done], count})) {
-      use(step.draw.batch, take_step(step, pass.optimizer));
-      if (may_shard) shards = shards_for(step.plan.program);
-    }
-    done += count;
-  }
-  for (; done < length(pass.batches); ++done) {
-    const Span<const int> batch = pass.batches[done];
-    use(batch, take_sharded_step(pass, batch, std::min(shards, batch.size())));
-  }
-}
-
-void Model::provide_helpers(Index count) {
-  while (length(helpers_) < count) helpers_.emplace_back(system_, executor_.backend());
-}
-
-std::vector<Model::Step> Model::plan_steps(const Pass& pass, Span<const Span<const int>> batches) {
-  const bool trains = pass.optimizer != nullptr;
-  std::vector<Step> steps(batches.size());
-  for (Index k = 0; k < batches.size(); ++k) {
-    steps[k].draw = draw_batch(system_, pass.examples, batches[k], batches[k].size(),
-                               pass.objective, pass.random, trains);
-    if (feed_ && trains) steps[k].feed_seed = pass.random.next();
-  }
-  provide_helpers(batches.size() - 1);
-  in_parallel(static_cast<int>(batches.size()), [&](Worker worker) {
-    Scheduler& scheduler = worker.number == 0 ? scheduler_ : helpers_[worker.number - 1].scheduler;
-    for (Index k = worker.number; k < batches.size(); k += worker.count) {
-      Step& step = steps[k];
-      step.plan = make_loss_program(system_, scheduler, pass.examples, pass.objective, step.draw);
-      if (feed_) step.computed_leaves = scheduler.computed_leaves();
-      executor_.prepare(step.plan.program);
-    }
-  });
-  return steps;
-}
-
-double Model::take_step(const Step& step, Optimizer* optimizer) {
-  const LossProgram& plan = step.plan;
-  if (feed_) feed_->fill(step.computed_leaves, step.feed_seed);
-  executor_.run(plan.program);
-  const double sum = total_loss(plan, executor_);
-  if (optimizer == nullptr) return sum;
-  Gradients gradients;
-  gradients.add(executor_, plan.program);
-  if (feed_) feed_->pass_back(*optimizer, gradients);
-  optimizer->step(gradients);
-  return sum;
-}
-
-double Model::take_sharded_step(const Pass& pass, Span<const int> batch, Index shards) {
-  provide_helpers(shards);
-  const std::uint64_t seed = pass.random.next();
-  std::vector<LossProgram> plans(shards);
-  in_parallel(static_cast<int>(shards), [&](Worker worker) {
-    for (int k = worker.number; k < shards; k += worker.count) {
-      const Range share = Worker{k, static_cast<int>(shards)}.share(batch.size());
-      Random random(seed, k);
-      Draw draw = draw_batch(system_, pass.examples, {&batch[share.begin], share.size()},
-                             batch.size(), pass.objective, random, true);
-      plans[k] =
-          make_loss_program(system_, helpers_[k].scheduler, pass.examples, pass.objective, draw);
-      if (is_brief(plans[k].program)) helpers_[k].executor.run(plans[k].program);
-    }
-  });
-  double sum = 0;
-  Gradients gradients;
-  for (Index k = 0; k < shards; ++k) {
-    Executor& executor = helpers_[k].executor;
-    if (!is_brief(plans[k].program)) executor.run(plans[k].program);
-    sum += total_loss(plans[k], executor);
-    gradients.add(executor, plans[k].program);
-  }
-  pass.optimizer->step(gradients);
-  return sum;
 }
 
 Index Model::easy_batch_size(const Examples& examples) const {
@@ -180,7 +181,7 @@ std::vector<Model::Block> Model::schedule(const std::vector<int>& nodes,
     for (const int position : block.positions) request.nodes.push_back(nodes[position]);
     blocks.push_back(std::move(block));
   }
-  const std::vector<ValueId> results = scheduler_.schedule(batch, program);
+  const std::vector<ValueId> results = scheduler().schedule(batch, program);
   for (Index k = 0; k < length(blocks); ++k) blocks[k].rows = results[k];
   return blocks;
 }
@@ -201,9 +202,10 @@ void Model::forward(const std::vector<int>& nodes, std::optional<std::uint64_t> 
     differentiate(open_program_);
     defer_row_gradients(open_program_);
   }
-  executor_.start(open_program_, forward_length_);
+  executor().start(open_program_, forward_length_);
   for (const Block& block : open_blocks_) {
-    hand_over({block.positions.data(), length(block.positions)}, block.rows, use);
+    hand_over(backend_, {block.positions.data(), length(block.positions)},
+              executor().read(block.rows), size_of(nodes[block.positions[0]]), use);
   }
 }
 
@@ -218,8 +220,8 @@ void Model::backward(const std::function<void(Index, Span<double>)>& fill, Gradi
       fill(block.positions[row], {derivatives.data() + row * size, size});
     }
   }
-  executor_.resume(forward_length_);
-  gradients.add(executor_, open_program_);
+  executor().resume(forward_length_);
+  gradients.add(executor(), open_program_);
 }
 
 Program Model::value_program(const std::vector<int>& nodes) {
@@ -234,7 +236,10 @@ Program Model::training_program(const Examples& examples, const Objective& objec
   Random random(0);
   Draw draw = draw_batch(system_, examples, {batch.data(), length(batch)}, length(batch), objective,
                          random, true);
-  return make_loss_program(system_, scheduler_, examples, objective, draw).program;
+  Program program =
+      make_loss_program(system_, scheduler(), examples, objective, std::move(draw)).program;
+  defer_row_gradients(program);
+  return program;
 }
 
 }  // namespace tprism

@@ -4,8 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "executor/executor.hpp"
-#include "learning/loss_program.hpp"
+#include "learning/loss_runner.hpp"
 #include "learning/scorer.hpp"
 
 namespace tprism {
@@ -25,10 +24,9 @@ class Model final : public Scorer {
  public:
   Model(Equations& equations, const std::vector<int>& roots, const Backend& backend,
         bool check_extents = true, std::shared_ptr<Feed> feed = nullptr)
-      : system_(equations, roots, check_extents),
-        scheduler_(system_),
-        executor_(backend),
-        feed_(std::move(feed)) {}
+      : system_(equations, roots, check_extents), backend_(backend), feed_(std::move(feed)) {
+    provide_helpers(1);
+  }
 
   const System& system() const { return system_; }
 
@@ -37,6 +35,9 @@ class Model final : public Scorer {
   const Shape& shape_of(int node) const override { return system_.signature_of(node).shape; }
   void values(const std::vector<int>& nodes, const UseValue& use) override;
   std::vector<Ranking> rank(const RankQueries& queries) override;
+
+  /// As values(), for their logarithms, which never underflow.
+  void log_values(const std::vector<int>& nodes, const UseValue& use);
 
   /// As values(), in one program. With a seed for dropout, backward() may follow.
   void forward(const std::vector<int>& nodes, std::optional<std::uint64_t> seed,
@@ -56,7 +57,7 @@ class Model final : public Scorer {
 
   /// A batch on its way from random draws to a program.
   struct Step {
-    Draw draw;
+    Span<const int> batch;
     std::optional<std::uint64_t> feed_seed;
     LossProgram plan;
     std::vector<int> computed_leaves;
@@ -65,29 +66,43 @@ class Model final : public Scorer {
   /// What a thread needs of its own to plan and run a batch.
   struct Helper {
     Scheduler scheduler;
-    Executor executor;
+    LossRunner runner;
 
-    Helper(const System& system, const Backend& backend) : scheduler(system), executor(backend) {}
+    Helper(const System& system, const Backend& backend) : scheduler(system), runner(backend) {}
   };
 
-  void run(const Pass& pass, const UseLoss& use) override;
+  Scheduler& scheduler() { return helpers_[0].scheduler; }
+  Executor& executor() { return helpers_[0].runner.executor(); }
+  bool is_on_host() const { return &backend_ == &cpu_backend(backend_.precision()); }
   void provide_helpers(Index count);
+
+  // In training.cpp.
+  void run(const Pass& pass, const UseLoss& use) override;
+  LossProgram plan(const Pass& pass, Draw draw, Index helper = 0);
+  Index rows_per_block(const Pass& pass);
+  double take_step_in_blocks(const Pass& pass, Span<const int> batch, Index rows);
   double take_sharded_step(const Pass& pass, Span<const int> batch, Index shards);
   std::vector<Step> plan_steps(const Pass& pass, Span<const Span<const int>> batches);
-  double take_step(const Step& step, Optimizer* optimizer);
+  double take_step(const Pass& pass, const Step& step);
+  void end_step(const Pass& pass, Index helpers);
+
   Index easy_batch_size(const Examples& examples) const override;
   Index size_of(int node) const { return element_count(shape_of(node)); }
-  /// Runs the nodes in batches of one size, and calls `use(positions in nodes, result)`.
+  /// Calls `use(positions in nodes, their values)` on batches of one size.
   void for_batches(const std::vector<int>& nodes,
-                   const std::function<void(Span<const int>, ValueId)>& use);
+                   const std::function<void(Span<const int>, const void*)>& use);
+  Request request_for(const std::vector<int>& nodes, Span<const int> positions,
+                      Range keys = {0, 0}) const;
+  Program value_program(Request request, ValueId& result);
+  void* run_request(Request request, Program& program);
+  void wide_values(const std::vector<int>& nodes, bool takes_logs, const UseValue& use);
   std::vector<Block> schedule(const std::vector<int>& nodes, std::optional<std::uint64_t> seed,
                               Program& program);
-  void hand_over(Span<const int> positions, ValueId rows, const UseValue& use);
 
   System system_;
-  Scheduler scheduler_;
+  const Backend& backend_;
+  /// The first is the calling thread's.
   std::deque<Helper> helpers_;
-  Executor executor_;
   std::shared_ptr<Feed> feed_;
   /// Between forward() and backward().
   Program open_program_;

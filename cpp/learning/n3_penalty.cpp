@@ -52,22 +52,34 @@ void add_named_rows(const System& system, const Example& example, Span<const Tar
 }  // namespace
 
 void add_n3_penalty(const System& system, Scheduler& scheduler, const Examples& examples,
-                    Span<const int> batch, double weight, Program& program) {
+                    Span<const int> batch, double weight, bool of_moduli, Program& program) {
   std::map<int, std::vector<Index>> offsets;
   for (const int number : batch) {
     add_named_rows(system, examples.items[number], examples.targets[number], offsets);
   }
   for (auto& [table, starts] : offsets) {
     const Index count = length(starts);
-    const Index width = system.equations().tables()[table]->row_size();
-    const ValueId rows = program.add_value(count * width);
-    const ValueId cubes = program.add_value(count * width);
+    const Table& held = *system.equations().tables()[table];
+    const Index size = held.row_size();
+    const Index parts = of_moduli && held.row_shape().size() > 1 ? held.row_shape()[0] : 1;
+    const Index width = size / parts;
     const Access stored{scheduler.table_value(table), Offsets::from(std::move(starts))};
-    const std::vector<double> weights(count, weight);
-    program.instructions.emplace_back(add_runs({rows, {0, width}}, stored, count, width));
+    Access rows{program.add_value(count * size), {0, size}};
+    program.instructions.emplace_back(add_runs(rows, stored, count, size));
+    const auto apply = [&](Operator op, ValueId in) {
+      const ValueId out = program.add_value(count * width);
+      program.instructions.emplace_back(Apply{{op, count, width}, in, out});
+      return out;
+    };
+    if (parts > 1) {
+      const Access squares{program.add_value(count * width), {0, width}};
+      program.instructions.emplace_back(
+          Contract{squares, rows, rows, count, {{parts, 0, width, width}, {width, 1, 1, 1}}});
+      rows.value = apply(Operator::of<ops::Sqrt>(), squares.value);
+    }
+    const ValueId cubes = apply(Operator::of<ops::AbsCube>(), rows.value);
     program.instructions.emplace_back(
-        Apply{{Operator::of<ops::AbsCube>(), count, width}, rows, cubes});
-    program.instructions.emplace_back(Loss{{kLoss<ops::Value>, width, 0, weights, {}}, cubes});
+        Loss{{kLoss<ops::Value>, width, 0, std::vector<double>(count, weight), {}}, cubes});
   }
 }
 

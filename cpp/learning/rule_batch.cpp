@@ -1,5 +1,6 @@
 #include "learning/rule_batch.hpp"
 
+#include <cfenv>
 #include <cmath>
 #include <map>
 
@@ -53,8 +54,7 @@ void RuleBatch::survey(const std::vector<RuleQuery>& queries) {
   evaluate(queries, {kSemiring<MaxProduct>, false, true}, Holds::Nowhere);
 }
 
-void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
-                        Holds holds) {
+void RuleBatch::prepare(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed) {
   const weighted::WeightUse use{seed.has_value(), depth_ != weighted::kNoLimit,
                                 std::exchange(follows_sparse_step_, false)};
   for (const auto& relation : plan_->relations) relation->refresh(semiring_, use);
@@ -63,7 +63,31 @@ void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std
     survey(queries);
     compute_weights(seed);
   }
+}
+
+void RuleBatch::forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
+                        Holds holds) {
+  prepare(queries, seed);
+  if (std::fetestexcept(FE_UNDERFLOW) != 0) std::feclearexcept(FE_UNDERFLOW);
   evaluate(queries, {semiring_, seed.has_value(), false}, holds);
+  has_underflowed_ = std::fetestexcept(FE_UNDERFLOW) != 0;
+}
+
+/// After a GPU's products, only the answers can tell: some are tiny, or there are none.
+bool RuleBatch::may_have_underflowed() const {
+  constexpr double kTiny = 1e-200;
+  if (semiring_ == kSemiring<MinPlus>) return false;
+  const auto is_suspect = [](const weighted::MessagePtr& found) {
+    return !found || std::any_of(found->values.begin(), found->values.end(),
+                                 [](double one) { return one < kTiny; });
+  };
+  return has_underflowed_ ||
+         (tape_.has_used_gpu() && std::any_of(answers_.begin(), answers_.end(), is_suspect));
+}
+
+void RuleBatch::take_logs(const std::vector<RuleQuery>& queries, bool records) {
+  const Semiring logs = semiring_ == kSemiring<MaxProduct> ? kSemiring<LogMax> : kSemiring<LogSum>;
+  evaluate(queries, {logs, records, false}, Holds::Nowhere);
 }
 
 void RuleBatch::compute_weights(std::optional<std::uint64_t> seed) {

@@ -44,6 +44,12 @@ class RuleBatch {
   /// With a seed for dropout, backward() may follow.
   void forward(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed,
                Holds holds = Holds::Nowhere);
+  /// Whether a product in the last forward() may have been too small for a double.
+  bool may_have_underflowed() const;
+  /// The first half of forward(), which brings the weights up to date.
+  void prepare(const std::vector<RuleQuery>& queries, std::optional<std::uint64_t> seed);
+  /// The second, with logarithms for answers. With `records`, backward() may follow.
+  void take_logs(const std::vector<RuleQuery>& queries, bool records);
   /// Tells the next forward() that only the parameters with a gradient have changed.
   void note_sparse_step() { follows_sparse_step_ = true; }
   const std::vector<Held>& held() const { return held_; }
@@ -76,6 +82,7 @@ class RuleBatch {
   Index depth_;
   std::shared_ptr<Model> network_;
   bool follows_sparse_step_ = false;
+  bool has_underflowed_ = false;
   weighted::Tape tape_;
   /// One for each function of the batch.
   std::vector<weighted::MessagePtr> answers_;

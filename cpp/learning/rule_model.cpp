@@ -44,12 +44,15 @@ void RuleModel::survey() {
              [&](Span<const int> nodes) { batch_.survey(queries_of(nodes)); });
 }
 
-void RuleModel::for_answers(const std::vector<int>& nodes,
-                            const std::function<void(Index, RuleBatch::Answers)>& use) {
+void RuleModel::for_answers(const std::vector<int>& nodes, bool wants_logs,
+                            const std::function<void(Index, RuleBatch::Answers, bool)>& use) {
   for_slices(nodes, kLanes, [&](Span<const int> slice) {
-    batch_.forward(queries_of(slice), std::nullopt);
+    const std::vector<RuleQuery> queries = queries_of(slice);
+    wants_logs ? batch_.prepare(queries, std::nullopt) : batch_.forward(queries, std::nullopt);
+    const bool are_logs = wants_logs || batch_.may_have_underflowed();
+    if (are_logs) batch_.take_logs(queries, false);
     for (Index k = 0; k < slice.size(); ++k)
-      use(slice.begin() - nodes.data() + k, batch_.answers(k));
+      use(slice.begin() - nodes.data() + k, batch_.answers(k), are_logs);
   });
 }
 
@@ -57,8 +60,9 @@ void RuleModel::values(const std::vector<int>& nodes, const UseValue& use) {
   for (const int node : nodes) {
     if (!shape_of(node).empty()) throw Error(Fault::Mismatch, "the query is not ground");
   }
-  for_answers(nodes, [&](Index k, RuleBatch::Answers answers) {
-    const double weight = scalar_of(answers);
+  for_answers(nodes, false, [&](Index k, RuleBatch::Answers answers, bool are_logs) {
+    const double weight = are_logs && !answers.weights.empty() ? weight_from_log(scalar_of(answers))
+                                                               : scalar_of(answers);
     use(k, {&weight, 1});
   });
 }
@@ -66,7 +70,14 @@ void RuleModel::values(const std::vector<int>& nodes, const UseValue& use) {
 std::vector<Ranking> RuleModel::rank(const RankQueries& queries) {
   std::vector<Ranking> rankings(queries.nodes.size());
   AnswerRow row;
-  for_answers(queries.nodes, [&](Index k, RuleBatch::Answers answers) {
+  for_answers(queries.nodes, false, [&](Index k, RuleBatch::Answers answers, bool are_logs) {
+    // Positive numbers in the same order, since a target with no proof weighs zero.
+    std::vector<double> scores;
+    if (are_logs && !answers.weights.empty()) {
+      const double largest = *std::max_element(answers.weights.begin(), answers.weights.end());
+      for (const double log : answers.weights) scores.push_back(1 / (1 + (largest - log)));
+      answers.weights = {scores.data(), length(scores)};
+    }
     row.load(answers);
     RankCall call;
     for (const Index column : queries.targets[k]) call.targets.items.push_back(row.include(column));
@@ -120,21 +131,10 @@ void RuleModel::run(const Pass& pass, const UseLoss& use) {
   }
 }
 
-double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss& losses) {
+double RuleModel::plain_loss(const Pass& pass, Span<const int> batch,
+                             const std::vector<RuleQuery>& queries, AnswerLoss& losses) {
   const Examples& examples = pass.examples;
-  const Objective& objective = pass.objective;
-  Optimizer* const optimizer = pass.optimizer;
-  const bool trains = optimizer != nullptr;
-  examples.ask_for(batch);
-  std::vector<RuleQuery> queries;
-  queries.reserve(batch.size());
-  for (const int number : batch) {
-    const Example& example = examples.items[number];
-    queries.push_back(queries_[example.node]);
-    if (example.worse >= 0) queries.push_back(queries_[example.worse]);
-  }
-  batch_.forward(queries, trains ? std::optional(pass.random.next()) : std::nullopt,
-                 holds_for(objective.loss));
+  const bool trains = pass.optimizer != nullptr;
   const auto derivatives = [&](Index query) {
     return trains && !batch_.answers(query).columns.empty() ? batch_.gradients_of(query) : nullptr;
   };
@@ -166,6 +166,51 @@ double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss&
     sum += loss;
     query += example.worse >= 0 ? 2 : 1;
   }
+  return sum;
+}
+
+/// `nll`, from answers that are logarithms. Each example is one query.
+double RuleModel::log_likelihood_loss(const Examples& examples, Span<const int> batch,
+                                      bool trains) {
+  AnswerRow row;
+  double sum = 0;
+  for (Index query = 0; query < batch.size(); ++query) {
+    const RuleBatch::Answers answers = batch_.answers(query);
+    const Span<const Target> targets = examples.targets[batch[query]];
+    const bool is_scalar = shape_of(examples.items[batch[query]].node).empty();
+    const Index count = is_scalar ? 1 : targets.size();
+    row.load(answers);
+    for (Index k = 0; k < count; ++k) {
+      const Index place = is_scalar ? answers.weights.size() - 1 : row.find(targets[k].position);
+      check_loss(place < 0 ? HUGE_VAL : -answers.weights[place], batch[query]);
+      sum -= answers.weights[place] / static_cast<double>(count);
+      if (trains)
+        batch_.gradients_of(query)[place] -= 1 / static_cast<double>(count * batch.size());
+    }
+  }
+  return sum;
+}
+
+double RuleModel::run_batch(const Pass& pass, Span<const int> batch, AnswerLoss& losses) {
+  const Examples& examples = pass.examples;
+  const Objective& objective = pass.objective;
+  Optimizer* const optimizer = pass.optimizer;
+  const bool trains = optimizer != nullptr;
+  examples.ask_for(batch);
+  std::vector<RuleQuery> queries;
+  queries.reserve(batch.size());
+  for (const int number : batch) {
+    const Example& example = examples.items[number];
+    queries.push_back(queries_[example.node]);
+    if (example.worse >= 0) queries.push_back(queries_[example.worse]);
+  }
+  batch_.forward(queries, trains ? std::optional(pass.random.next()) : std::nullopt,
+                 holds_for(objective.loss));
+  const bool needs_logs =
+      objective.loss == kLoss<ops::NegativeLog> && batch_.may_have_underflowed();
+  if (needs_logs) batch_.take_logs(queries, trains);
+  const double sum = needs_logs ? log_likelihood_loss(examples, batch, trains)
+                                : plain_loss(pass, batch, queries, losses);
   if (!trains) return sum;
   Gradients gradients;
   batch_.backward(*optimizer, gradients);

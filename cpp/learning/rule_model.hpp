@@ -19,8 +19,10 @@ class RuleModel final : public Scorer {
   std::vector<RuleQuery> queries_of(Span<const int> nodes) const;
   void survey();
   /// Calls `use(k, answers)` for each `nodes[k]`.
-  void for_answers(const std::vector<int>& nodes,
-                   const std::function<void(Index, RuleBatch::Answers)>& use);
+  /// `use` also learns whether the weights are logarithms: with `wants_logs`, or after an
+  /// underflow.
+  void for_answers(const std::vector<int>& nodes, bool wants_logs,
+                   const std::function<void(Index, RuleBatch::Answers, bool)>& use);
 
   int node_count() const override { return static_cast<int>(queries_.size()); }
   bool has_value(int /*node*/) const override { return true; }
@@ -34,6 +36,9 @@ class RuleModel final : public Scorer {
 
   void run(const Pass& pass, const UseLoss& use) override;
   double run_batch(const Pass& pass, Span<const int> batch, AnswerLoss& losses);
+  double log_likelihood_loss(const Examples& examples, Span<const int> batch, bool trains);
+  double plain_loss(const Pass& pass, Span<const int> batch, const std::vector<RuleQuery>& queries,
+                    AnswerLoss& losses);
   std::vector<std::optional<double>> held_losses(const Examples& examples, Span<const int> batch,
                                                  const std::vector<RuleQuery>& queries,
                                                  AnswerLoss& losses);
@@ -42,5 +47,10 @@ class RuleModel final : public Scorer {
   RuleBatch batch_;
   std::vector<RuleQuery> queries_;
 };
+
+/// An answer that has a proof never weighs zero, though its weight may be too small for a double.
+inline double weight_from_log(double log) {
+  return std::max(std::exp(log), std::numeric_limits<double>::denorm_min());
+}
 
 }  // namespace tprism

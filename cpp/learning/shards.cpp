@@ -14,6 +14,10 @@ double products_in(const Program& program) {
   double total = 0;
   for (const Instruction& instruction : program.instructions) {
     if (std::holds_alternative<Fixpoint>(instruction)) return std::numeric_limits<double>::max();
+    if (const auto* unfold = std::get_if<Unfold>(&instruction))
+      total += static_cast<double>(unfold->count * unfold->map->size);
+    if (const auto* product = std::get_if<SparseProduct>(&instruction))
+      total += static_cast<double>(length(product->map->values) * product->width);
     const auto* const contract = std::get_if<Contract>(&instruction);
     if (contract == nullptr) continue;
     auto products = static_cast<double>(contract->count);

@@ -21,6 +21,8 @@ struct Facts {
   CountedVector<double> weights;
   /// Whether each is the semiring's unit, so that a product need not read them.
   bool are_units = false;
+  /// Whether they are the entries of a message, and so logarithms if its are.
+  bool are_answers = false;
   /// Whether a gradient is wanted. If so, it is as long as the weights or empty.
   bool varies = false;
   CountedVector<double> gradient;

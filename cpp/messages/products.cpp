@@ -105,6 +105,7 @@ bool Tape::varies(const Message& in, const Transition& transition) {
 
 MessagePtr Tape::product(MessagePtr in, const TransitionPtr& transition) {
   if (transition->entry_count() == 0) return nullptr;
+  if (takes_logs(mode_.semiring)) return log_product(in, transition);
   const Index reached = entries_reached(*in, *transition);
   if (suits_dense(*in, *transition, reached)) {
     const Accelerator* const gpu = gpu_for(*in, *transition);
@@ -175,6 +176,7 @@ MessagePtr Tape::dense_product(const MessagePtr& in, const TransitionPtr& transi
   const Index stride = in->stride();
   poll();
   if (gpu != nullptr) {
+    has_used_gpu_ = true;
     transition->on(*gpu, true, weights, unit)
         .held->multiply(mode_.semiring, in->block->read(gpu), in->width, out->block->overwrite(gpu),
                         stride, false);

@@ -22,7 +22,7 @@ MessagePtr Tape::collect(Index lanes, Index width, const Fill& fill) {
   int* const places = places_.data();
   int* const columns = lane_columns_.data();
   double* const values = lane_values_.data();
-  in_semiring(mode_.semiring, [&](auto ring) {
+  in_semiring<AllSemirings>(mode_.semiring, [&](auto ring) {
     int count = 0;
     for (Index lane = 0; lane < lanes; ++lane) {
       const int first = count;

@@ -20,7 +20,8 @@ MessagePtr Tape::sum(const std::vector<MessagePtr>& terms) {
   MessagePtr out = any([](const MessagePtr& term) { return term->is_dense(); }) ? dense_sum(terms)
                                                                                 : sparse_sum(terms);
   record(*out, any([](const MessagePtr& term) { return term->varies; }), [this, terms, out] {
-    for (const MessagePtr& term : terms) pass_back(*out, *term);
+    for (const MessagePtr& term : terms)
+      takes_logs(mode_.semiring) ? reverse_log_sum(*out, *term) : pass_back(*out, *term);
   });
   return out;
 }

@@ -9,6 +9,7 @@ namespace tprism::weighted {
 
 void Tape::start(Mode mode) {
   mode_ = mode;
+  has_used_gpu_ = false;
   backward_.clear();
   host_gradients_.clear();
   // An error has cut a backward pass short.
@@ -172,6 +173,7 @@ void Tape::store(const MessagePtr& in, const TupleIndex& keys, const Space& spac
                  Lookup& answers) {
   const FactsPtr facts = answers.facts;
   const Index first = length(facts->weights);
+  facts->are_answers = true;
   if (in && first + in->size() > std::numeric_limits<int>::max()) {
     throw Error(Fault::Memory, "a predicate would have more than 2^31 answers");
   }

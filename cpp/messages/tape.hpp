@@ -14,7 +14,7 @@ class Tape {
  public:
   struct Mode {
     Semiring semiring = kSemiring<SumProduct>;
-    /// For sum-product only.
+    /// For sums only, of products or of logarithms.
     bool records = false;
     /// Every fact weighs the unit.
     bool ignores_weights = false;
@@ -25,6 +25,8 @@ class Tape {
   /// Forgets what was recorded.
   void start(Mode mode);
   const Mode& mode() const { return mode_; }
+  /// Whether a product since start() ran on a GPU, which does not tell of an underflow.
+  bool has_used_gpu() const { return has_used_gpu_; }
   double zero() const { return zero_of(mode_.semiring); }
 
   /// Lane k has the unit in `columns[k]`.
@@ -78,6 +80,11 @@ class Tape {
                            const Accelerator* gpu);
   void reverse_sparse_product(Message& in, const Transition& transition, const Message& out);
   void reverse_dense_product(Message& in, const TransitionPtr& transition, Message& out);
+  // In logarithms.cpp.
+  MessagePtr log_product(const MessagePtr& in, const TransitionPtr& transition);
+  void reverse_log_product(Message& in, const Transition& transition, const Message& out);
+  void reverse_log_sum(const Message& out, Message& term);
+
   MessagePtr sparse_sum(const std::vector<MessagePtr>& terms);
   MessagePtr dense_sum(const std::vector<MessagePtr>& terms);
   void pass_back(const Message& out, Message& term);
@@ -88,6 +95,7 @@ class Tape {
   void record(Message& out, bool varies, std::function<void()> backward);
 
   Mode mode_;
+  bool has_used_gpu_ = false;
   BufferPool pool_;
   /// For each column, its place in the lane at hand; -1 between uses.
   CountedVector<int> places_;

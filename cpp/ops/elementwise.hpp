@@ -171,6 +171,72 @@ struct AbsCube : Elementwise {
   }
 };
 
+struct Sin : Elementwise {
+  static constexpr const char* kName = "sin";
+  template <class N>
+  TPRISM_ANYWHERE static N value(N x, N /*argument*/) {
+    return sin(x);
+  }
+  template <class N>
+  TPRISM_ANYWHERE static N gradient(N x, N /*y*/, N dy, N /*argument*/) {
+    return dy * cos(x);
+  }
+};
+
+struct Cos : Elementwise {
+  static constexpr const char* kName = "cos";
+  template <class N>
+  TPRISM_ANYWHERE static N value(N x, N /*argument*/) {
+    return cos(x);
+  }
+  template <class N>
+  TPRISM_ANYWHERE static N gradient(N x, N /*y*/, N dy, N /*argument*/) {
+    return -dy * sin(x);
+  }
+};
+
+/// x times the normal distribution function.
+struct Gelu : Elementwise {
+  static constexpr const char* kName = "gelu";
+  template <class N>
+  TPRISM_ANYWHERE static N below(N x) {
+    return N(0.5) + N(0.5) * erf(N(M_SQRT1_2) * x);
+  }
+  template <class N>
+  TPRISM_ANYWHERE static N value(N x, N /*argument*/) {
+    return x * below(x);
+  }
+  template <class N>
+  TPRISM_ANYWHERE static N gradient(N x, N /*y*/, N dy, N /*argument*/) {
+    return dy * (below(x) + x * N(M_2_SQRTPI * M_SQRT1_2 / 2) * exp(N(-0.5) * x * x));
+  }
+};
+
+struct LeakyRelu : Elementwise {
+  static constexpr const char* kName = "leaky_relu";
+  static constexpr bool kTakesArgument = true;
+  template <class N>
+  TPRISM_ANYWHERE static N value(N x, N leak) {
+    return choose(N(0) < x, x, leak * x);
+  }
+  template <class N>
+  TPRISM_ANYWHERE static N gradient(N x, N /*y*/, N dy, N leak) {
+    return choose(N(0) < x, dy, leak * dy);
+  }
+};
+
+struct StopGradient : Elementwise {
+  static constexpr const char* kName = "stop_gradient";
+  template <class N>
+  TPRISM_ANYWHERE static N value(N x, N /*argument*/) {
+    return x;
+  }
+  template <class N>
+  TPRISM_ANYWHERE static N gradient(N /*x*/, N /*y*/, N /*dy*/, N /*argument*/) {
+    return N(0);
+  }
+};
+
 struct Scale : Elementwise {
   static constexpr const char* kName = "scale";
   static constexpr bool kTakesArgument = true;

@@ -16,9 +16,12 @@
 namespace tprism::ops {
 
 using std::abs;
+using std::cos;
+using std::erf;
 using std::exp;
 using std::log;
 using std::log1p;
+using std::sin;
 using std::sqrt;
 using std::tanh;
 
@@ -51,6 +54,8 @@ TPRISM_ANYWHERE N sign(N x) {
 template <class... Items>
 struct List {
   static constexpr int kCount = sizeof...(Items);
+  template <class... More>
+  using With = List<Items..., More...>;
 
   template <class Item>
   static constexpr int number_of() {

@@ -6,8 +6,10 @@ namespace tprism {
 
 bool Operator::is_elementwise() const {
   bool found = false;
-  ops::Operators::with(
-      kind, [&](auto op) { found = !std::is_base_of_v<ops::Normalising, decltype(op)>; });
+  ops::Operators::with(kind, [&](auto op) {
+    found = !std::is_base_of_v<ops::Normalising, decltype(op)> &&
+            !std::is_base_of_v<ops::Rescaling, decltype(op)>;
+  });
   return found;
 }
 

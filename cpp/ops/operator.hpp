@@ -6,13 +6,15 @@
 
 #include "ops/dropout.hpp"
 #include "ops/elementwise.hpp"
+#include "ops/norms.hpp"
 #include "ops/softmax.hpp"
 
 namespace tprism {
 namespace ops {
 
 using Operators = List<Sigmoid, Relu, Tanh, Softplus, Exp, Log, Abs, Sqrt, Square, Neg, Min1,
-                       Reciprocal, AbsCube, Scale, Dropout, Softmax, LogSoftmax>;
+                       Reciprocal, AbsCube, Sin, Cos, Gelu, LeakyRelu, StopGradient, Scale, Dropout,
+                       Softmax, LogSoftmax, LayerNorm, Normalize>;
 
 }  // namespace ops
 

@@ -50,37 +50,58 @@ struct MinPlus {
   }
 };
 
-using Semirings = ops::List<SumProduct, MaxProduct, MinPlus>;
+/// SumProduct and MaxProduct on logarithms. They take single numbers only.
+struct LogSum {
+  static constexpr double kZero = -std::numeric_limits<double>::infinity();
+  static constexpr double kOne = 0;
+  static double plus(double a, double b) {
+    const double larger = a < b ? b : a;
+    return std::isinf(larger) ? larger : larger + std::log1p(std::exp(-std::abs(a - b)));
+  }
+  static double times(double a, double b) { return a + b; }
+};
 
-/// A position in Semirings.
+struct LogMax : LogSum {
+  static double plus(double a, double b) { return a < b ? b : a; }
+};
+
+/// Those that users name, and that dense messages can be in.
+using Semirings = ops::List<SumProduct, MaxProduct, MinPlus>;
+using AllSemirings = Semirings::With<LogSum, LogMax>;
+
+/// A position in AllSemirings.
 enum class Semiring : int {};
 
 template <class Ring>
-constexpr Semiring kSemiring{Semirings::number_of<Ring>()};
+constexpr Semiring kSemiring{AllSemirings::number_of<Ring>()};
 
 /// Calls `use` with an object of the semiring's type.
-template <class Use>
+template <class Among = Semirings, class Use>
 auto in_semiring(Semiring semiring, const Use& use) {
   using Result = decltype(use(SumProduct{}));
   if constexpr (std::is_void_v<Result>) {
-    Semirings::with(static_cast<int>(semiring), use);
+    Among::with(static_cast<int>(semiring), use);
   } else {
     Result result{};
-    Semirings::with(static_cast<int>(semiring), [&](auto ring) { result = use(ring); });
+    Among::with(static_cast<int>(semiring), [&](auto ring) { result = use(ring); });
     return result;
   }
 }
 
+inline bool takes_logs(Semiring semiring) {
+  return semiring == kSemiring<LogSum> || semiring == kSemiring<LogMax>;
+}
+
 inline double zero_of(Semiring semiring) {
-  return in_semiring(semiring, [](auto ring) { return ring.kZero; });
+  return in_semiring<AllSemirings>(semiring, [](auto ring) { return ring.kZero; });
 }
 
 inline double one_of(Semiring semiring) {
-  return in_semiring(semiring, [](auto ring) { return ring.kOne; });
+  return in_semiring<AllSemirings>(semiring, [](auto ring) { return ring.kOne; });
 }
 
 inline double plus_in(Semiring semiring, double a, double b) {
-  return in_semiring(semiring, [=](auto ring) { return ring.plus(a, b); });
+  return in_semiring<AllSemirings>(semiring, [=](auto ring) { return ring.plus(a, b); });
 }
 
 }  // namespace tprism

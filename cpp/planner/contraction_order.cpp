@@ -8,6 +8,7 @@ namespace tprism {
 namespace {
 
 constexpr int kMostForExactSearch = 8;
+constexpr int kMostForGreedySearch = 1024;
 /// Storing an entry costs about as much as this many multiplications.
 constexpr double kStoreCost = 8;
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -114,11 +115,26 @@ ContractionOrder greedy_order(std::vector<IndexSet> tensors, IndexSet output,
   return steps;
 }
 
+/// As they come, which takes linear time.
+ContractionOrder written_order(const std::vector<IndexSet>& operands, IndexSet output) {
+  const auto count = static_cast<int>(operands.size());
+  std::vector<IndexSet> needed_after(count, output);
+  for (int k = count - 2; k >= 0; --k) needed_after[k] = needed_after[k + 1] | operands[k + 1];
+  ContractionOrder steps;
+  IndexSet held = operands[0];
+  for (int k = 1; k < count; ++k) {
+    held = (held | operands[k]) & needed_after[k];
+    steps.push_back({k == 1 ? 0 : count + k - 2, k, held});
+  }
+  return steps;
+}
+
 }  // namespace
 
 ContractionOrder order_contractions(const std::vector<IndexSet>& operands, IndexSet output,
                                     const std::vector<Index>& extents) {
   if (operands.size() < 2) return {};
+  if (length(operands) > kMostForGreedySearch) return written_order(operands, output);
   if (length(operands) > kMostForExactSearch) return greedy_order(operands, output, extents);
   return ExactSearch(operands, output, extents).order();
 }

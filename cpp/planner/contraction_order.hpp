@@ -16,7 +16,8 @@ struct ContractionStep {
 
 using ContractionOrder = std::vector<ContractionStep>;
 
-/// The cheapest order for up to eight operands, and a greedy one for more.
+/// The cheapest order for up to eight operands, a greedy one for more, and the written one for
+/// thousands.
 ContractionOrder order_contractions(const std::vector<IndexSet>& operands, IndexSet output,
                                     const std::vector<Index>& extents);
 

@@ -16,34 +16,26 @@ using Adjoints = std::unordered_map<ValueId, ValueId>;
 void spread(const Code& code, ValueSet& varying) {
   const auto varies = [&](ValueId value) { return varying.count(value) > 0; };
   for (const Instruction& instruction : code) {
-    if (const auto* contract = std::get_if<Contract>(&instruction)) {
-      if (varies(contract->left.value) || varies(contract->right.value)) {
-        varying.insert(contract->out.value);
-      }
-    } else if (const auto* apply = std::get_if<Apply>(&instruction)) {
-      if (varies(apply->in)) varying.insert(apply->out);
-    } else if (const auto* fixpoint = std::get_if<Fixpoint>(&instruction)) {
-      spread(fixpoint->body, varying);
-      if (!varies(fixpoint->next)) continue;
-      varying.insert(fixpoint->state);
-      spread(fixpoint->body, varying);
-    }
+    const auto* const apply = std::get_if<Apply>(&instruction);
+    if (apply != nullptr && apply->function.op.is<ops::StopGradient>()) continue;
+    const auto* const fixpoint = std::get_if<Fixpoint>(&instruction);
+    if (fixpoint != nullptr) spread(fixpoint->body, varying);
+    const auto [first, second] = inputs_of(instruction);
+    if (!varies(first) && !varies(second)) continue;
+    varying.insert(result_of(instruction));
+    if (fixpoint != nullptr) spread(fixpoint->body, varying);
   }
 }
 
 /// How many instructions need the value, forwards or for their own gradient.
 Index readers_of(ValueId value, const Code& code) {
-  const auto reads = Overloaded{
-      [=](const Contract& one) { return one.left.value == value || one.right.value == value; },
-      [=](const Apply& apply) { return apply.in == value || apply.out == value; },
-      [](const ApplyGradient& /*never in forward code*/) { return true; },
-      [=](const Loss& loss) { return loss.in == value; },
-      [=](const Fixpoint& fixpoint) {
-        return fixpoint.state == value || fixpoint.next == value ||
-               readers_of(value, fixpoint.body) > 0;
-      }};
-  return std::count_if(code.begin(), code.end(),
-                       [&](const Instruction& one) { return std::visit(reads, one); });
+  return std::count_if(code.begin(), code.end(), [=](const Instruction& one) {
+    const auto* const fixpoint = std::get_if<Fixpoint>(&one);
+    const auto [first, second] = inputs_of(one);
+    return first == value || second == value ||
+           (needs_its_result(one) && result_of(one) == value) ||
+           (fixpoint != nullptr && readers_of(value, fixpoint->body) > 0);
+  });
 }
 
 /// Walks code backwards, passing each result's adjoint to the inputs that are `wanted`.
@@ -85,12 +77,24 @@ class Reversal {
     out_.emplace_back(std::move(gradient));
   }
 
-  void step(const Apply& apply) {
-    if (!has_adjoint(apply.out) || !is_wanted(apply.in)) return;
-    out_.emplace_back(ApplyGradient{apply, adjoint(apply.in), adjoint(apply.out)});
+  template <class Function>
+  void step(const Unary<Function>& unary) {
+    if (!has_adjoint(unary.out) || !is_wanted(unary.in)) return;
+    out_.emplace_back(UnaryGradient<Function>{unary, adjoint(unary.in), adjoint(unary.out)});
   }
 
-  void step(const ApplyGradient& /*never in forward code*/) {}
+  template <class Function>
+  void step(const UnaryGradient<Function>& /*never in forward code*/) {}
+
+  template <class Map>
+  void step(Linear<Map> linear) {
+    if (!has_adjoint(linear.out.value) || !is_wanted(linear.in.value)) return;
+    std::swap(linear.out, linear.in);
+    linear.out.value = adjoint(linear.out.value);
+    linear.in.value = adjoint(linear.in.value);
+    linear.is_transposed = true;
+    out_.emplace_back(std::move(linear));
+  }
 
   void step(Loss& loss) {
     if (!is_wanted(loss.in)) return;

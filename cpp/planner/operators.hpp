@@ -15,26 +15,36 @@ struct TermRows {
   Index size;
   /// The extent of the last axis.
   Index width;
+  /// Or 1, for terms that are computed whole.
+  Index samples;
   /// Whether no other term adds to the same places.
   bool sole_terms;
 };
 
-/// A term's operators, as instructions that follow its product.
+/// A term's reductions and operators, as instructions that follow its product.
 class OperatorChain {
  public:
   /// `operators` come outermost first. Dropout is left out where there is no seed.
-  OperatorChain(const std::vector<Operator>& operators, std::optional<std::uint64_t> dropout_seed);
+  OperatorChain(const Einsum& einsum, const std::vector<Operator>& operators,
+                std::optional<std::uint64_t> dropout_seed);
 
   /// The innermost linear operators, which the product applies for free.
   double scale() const { return scale_; }
+  /// The order of the product's indices. A sampled one comes first.
+  std::vector<int> axes(int sampled_index) const;
   /// Where the product must go.
   Access input(const TermRows& rows, Program& program) const;
   void emit(const Access& input, const TermRows& rows, Program& program,
             std::vector<Instruction>& code) const;
 
  private:
+  bool is_empty() const { return innermost_first_.empty() && einsum_.reductions.empty(); }
+
+  const Einsum& einsum_;
+  /// Whether the reduced indices come after the free ones.
+  bool reduces_rows_;
   std::vector<Operator> innermost_first_;
-  double scale_ = 1;
+  double scale_;
   std::uint64_t seed_;
 };
 

@@ -12,26 +12,32 @@ namespace tprism {
 struct ProductBatch {
   struct Operand {
     Access access;
-    /// The operand holds just the sampled entries already.
-    bool presampled = false;
+    /// Its strides, if it holds just the sampled entries already.
+    std::vector<Index> presampled = {};
+    /// Its table, if that is sparse. The access then has no value, and positions in the table.
+    const Table* sparse = nullptr;
   };
   const Einsum* einsum = nullptr;
   Index count = 0;
   std::vector<Operand> operands;
-  /// Where only some entries of each vector result are wanted: their positions, by member.
+  /// The result's indices, in the order in which it is laid out.
+  std::vector<int> axes;
+  /// Where only some values of one index are wanted: that index, and the values by member.
+  int sampled_index = -1;
   std::vector<const Index*> samples;
   Index sample_count = 0;
 };
 
-/// Turns einsums into contractions of two arrays at a time.
-class ProductPlanner {
- public:
-  /// Appends instructions that add `scale` times each member's product to `out`.
-  void lower(const ProductBatch& batch, const Access& out, double scale, Program& program,
-             std::vector<Instruction>& code);
-
- private:
-  Interner<ContractionOrder> orders_;
+/// What one batch's plan leaves for the next.
+struct PlanCache {
+  Interner<ContractionOrder> orders;
+  Interner<std::shared_ptr<const Window>> windows;
+  Interner<std::shared_ptr<const SparseMatrix>> matrices;
 };
+
+/// Turns einsums into products of two arrays at a time. It appends instructions that add `scale`
+/// times each member's product to `out`.
+void lower_product(const ProductBatch& batch, const Access& out, double scale, PlanCache& cache,
+                   Program& program, std::vector<Instruction>& code);
 
 }  // namespace tprism

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <variant>
 #include <vector>
@@ -7,6 +8,8 @@
 #include "ops/losses.hpp"
 #include "ops/operator.hpp"
 #include "planner/offsets.hpp"
+#include "planner/sparse_matrix.hpp"
+#include "planner/window.hpp"
 #include "support/grouping.hpp"
 #include "tensor/table.hpp"
 
@@ -52,22 +55,56 @@ struct Mapping {
   Index rows = 0;
   Index width = 1;
   std::uint64_t seed = 0;
+
+  Index result_size() const { return rows * width; }
 };
 
-/// out, from `out_offset` on, = op(in). Nothing else writes that part of out.
-struct Apply {
-  Mapping mapping;
+/// One of ops::Reducers, over the middle axis of an array.
+struct Reduction {
+  int reducer = 0;
+  Index outer = 1;
+  Index extent = 1;
+  Index inner = 1;
+
+  Index result_size() const { return outer * inner; }
+};
+
+/// out, from `out_offset` on, = function(in). Nothing else writes that part of out.
+template <class Function>
+struct Unary {
+  Function function;
   ValueId in = kNoValue;
   ValueId out = kNoValue;
   Index out_offset = 0;
 };
 
 /// in_gradient = the derivative of `forward` times out_gradient.
-struct ApplyGradient {
-  Apply forward;
+template <class Function>
+struct UnaryGradient {
+  Unary<Function> forward;
   ValueId in_gradient = kNoValue;
   ValueId out_gradient = kNoValue;
 };
+
+using Apply = Unary<Mapping>;
+using Reduce = Unary<Reduction>;
+
+/// out += scale * map(in), for each member of a batch. Its gradient is the transposed map.
+template <class Map>
+struct Linear {
+  std::shared_ptr<const Map> map;
+  Access out, in;
+  Index count = 1;
+  double scale = 1;
+  /// How many consecutive entries a sparse matrix's row or column stands for.
+  Index width = 1;
+  bool is_transposed = false;
+};
+
+/// With a matrix product after it, this is a convolution.
+using Unfold = Linear<Window>;
+/// Its batch has one member.
+using SparseProduct = Linear<SparseMatrix>;
 
 struct Target {
   Index position = 0;
@@ -93,7 +130,8 @@ struct Loss {
 };
 
 struct Fixpoint;
-using Instruction = std::variant<Contract, Apply, ApplyGradient, Loss, Fixpoint>;
+using Instruction = std::variant<Contract, Apply, Reduce, UnaryGradient<Mapping>,
+                                 UnaryGradient<Reduction>, Unfold, SparseProduct, Loss, Fixpoint>;
 
 /// Starts `state` at zero, and replaces it by the `next` that the body computes until it settles.
 struct Fixpoint {
@@ -138,11 +176,16 @@ inline Contract add_runs(Access out, Access in, Index count, Index size, double 
   return {std::move(out), std::move(in), {}, count, {{size, 1, 1, 0}}, scale};
 }
 
-template <class... Cases>
-struct Overloaded : Cases... {
-  using Cases::operator()...;
-};
-template <class... Cases>
-Overloaded(Cases...) -> Overloaded<Cases...>;
+/// Whether the instruction's gradient reads its result, which must therefore stay as it is.
+inline bool needs_its_result(const Instruction& instruction) {
+  return std::holds_alternative<Apply>(instruction) ||
+         std::holds_alternative<Reduce>(instruction) ||
+         std::holds_alternative<Fixpoint>(instruction);
+}
+
+/// The array that an instruction writes, or kNoValue.
+ValueId result_of(const Instruction& instruction);
+/// Those that it computes it from, filled up with kOne. A fixpoint's body has more.
+std::array<ValueId, 2> inputs_of(const Instruction& instruction);
 
 }  // namespace tprism

@@ -56,11 +56,11 @@ void defer_row_gradients(Program& program) {
   std::vector<Instruction> code;
   for (Instruction& instruction : program.instructions) {
     auto* contract = std::get_if<Contract>(&instruction);
-    const auto found = contract == nullptr ? large.end() : large.find(contract->out.value);
+    const auto found = large.find(result_of(instruction));
     if (found != large.end()) {
       TableGradient& gradient = *found->second;
-      merge_loops(contract->loops);
-      if (adds_to_whole_rows(*contract, *gradient.table)) {
+      if (contract != nullptr) merge_loops(contract->loops);
+      if (contract != nullptr && adds_to_whole_rows(*contract, *gradient.table)) {
         gradient.row_terms.push_back(
             defer(std::move(*contract), gradient.table->row_size(), program, code));
         continue;

@@ -14,6 +14,29 @@ constexpr Index kEntriesPerSample = 4;
 constexpr Index kMatrixWorthSharing = 256;
 constexpr Index kMembersWorthSplitting = 8;
 
+/// By axis, once the sampled one has been moved to the front.
+std::vector<Index> strides_when_sampled(const Einsum::Operand& operand, int sampled) {
+  std::vector<Index> strides(operand.axes.size());
+  Index stride = 1;
+  for (Index axis = length(strides) - 1; axis >= 0; --axis) {
+    if (axis == sampled) continue;
+    strides[axis] = stride;
+    stride *= operand.axes[axis].extent;
+  }
+  strides[sampled] = stride;
+  return strides;
+}
+
+/// Where the picks that lead to `offset` lead with those strides.
+Index picked_offset(const Einsum::Operand& operand, Index offset,
+                    const std::vector<Index>& strides) {
+  Index moved = 0;
+  for (Index k = 0; operand.has_picks && k < length(strides); ++k) {
+    moved += offset / operand.axes[k].stride % operand.axes[k].extent * strides[k];
+  }
+  return moved;
+}
+
 }  // namespace
 
 Scheduler::Scheduler(const System& system)
@@ -28,7 +51,8 @@ std::vector<ValueId> Scheduler::schedule(const Batch& batch, Program& program) {
     outputs.push_back(program.add_value(0));
     add_request(request, outputs.back(), fetches);
   }
-  add_needed_slots();
+  add_sampled_slots();
+  add_whole_slots();
   const auto level_of = [&](Index slot) { return system_.node(slots_[slot].node).level; };
   int highest = 0;
   for (Index slot = 0; slot < length(slots_); ++slot) highest = std::max(highest, level_of(slot));
@@ -87,7 +111,8 @@ void Scheduler::add_request(const Request& request, ValueId output, std::vector<
   for (Index row = 0; row < length(request.nodes); ++row) {
     const int number = request.nodes[row];
     const Node& node = system_.node(number);
-    if (sampled ? node.samplable && sampling_pays : node.cycle < 0) {
+    const bool is_vector = system_.signature_of(number).shape.size() == 1;
+    if (sampled ? node.samplable != 0 && is_vector && sampling_pays : node.cycle < 0) {
       slots_.push_back(
           {number, sampled ? request.samples_of(row, width) : nullptr, output, row * width});
     } else {
@@ -105,34 +130,80 @@ int Scheduler::whole_slot(int node) {
   return whole_slots_[node];
 }
 
-int Scheduler::operand_slot(const Slot& reader, const Form::Origin& origin, int node) {
-  if (reader.samples == nullptr || !origin.passes_samples) return whole_slot(node);
-  const auto [entry, is_new] = sampled_slots_.try_emplace({node, reader.samples}, slots_.size());
-  if (is_new) slots_.push_back({node, reader.samples});
-  return entry->second;
+int Scheduler::passing_axis(const Slot& reader, const Term& term, const Form& form, Index k) const {
+  if (reader.samples == nullptr || form.origins[k].table >= 0) return -1;
+  const int axis = form.einsum.operands[k].axis_of(form.einsum.output[reader.axis]);
+  const int node = system_.equations().sources(term)[k].number();
+  return axis >= 0 && contains(system_.node(node).samplable, axis) ? axis : -1;
 }
 
-void Scheduler::add_needed_slots() {
+int Scheduler::sampled_slot(const Slot& reader, const Term& term, const Form& form, Index k) const {
+  const int axis = passing_axis(reader, term, form, k);
+  if (axis < 0) return -1;
+  const int node = system_.equations().sources(term)[k].number();
+  const int slot = sampled_slots_.at({node, reader.samples, axis});
+  return slots_[slot].is_dropped ? -1 : slot;
+}
+
+/// From the top level down, so that all who want samples of a node have asked before it is met.
+void Scheduler::add_sampled_slots() {
+  std::map<int, std::vector<int>, std::greater<>> levels;
+  std::unordered_map<int, Index> wanted;
+  const auto expand = [&](const Slot reader) {
+    for (const int number : system_.terms_of(reader.node)) {
+      const Term& term = system_.term(number);
+      const Form& form = system_.form(system_.form_number(number));
+      for (Index k = 0; k < length(form.origins); ++k) {
+        if (form.origins[k].table >= 0) continue;
+        const int node = system_.equations().sources(term)[k].number();
+        const int axis = passing_axis(reader, term, form, k);
+        if (axis < 0) {
+          whole_slot(node);
+        } else if (sampled_slots_.try_emplace({node, reader.samples, axis}, slots_.size()).second) {
+          levels[system_.node(node).level].push_back(static_cast<int>(slots_.size()));
+          slots_.push_back({node, reader.samples, kNoValue, 0, 0, axis});
+          wanted[node] += batch_->sample_count;
+        }
+      }
+    }
+  };
+  for (Index root = 0, roots = length(slots_); root < roots; ++root) {
+    if (slots_[root].samples != nullptr) expand(slots_[root]);
+  }
+  for (const auto& [level, members] : levels) {
+    for (const int slot : members) {
+      const int node = slots_[slot].node;
+      slots_[slot].is_dropped = wanted[node] > system_.signature_of(node).shape[slots_[slot].axis];
+      if (slots_[slot].is_dropped) {
+        whole_slot(node);
+      } else {
+        expand(slots_[slot]);
+      }
+    }
+  }
+}
+
+void Scheduler::add_whole_slots() {
   for (Index next = 0; next < length(slots_); ++next) {
-    const Slot reader = slots_[next];
-    for (const int term : system_.terms_of(reader.node)) {
-      const Form& form = system_.form(system_.form_number(term));
-      const Span<const Source> sources = system_.equations().sources(system_.term(term));
-      for (Index k = 0; k < sources.size(); ++k) {
-        if (sources[k].is_node()) operand_slot(reader, form.origins[k], sources[k].number());
+    if (slots_[next].samples != nullptr) continue;
+    for (const int term : system_.terms_of(slots_[next].node)) {
+      for (const Source source : system_.equations().sources(system_.term(term))) {
+        if (source.is_node()) whole_slot(source.number());
       }
     }
   }
 }
 
 Index Scheduler::slot_size(const Slot& slot) const {
-  if (slot.samples != nullptr) return batch_->sample_count;
-  return element_count(system_.signature_of(slot.node).shape);
+  const Shape& shape = system_.signature_of(slot.node).shape;
+  if (slot.samples == nullptr) return element_count(shape);
+  return checked_product(element_count(shape) / shape[slot.axis], batch_->sample_count);
 }
 
 void Scheduler::give_place(Slot& slot) {
-  if (slot.value != kNoValue) return;
-  const int kind = slot.samples != nullptr ? -1 : system_.node(slot.node).signature;
+  if (slot.value != kNoValue || slot.is_dropped) return;
+  const Index kind = Index{system_.node(slot.node).signature} * (kMostIndices + 1) +
+                     (slot.samples != nullptr ? 1 + slot.axis : 0);
   const auto [bank, is_new] = banks_.try_emplace(kind, kNoValue);
   if (is_new) bank->second = program_->add_value(0);
   slot.value = bank->second;
@@ -142,15 +213,25 @@ void Scheduler::give_place(Slot& slot) {
 
 std::vector<Scheduler::Group> Scheduler::group_terms(Span<const int> slots, ValueId shared_out) {
   std::vector<Group> groups;
-  std::unordered_map<Index, int> numbers;
+  std::unordered_map<Key, int, KeyHash> numbers;
+  Key key;
+  Key last_key;
+  int number = 0;
   for (const int slot : slots) {
-    const ValueId out = shared_out != kNoValue ? shared_out : slots_[slot].value;
-    const Index place = 2 * Index{out} + static_cast<Index>(slots_[slot].samples != nullptr);
-    for (const int term : system_.terms_of(slots_[slot].node)) {
+    const Slot& own = slots_[slot];
+    if (own.is_dropped) continue;
+    const ValueId out = shared_out != kNoValue ? shared_out : own.value;
+    for (const int term : system_.terms_of(own.node)) {
       const int form = system_.form_number(term);
-      const auto [entry, is_new] = numbers.try_emplace(place << 31 | form, groups.size());
-      if (is_new) groups.push_back({form, out, {}});
-      groups[entry->second].members.push_back({slot, term});
+      key.assign(1, (2 * Index{out} + static_cast<Index>(own.samples != nullptr)) << 31 | form);
+      for (Index k = 0; own.samples != nullptr && k < length(system_.form(form).origins); ++k) {
+        if (sampled_slot(own, system_.term(term), system_.form(form), k) >= 0) key.push_back(k);
+      }
+      if (key != last_key) {
+        number = numbers.try_emplace(last_key = key, groups.size()).first->second;
+        if (number == length(groups)) groups.push_back({form, out, {}});
+      }
+      groups[number].members.push_back({slot, term});
     }
   }
   return groups;
@@ -199,7 +280,8 @@ std::vector<std::vector<Scheduler::Member>> Scheduler::split_by_matrix(const Gro
   for (Index k = 0; k < length(form.origins); ++k) {
     const Shape& shape = system_.equations().signature(form.origins[k].signature).shape;
     if (form.origins[k].table < 0 || __builtin_popcountll(form.einsum.operands[k].indices) < 2 ||
-        element_count(shape) < kMatrixWorthSharing) {
+        element_count(shape) < kMatrixWorthSharing ||
+        length(group.members) < kMembersWorthSplitting) {
       continue;
     }
     std::map<Index, std::vector<Member>> by_matrix;
@@ -216,50 +298,70 @@ std::vector<std::vector<Scheduler::Member>> Scheduler::split_by_matrix(const Gro
   return {};
 }
 
-ProductBatch Scheduler::product_of(const Form& form, const std::vector<Member>& members) {
-  ProductBatch product{&form.einsum, length(members), {}, {}, batch_->sample_count};
-  const bool sampled = slots_[members[0].slot].samples != nullptr;
-  if (sampled) {
-    for (const Member& member : members) product.samples.push_back(slots_[member.slot].samples);
+ProductBatch::Operand Scheduler::operand_of(const Form& form, const std::vector<Member>& members,
+                                            Index k) {
+  const Form::Origin& origin = form.origins[k];
+  const Einsum::Operand& layout = form.einsum.operands[k];
+  ProductBatch::Operand operand{{kNoValue, {}}};
+  if (origin.table >= 0) {
+    const Table& table = *system_.equations().tables()[origin.table];
+    if (table.is_sparse()) operand.sparse = &table;
+    if (!table.is_sparse()) operand.access.value = table_value(origin.table);
   }
-  for (Index k = 0; k < length(form.origins); ++k) {
-    const Form::Origin& origin = form.origins[k];
-    ValueId value = origin.table >= 0 ? table_value(origin.table) : kNoValue;
-    std::vector<Index> offsets(members.size());
-    for (Index m = 0; m < length(members); ++m) {
-      const Term& term = system_.term(members[m].term);
-      offsets[m] = system_.operand_offset(term, k);
-      if (origin.table >= 0) continue;
-      const int node = system_.equations().sources(term)[k].number();
-      const Slot& read = slots_[operand_slot(slots_[members[m].slot], origin, node)];
-      value = origin.on_cycle ? cycle_state_ : read.value;
-      offsets[m] += origin.on_cycle ? read.state_offset : read.offset;
-    }
-    product.operands.push_back(
-        {{value, Offsets::from(std::move(offsets))}, sampled && origin.passes_samples});
+  std::vector<Index> sampled_strides;
+  std::vector<Index> offsets(members.size());
+  for (Index m = 0; m < length(members); ++m) {
+    const Term& term = system_.term(members[m].term);
+    offsets[m] = system_.operand_offset(term, k);
+    if (origin.table >= 0) continue;
+    const int sampled = sampled_slot(slots_[members[m].slot], term, form, k);
+    const Slot& read =
+        slots_[sampled >= 0 ? sampled
+                            : whole_slots_[system_.equations().sources(term)[k].number()]];
+    if (sampled >= 0 && m == 0) sampled_strides = strides_when_sampled(layout, read.axis);
+    if (sampled >= 0) offsets[m] = picked_offset(layout, offsets[m], sampled_strides);
+    operand.access.value = origin.on_cycle ? cycle_state_ : read.value;
+    offsets[m] += origin.on_cycle ? read.state_offset : read.offset;
   }
-  return product;
+  if (!sampled_strides.empty()) operand.presampled.resize(layout.strides.size());
+  for (Index axis = 0; axis < length(sampled_strides); ++axis) {
+    if (layout.axes[axis].index >= 0)
+      operand.presampled[layout.axes[axis].index] += sampled_strides[axis];
+  }
+  operand.access.offsets = Offsets::from(std::move(offsets));
+  return operand;
 }
 
 void Scheduler::emit_terms(const Form& form, const std::vector<Member>& members, ValueId out,
                            std::vector<Instruction>& code) {
   const Slot& first = slots_[members[0].slot];
+  const bool is_sampled = first.samples != nullptr;
   const Shape& shape = form.einsum.result.shape;
-  TermRows rows{{out, {}}, length(members), slot_size(first), 1, true};
-  rows.width = first.samples != nullptr || shape.empty() ? rows.size : shape.back();
+  TermRows rows{
+      {out, {}}, length(members), slot_size(first), 1, is_sampled ? batch_->sample_count : 1, true};
+  rows.width =
+      shape.empty() || (is_sampled && first.axis + 1 == length(shape)) ? rows.size : shape.back();
+  const OperatorChain chain(form.einsum, system_.equations().pattern(form.pattern).operators,
+                            batch_->dropout_seed);
+  const int sampled_index = is_sampled ? form.einsum.output[first.axis] : -1;
+  ProductBatch product{
+      &form.einsum, length(members),     {}, chain.axes(sampled_index), sampled_index,
+      {},           batch_->sample_count};
   std::vector<Index> places;
   places.reserve(members.size());
   for (const Member& member : members) {
     const Slot& slot = slots_[member.slot];
     places.push_back(cycle_state_ != kNoValue ? slot.state_offset : slot.offset);
     rows.sole_terms = rows.sole_terms && system_.terms_of(slot.node).size() == 1;
+    if (is_sampled) product.samples.push_back(slot.samples);
   }
   rows.out.offsets = Offsets::from(std::move(places));
-  const OperatorChain chain(system_.equations().pattern(form.pattern).operators,
-                            batch_->dropout_seed);
-  const Access product = chain.input(rows, *program_);
-  products_.lower(product_of(form, members), product, chain.scale(), *program_, code);
-  chain.emit(product, rows, *program_, code);
+  product.operands.reserve(form.origins.size());
+  for (Index k = 0; k < length(form.origins); ++k)
+    product.operands.push_back(operand_of(form, members, k));
+  const Access input = chain.input(rows, *program_);
+  lower_product(product, input, chain.scale(), cache_, *program_, code);
+  chain.emit(input, rows, *program_, code);
 }
 
 void Scheduler::emit_fetches(Span<const Fetch> fetches) {

@@ -46,7 +46,8 @@ class Scheduler {
   std::vector<int> computed_leaves() const;
 
  private:
-  /// A node's value in this batch: whole, or at one example's samples.
+  /// A node's value in this batch: whole, or at one example's samples along an axis, which then
+  /// comes first.
   struct Slot {
     int node;
     const Index* samples;
@@ -54,6 +55,9 @@ class Scheduler {
     Index offset = 0;
     /// Where the node is while its cycle is being solved.
     Index state_offset = 0;
+    int axis = 0;
+    /// So many want samples of the node that they read its whole value instead.
+    bool is_dropped = false;
   };
   struct Member {
     int slot;
@@ -73,8 +77,12 @@ class Scheduler {
   void reset(const Batch& batch, Program& program);
   void add_request(const Request& request, ValueId output, std::vector<Fetch>& fetches);
   int whole_slot(int node);
-  int operand_slot(const Slot& reader, const Form::Origin& origin, int node);
-  void add_needed_slots();
+  /// The axis of a term's kth operand to which the reader's samples pass on; else -1.
+  int passing_axis(const Slot& reader, const Term& term, const Form& form, Index k) const;
+  /// -1 if the reader takes the operand's whole value.
+  int sampled_slot(const Slot& reader, const Term& term, const Form& form, Index k) const;
+  void add_sampled_slots();
+  void add_whole_slots();
   Index slot_size(const Slot& slot) const;
   void give_place(Slot& slot);
   std::vector<Group> group_terms(Span<const int> slots, ValueId shared_out);
@@ -82,20 +90,20 @@ class Scheduler {
   void emit_cycles(Span<const int> slots);
   void emit_group(const Group& group, std::vector<Instruction>& code);
   std::vector<std::vector<Member>> split_by_matrix(const Group& group) const;
-  ProductBatch product_of(const Form& form, const std::vector<Member>& members);
+  ProductBatch::Operand operand_of(const Form& form, const std::vector<Member>& members, Index k);
   void emit_terms(const Form& form, const std::vector<Member>& members, ValueId out,
                   std::vector<Instruction>& code);
   void emit_fetches(Span<const Fetch> fetches);
 
   const System& system_;
-  ProductPlanner products_;
+  PlanCache cache_;
   const Batch* batch_ = nullptr;
   Program* program_ = nullptr;
   std::vector<Slot> slots_;
   std::vector<int> whole_slots_;
-  std::map<std::pair<int, const Index*>, int> sampled_slots_;
-  /// The arrays that hold inner nodes, by signature; sampled nodes have signature -1.
-  std::unordered_map<int, ValueId> banks_;
+  std::map<std::tuple<int, const Index*, int>, int> sampled_slots_;
+  /// The arrays that hold inner nodes, by signature and sampled axis.
+  std::unordered_map<Index, ValueId> banks_;
   std::vector<ValueId> table_values_;
   ValueId cycle_state_ = kNoValue;
 };

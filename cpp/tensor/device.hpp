@@ -20,7 +20,7 @@ class Device {
   virtual void upload(const double* from, void* to, Index count) const = 0;
   virtual void download(const void* from, double* to, Index count) const = 0;
 
-  Index element_size() const { return precision() == Precision::Single ? 4 : 8; }
+  virtual Index element_size() const { return precision() == Precision::Single ? 4 : 8; }
 
   void* advance(void* data, Index count) const {
     return static_cast<char*>(data) + count * element_size();

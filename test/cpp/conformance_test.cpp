@@ -5,6 +5,7 @@
 
 #include "cpu/softplus.hpp"
 #include "devices.hpp"
+#include "ops/reducers.hpp"
 #include "ops/softplus_weights.hpp"
 #include "support/random.hpp"
 
@@ -61,6 +62,57 @@ TEST_P(Conformance, OperatorsAndTheirGradients) {
         return joined(joined({}, out), result);
       });
     }
+  }
+}
+
+TEST_P(Conformance, ReductionsAndTheirGradients) {
+  for (int reducer = 0; reducer < ops::Reducers::kCount; ++reducer) {
+    for (const Shape& sizes : {Shape{3, 4, 1100}, Shape{5, 700, 1}, Shape{7, 3, 1}, Shape{2, 1, 5}}) {
+      SCOPED_TRACE(reducer);
+      const Reduction reduction{reducer, sizes[0], sizes[1], sizes[2]};
+      expect_as_reference([&](const Backend& on) {
+        const Table in = filled(on, sizes[0], sizes[1] * sizes[2], 1);
+        const Table out = filled(on, sizes[0], sizes[2], 2);
+        const Table gradients = filled(on, sizes[0], sizes[2], 3);
+        const Table result = filled(on, sizes[0], sizes[1] * sizes[2], 4);
+        on.apply(reduction, in.at(0), out.at(0));
+        on.apply_gradient(reduction, in.at(0), out.at(0), gradients.at(0), result.at(0));
+        return joined(joined({}, out), result);
+      });
+    }
+  }
+}
+
+TEST_P(Conformance, UnfoldingAndFolding) {
+  for (const Index step : {1, 2, -3}) {
+    const Window window{{{0, 60, 19}, {20, 61, 20}, {41, 62, 1}}, step, 45};
+    expect_as_reference([&](const Backend& on) {
+      const Table folded = filled(on, 2, 120, 1);
+      const Table unfolded = filled(on, 3, 45, 2);
+      const Operand images{folded.at(0), folded.size(), Offsets::from({120, 0, 120})};
+      const Operand patches{unfolded.at(0), unfolded.size(), {0, 45}};
+      on.unfold(window, {patches, images, 3, 0.5});
+      on.fold(window, {images, patches, 3, 2});
+      return joined(joined({}, unfolded), folded);
+    });
+  }
+}
+
+TEST_P(Conformance, SparseProducts) {
+  for (const Index width : {1, 5, 64, 139}) {
+    expect_as_reference([&](const Backend& on) {
+      Random random(1);
+      CountedVector<SparseMatrix::Element> elements(400);
+      for (auto& element : elements) element = {width * random.below(50), width * random.below(30), 0.25};
+      const SparseMatrix matrix(elements);
+      const Table in = filled(on, 31, width, 1);
+      const Table out = filled(on, 50, width, 2);
+      const Operand columns{in.at(0), in.size(), {width, 0}};
+      const Operand rows{out.at(0), out.size(), {}};
+      on.multiply(matrix, {rows, columns, 1, -0.5, width});
+      on.multiply(matrix.transposed(), {columns, rows, 1, 0.125, width});
+      return joined(joined({}, out), in);
+    });
   }
 }
 

@@ -1,5 +1,6 @@
 :- module(random_programs,
           [ random_program/3,
+            vector_of/3,
             naive_value/3
           ]).
 
@@ -9,7 +10,9 @@
 :- use_module(library(aggregate)).
 :- use_module(library(apply)).
 :- use_module(library(lists)).
+:- use_module(library(occurs)).
 :- use_module(library(random)).
+:- use_module(library(terms)).
 :- use_module(support).
 
 extent(i, 2).
@@ -42,14 +45,34 @@ random_clause(Number, Free, Below, (p(Number, X) :- Body)) :-
     length(Factors, Count),
     maplist(random_factor(Below, X-Y), Factors, IndexLists),
     append(IndexLists, Used),
-    findall(Index, ( extent(Index, _), needs_factor(Index, Used, Free) ), Missing),
+    random_reductions(Free, Reductions, Reduced),
+    append(Free, Reduced, Kept),
+    findall(Index, ( member(Written, Used), index_in(Written, Index) ), Occurrences),
+    findall(Index, ( extent(Index, _), needs_factor(Index, Occurrences, Kept) ), Missing),
     maplist(extra_factor(X), Missing, Extra),
+    findall(index_range(Index, Extent),
+            ( extent(Index, Extent), ( memberchk(Index, Occurrences) ; memberchk(Index, Missing) ),
+              ( \+ memberchk(Index, Used) ; maybe(0.1) ) ),
+            Ranges),
     random_operators(Free, Operators),
     random_member(Guard, [Y = X, ( member(Y, [1, 2, 2]) ), Y is X mod 3 + 1]),
-    append([Factors, Extra, [keep(Free)]], Product),
+    append([Factors, Extra, Ranges, [keep(Kept)]], Product),
     random_permutation(Product, Shuffled),
-    append([[between(1, 10, X), Guard], Operators, Shuffled], Goals),
+    append([[between(1, 10, X), Guard], Operators, Reductions, Shuffled], Goals),
     comma_list(Body, Goals).
+
+random_reductions(Free, Words, Reduced) :-
+    findall(Index, ( extent(Index, _), \+ memberchk(Index, Free), maybe(0.25) ), Reduced),
+    (   Reduced = [A, B|More], maybe -> Groups = [[A], [B|More]]
+    ;   Reduced == [] -> Groups = []
+    ;   Groups = [Reduced]
+    ),
+    findall(reduce_by(Op, Group),
+            ( member(Group, Groups), random_member(Op, [sum, mean, max, min, logsumexp]) ), Words).
+
+index_in(Written, Index) :-
+    extent(Index, _),
+    once(( sub_term(Part, Written), Part == Index )).
 
 needs_factor(Index, Used, Free) :-
     include(==(Index), Used, Uses),
@@ -77,11 +100,34 @@ random_factor(Below, X-Y, Factor, Indices) :-
 same_extent(Axis, Index) :-
     extent(Axis, Extent),
     findall(Other, extent(Other, Extent), Others),
-    (   maybe(0.15) -> random_between(0, 1, Index) ; random_member(Index, Others) ).
+    (   maybe(0.15) -> random_between(0, 1, Index)
+    ;   maybe(0.2) -> random_sum(Index)
+    ;   random_member(Index, Others)
+    ).
+
+random_sum(Sum) :-
+    findall(Index, extent(Index, _), All),
+    maplist(random_member, [A, B, C], [All, All, [-1, 0, 1, 2]]),
+    random_member(Sum, [A + C, A + B - C, 2 * A + B - 1, 2 - A, A * 3 - B, -(A - B)]).
+
+% Adds vector(X), of the mean of p(Top, X) at each position of its longest axis.
+vector_of(Module, Top, Size) :-
+    once(clause(Module:p(Top, _), Body)),
+    axes_of(Body, Axes),
+    selectchk(l(1), Axes, Others),
+    extent(l(1), Size),
+    assertz(Module:(vector(X) :- operator(sigmoid), reduce_by(mean, Others), p(Top, X))).
+
+axes_of(Body, Free) :-
+    comma_list(Body, Goals),
+    memberchk(keep(Kept), Goals),
+    findall(Index, ( member(reduce_by(_, Group), Goals), member(Index, Group) ), Reduced),
+    subtract(Kept, Reduced, Free).
 
 random_operators(Free, Operators) :-
-    Plain = [sigmoid, relu, tanh, softplus, abs, square, neg, min1, scale(0.5), dropout(0.3)],
-    (   Free == [] -> Choices = Plain ; Choices = [softmax, log_softmax|Plain] ),
+    Plain = [sigmoid, relu, tanh, softplus, abs, square, neg, min1, scale(0.5), dropout(0.3), sin,
+             cos, gelu, leaky_relu(0.2)],
+    (   Free == [] -> Choices = Plain ; Choices = [softmax, log_softmax, layer_norm|Plain] ),
     random_member(Count, [0, 0, 1, 2]),
     findall(operator(F), ( between(1, Count, _), random_member(F, Choices) ), Operators).
 
@@ -108,12 +154,15 @@ stored(Module, Atom, Value) :-
     get_tensor(Module:Atom, Value).
 
 term_value(Module, Goals, Free, Value) :-
-    memberchk(keep(Free), Goals),
+    comma_list(Body, Goals),
+    axes_of(Body, Free),
+    memberchk(keep(Kept), Goals),
     convlist(factor(Module), Goals, Factors),
-    findall(Index, ( member(Indices-_, Factors), member(Index, Indices), extent(Index, _) ), Used),
+    findall(Index, ( member(Indices-_, Factors), member(One, Indices), index_in(One, Index) ), Used),
     sort(Used, All),
-    subtract(All, Free, Summed),
-    tabulate(Free, Summed, Factors, [], Product),
+    subtract(All, Kept, Summed),
+    findall(Op-Group, member(reduce_by(Op, Group), Goals), Reductions, [sum-Summed]),
+    tabulate(Free, Reductions, Factors, [], Product),
     findall(F, member(operator(F), Goals), Outermost),
     reverse(Outermost, Innermost),
     foldl(operate, Innermost, Product, Value).
@@ -130,32 +179,53 @@ position(Index, Index-Position) :-
     Last is Extent - 1,
     between(0, Last, Position).
 
-tabulate([Index|Free], Summed, Factors, Fixed, Rows) :-
-    findall(Row, ( position(Index, At), tabulate(Free, Summed, Factors, [At|Fixed], Row) ), Rows).
-tabulate([], Summed, Factors, Fixed, Sum) :-
-    aggregate_all(sum(Product),
-                  ( maplist(position, Summed, More),
-                    append(Fixed, More, Positions),
-                    foldl(times_entry(Positions), Factors, 1.0, Product)
-                  ),
-                  Sum).
+tabulate([Index|Free], Reductions, Factors, Fixed, Rows) :-
+    findall(Row, ( position(Index, At), tabulate(Free, Reductions, Factors, [At|Fixed], Row) ),
+            Rows).
+tabulate([], Reductions, Factors, Fixed, Value) :-
+    (   Reductions = [Op-Indices|Inner]
+    ->  findall(One, ( maplist(position, Indices, More),
+                       append(Fixed, More, Positions),
+                       tabulate([], Inner, Factors, Positions, One)
+                     ),
+                Values),
+        reduced(Op, Values, Value)
+    ;   foldl(times_entry(Fixed), Factors, 1.0, Value)
+    ).
+
+reduced(sum, Values, Sum) :- sum_list(Values, Sum).
+reduced(max, Values, Max) :- max_list(Values, Max).
+reduced(min, Values, Min) :- min_list(Values, Min).
+reduced(mean, Values, Mean) :- sum_list(Values, Sum), length(Values, Count), Mean is Sum / Count.
+reduced(logsumexp, Values, Log) :-
+    max_list(Values, Top),
+    aggregate_all(sum(exp(X - Top)), member(X, Values), Sum),
+    Log is Top + log(Sum).
 
 times_entry(Positions, Indices-Value, Before, After) :-
-    foldl(descend(Positions), Indices, Value, Entry),
-    After is Before * Entry.
+    (   foldl(descend(Positions), Indices, Value, Entry) -> After is Before * Entry ; After = 0.0 ).
 
 descend(Positions, Index, Rows, Row) :-
-    (   integer(Index) -> Position = Index ; memberchk(Index-Position, Positions) ),
+    mapsubterms(value_in(Positions), Index, Expression),
+    Position is Expression,
+    Position >= 0,
     nth0(Position, Rows, Row).
+
+value_in(Positions, Index, Position) :-
+    memberchk(Index-Position, Positions).
 
 operate(F, In, Out) :-
     (   number(In)
     ->  once(formula(F, In, Formula)),
         Out is Formula
     ;   memberchk(F, [softmax, log_softmax]), In = [First|_], number(First)
-    ->  max_list(In, Top),
-        aggregate_all(sum(exp(X - Top)), member(X, In), Sum),
-        maplist(operate(normalized(F, Top + log(Sum))), In, Out)
+    ->  reduced(logsumexp, In, Total),
+        maplist(operate(normalized(F, Total)), In, Out)
+    ;   F == layer_norm, In = [First|_], number(First)
+    ->  reduced(mean, In, Mean),
+        findall(Square, ( member(X, In), Square is (X - Mean) ** 2 ), Squares),
+        reduced(mean, Squares, Variance),
+        maplist(operate(standardized(Mean, Variance)), In, Out)
     ;   maplist(operate(F), In, Out)
     ).
 
@@ -171,3 +241,8 @@ formula(scale(C), X, C * X).
 formula(dropout(_), X, X).
 formula(normalized(softmax, Total), X, exp(X - Total)).
 formula(normalized(log_softmax, Total), X, X - Total).
+formula(standardized(Mean, Variance), X, (X - Mean) / sqrt(Variance + 1.0e-5)).
+formula(sin, X, sin(X)).
+formula(cos, X, cos(X)).
+formula(gelu, X, X * (1 + erf(X / sqrt(2))) / 2).
+formula(leaky_relu(Leak), X, max(X, Leak * X)).

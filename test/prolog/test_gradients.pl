@@ -81,7 +81,8 @@ loss_case([score(1,a,2)-0.5, score(2,a,3)-2], [loss(cubed)]).
 
 test(operator, forall(member(F, [ sigmoid, relu, tanh, softplus, exp, log, abs, sqrt, square, neg,
                                   min1, reciprocal, abs_cube, scale(3), dropout(0.4), softmax,
-                                  log_softmax ]))) :-
+                                  log_softmax, sin, cos, gelu, leaky_relu(0.1), layer_norm,
+                                  normalize ]))) :-
     (   memberchk(F, [log, sqrt, reciprocal]) -> Low = 0.2 ; Low = -2 ),
     format(string(Text),
            "tensor_atom(x, [3,19], [init(uniform(~w, 2))]).  tensor_atom(w, [3,19]).
@@ -122,5 +123,39 @@ test(random_program, forall(between(1, 80, Seed))) :-
                 sort(Found, Atoms),
                 gradient_agrees(Module, Atoms, Examples, [loss(mse), seed(Seed)])
               )).
+
+test(sampled_random_program, forall(( between(101, 200, Seed), random_program(Seed, Module, Top),
+                                      vector_of(Module, Top, Size) ))) :-
+    findall(vector(X)-Target, ( between(1, 10, X), Target is X mod Size ), Examples),
+    probf(Module:p(Top, _), Graph),
+    findall(t(Shape, Key), sub_term(t(Shape, Key), Graph), Found),
+    sort(Found, Atoms),
+    in_double(gradient_agrees(Module, Atoms, Examples, [loss(hinge), negatives(1), seed(Seed)])).
+
+test(reduction, forall(( member(Op, [max, min, logsumexp]), member(Index, [i, j]) ))) :-
+    format(string(Text), "tensor_atom(x, [19,37], [init(normal(1))]).
+                          y :- operator(sin), reduce_by(~w, [~w]), tensor(x, [i,j]).
+                          total :- y, y.", [Op, Index]),
+    nonzero_gradient_agrees(Text, [x], [total], [loss(value)]).
+
+test(sparse_product) :-
+    nonzero_gradient_agrees(
+        "tensor_atom(a, [90,90]).  tensor_atom(x(_), [90,5]).  tensor_atom(w, [5,3]).
+         :- set_tensor(a, facts([N,M], V, ( between(0, 199, K), N is K * 7 mod 90,
+                                            M is K * K mod 90, V is K / 100 ))).
+         h(K) :- operator(tanh), tensor(a, [n,m]), tensor(x(K), [m,f]), tensor(w, [f,c]).
+         out(K, N) :- tensor(a, [N,n]), h(K).",
+        [x(1), x(2), w], [out(1, 7)-0, out(2, 14)-2, out(1, 21)-1], [loss(ce)]).
+
+test(a_product_that_underflows, forall(member(Count, [1, 9]))) :-
+    findall(whole(Symbols), ( between(1, Count, K), Last is 700 + K, numlist(K, Last, Symbols) ),
+            Examples),
+    nonzero_gradient_agrees(
+        "tensor_atom(a, [30,30], [init(uniform(0.005, 0.01))]).
+         tensor_atom(b, [30,3], [init(uniform(0.1, 1))]).
+         rest([]) :- tensor(b, [i,0]).
+         rest([X|Xs]) :- S is X mod 3, tensor(a, [i,j]), tensor(b, [j,S]), subgoal(rest(Xs), [j]).
+         whole(Xs) :- subgoal(rest(Xs), [0]).",
+        [a, b], Examples, [loss(nll)]).
 
 :- end_tests(gradients).

@@ -12,6 +12,7 @@ take about as long as reading it would, and after that each is short.
 :- use_module(library(apply), [foldl/4, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, select/3, sum_list/2]).
 :- use_module('../program/cache').
+:- use_module('../program/predicates').
 :- use_module('../program/versions').
 :- use_module('../rules/inputs').
 :- use_module('../rules/literals').
@@ -45,16 +46,26 @@ search_on_credit(Normal, Goal, Count) :-
     nonvar(Found),
     Count = Found.
 
-% It is earned by the facts that would have to be read, and so only once by each.
+% It is earned by the facts that would have to be read, and so only once by each. Counting them
+% takes a pass too, which their generation spares where it can.
 credit(Predicate, Inferences) :-
-    unread_clauses(facts(Predicate), Clauses),
-    (   cached(source, credit(Predicate), Counted-Left) -> true ; Counted-Left = 0-0 ),
-    Inferences is max(0, Left + (Clauses - Counted) // 2).
+    predicate_head(Predicate, Head),
+    (   predicate_property(Head, last_modified_generation(Generation)) -> true ; Generation = 0 ),
+    (   cached(source, credit(Predicate), credit(Then, Counted, Left))
+    ->  true
+    ;   Then-Counted-Left = none-0-0
+    ),
+    (   Then == Generation, input_size([facts(Predicate)], 0)
+    ->  Inferences = Left
+    ;   unread_clauses(facts(Predicate), Clauses),
+        Inferences is max(0, Left + (Clauses - Counted) // 2),
+        cache(source, credit(Predicate), credit(Generation, Clauses, Inferences))
+    ).
 
 keep_credit(Share, Predicate, Credit) :-
-    unread_clauses(facts(Predicate), Clauses),
+    cached(source, credit(Predicate), credit(Generation, Clauses, _)),
     Left is floor(Share * Credit),
-    cache(source, credit(Predicate), Clauses-Left).
+    cache(source, credit(Predicate), credit(Generation, Clauses, Left)).
 
 % The lists hold the variables that are bound before and after the goal.
 goal(atom(Predicate, Arguments), Goal, Before, After) :-

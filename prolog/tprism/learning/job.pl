@@ -33,7 +33,7 @@ check_learn_options(Options) :-
                     epochs(nonneg), batch_size(positive_integer), l1(nonneg_number),
                     l2(nonneg_number), n3(nonneg_number), clip(positive_number), validate(nonvar),
                     patience(nonneg), checkpoint(ground), progress(boolean), history(any),
-                    candidates(positive_integer)
+                    candidates(positive_integer), n3_moduli(boolean)
                   | Common
                   ]),
     (   option(patience(Epochs), Options),

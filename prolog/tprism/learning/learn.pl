@@ -41,6 +41,8 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 %     - candidates(+N)
 %       Each step of `ce` estimates its softmax from the batch's targets and N other entries.
 %     - l1(+X), l2(+X), n3(+X), clip(+Norm)
+%     - n3_moduli(+Boolean)
+%       Whether `n3` cubes the moduli of numbers whose parts lie along a tensor's first axis.
 %     - max_depth(+Depth)
 %       For weighted rules, as for proof_weight/3.
 %     - seed(+N)
@@ -66,12 +68,13 @@ train(_, _, _, [], job(_, _, kept(_, []), _, _, _)) :-
     !.
 train(Module, Options, Saved, History, Job) :-
     Job = job(_, _, _, _, _, Families),
+    (   Families == [] -> print_message(warning, tprism(nothing_to_train)) ; true ),
     option(optimizer(Kind), Options, adam),
     maplist(mark_trained, Families),
     setup_call_cleanup(maplist(new_slot(Kind, Options), Families, Slots),
                        ( first_state(Module, Options, Saved, Slots, State),
                          with_progress(Options,
-                                       epochs(run(Job, Slots, Saved, Options), State, Last)),
+                                       epochs(run(Job, Slots, Saved, Options), 0, State, Last)),
                          restore_best(Slots)
                        ),
                        maplist(free_slot, Slots)),
@@ -107,13 +110,24 @@ first_state(Module, Options, _, _, state(0, 0, Seed, none, 0, [])) :-
         flag(Counter, Seed, Seed + 1)
     ).
 
-epochs(Run, State, Last, Progress) :-
-    Run = run(_, Slots, Saved, Options),
+epochs(Run, Due, State, Last, Progress) :-
+    Run = run(_, _, _, Options),
     (   is_finished(Options, State)
     ->  Last = State
     ;   epoch(Run, Progress, State, Next),
-        save_checkpoint(Saved, Slots, Next),
-        epochs(Run, Next, Last, Progress)
+        checkpoint(Run, Next, Due, NextDue),
+        epochs(Run, NextDue, Next, Last, Progress)
+    ).
+
+% A checkpoint holds the whole history. Where that has grown long and epochs are short, saving each
+% would take quadratic time, so a save is not due until as long has passed as the last one took.
+checkpoint(run(_, Slots, Saved, Options), State, Due, NextDue) :-
+    get_time(Start),
+    (   ( Start >= Due ; arg(1, State, Done), Done =< 100 ; is_finished(Options, State) )
+    ->  save_checkpoint(Saved, Slots, State),
+        get_time(End),
+        NextDue is 2 * End - Start
+    ;   NextDue = Due
     ).
 
 is_finished(Options, state(Done, _, _, _, SinceBest, _)) :-

@@ -29,7 +29,8 @@ A model is a safetensors file with one tensor for each family. docs/files.md des
     save_model(:),
     load_model(:).
 
-format_version(1).
+% Version 2 adds sparse families. A file with none is written as version 1.
+format_version(2).
 
 %!  save_model(:File) is det.
 %
@@ -88,10 +89,13 @@ write_model(File, Modules, Families, Extras) :-
     foldl(family_entry(Modules), Families, Entries, [], _),
     pairs_keys_values(Entries, FamilyNotes, FamilyTensors),
     findall(Name=Text, ( member(Name-note(Term), Extras), term_text(Term, Text) ), Notes),
-    findall(tensor(Name, Shape, Table),
-            ( member(Name-table(Table), Extras), stacked_shape(Table, Shape) ),
+    findall(tensor(Name, Shape, Extra),
+            ( member(Name-table(Extra), Extras), stacked_shape(Extra, Shape) ),
             Tensors),
-    format_version(Version),
+    (   member(Family, Families), family_table(Family, Table), table_is_sparse(Table)
+    ->  Version = 2
+    ;   Version = 1
+    ),
     number_string(Version, VersionText),
     append([format="tprism", format_version=VersionText|FamilyNotes], Notes, Metadata),
     append(FamilyTensors, Tensors, AllTensors),
@@ -104,13 +108,20 @@ stacked_shape(Table, [Rows|Shape]) :-
     table_rows(Table, Rows),
     table_layout(Table, Shape, _).
 
-family_entry(Modules, Family, (Key=Text)-tensor(TensorName, Stored, Table), Used,
+family_entry(Modules, Family, (Key=Text)-tensor(TensorName, Stored, Written), Used,
              [TensorName|Used]) :-
     once(family(Module, Name/Arity, Shape, Family)),
     once(nth0(Owner, Modules, Module)),
     family_table(Family, Table),
-    (   Arity =:= 0 -> Stored = Shape ; stacked_shape(Table, Stored) ),
-    family_state(Family, State),
+    family_state(Family, Own),
+    (   table_is_sparse(Table)
+    ->  stacked_shape(Table, Whole),
+        table_pairs(Table, Written),
+        stacked_shape(Written, Stored),
+        State = [sparse(Whole)|Own]
+    ;   Written-State = Table-Own,
+        (   Arity =:= 0 -> Stored = Shape ; stacked_shape(Table, Stored) )
+    ),
     table_trainable_runs(Table, Runs),
     findall(Axis-Keys, axis_keys(Family, Axis, Keys), Axes),
     term_text(family(Name/Arity, [owner(Owner), trainable(Runs), axes(Axes)|State]), Text),
@@ -166,17 +177,29 @@ read_entry(Stream, Metadata, entry(TensorName, Stored, Encoding, _), Read) :-
     atom_concat('family:', TensorName, Key),
     (   memberchk(Key=Text, Metadata)
     ->  text_term(Text, family(Name/Arity, State)),
-        (   Arity == 0 -> Rows = 1, Shape = Stored ; Stored = [Rows|Shape] ),
-        is_sound(Name/Arity, Rows, Shape, State),
-        Read = stored(Name/Arity, Shape, State, Table)
+        read_family(Stream, Encoding, Stored, Name/Arity, State, Read)
     ;   Stored = [Rows|Shape],
-        Read = TensorName-table(Table)
-    ),
-    \+ memberchk(0, Shape),
-    read_table(Stream, Encoding, Shape, Rows, Table).
+        Read = TensorName-table(Table),
+        read_table(Stream, Encoding, Shape, Rows, Table)
+    ).
+
+read_family(Stream, Encoding, Stored, Name/Arity, State, stored(Name/Arity, Shape, State, Table)) :-
+    is_list(State),
+    (   memberchk(sparse(Whole), State)
+    ->  is_of_type(list(positive_integer), Whole),
+        Whole-Stored = [Rows|Shape]-[Count, 2],
+        is_sound(Name/Arity, Rows, Shape, State),
+        read_table(Stream, Encoding, [2], Count, Pairs),
+        table_of_pairs(Shape, Rows, Pairs, Table),
+        table_clear(Pairs)
+    ;   (   Arity == 0 -> Rows = 1, Shape = Stored ; Stored = [Rows|Shape] ),
+        is_sound(Name/Arity, Rows, Shape, State),
+        read_table(Stream, Encoding, Shape, Rows, Table)
+    ).
 
 % Doubles stay doubles until they are used, whatever the precision is now.
 read_table(Stream, Encoding, Shape, Rows, Table) :-
+    \+ memberchk(0, Shape),
     (   Encoding = encoding(float, 8, _)
     ->  with_precision(double, table_create(Shape, Rows, Table))
     ;   table_create(Shape, Rows, Table)

@@ -33,10 +33,11 @@ asked_loss(Module, Options, Module:Loss) :-
 %   Objective is for the engine, and Families are the parameters that the loss itself has.
 
 objective(Search, Module, Loss, Options,
-          objective(Loss, Margin, Negatives, N3, Biases, Candidates), Families) :-
+          objective(Loss, Margin, Negatives, N3, Biases, Candidates, Moduli), Families) :-
     option(margin(Margin), Options, 1),
     option(negatives(Negatives), Options, 10),
     option(n3(N3), Options, 0),
+    option(n3_moduli(Moduli), Options, false),
     candidates(Loss, Options, Candidates),
     (   Loss == bce
     ->  leaf_modules(Search, Owners),

@@ -4,14 +4,16 @@
             table_create/3, table_copy/2, table_zeros_like/2, table_clear/1, table_swap/2,
             table_adopt_precision/1, table_rows/2, table_layout/3, table_reserve/2,
             table_append/4, table_select/3, table_assign/3, table_set_trainable/4,
-            table_trainable_runs/2, table_values/4, table_fill/3, table_put/3,
+            table_trainable_runs/2, table_values/4, table_fill/3, table_of_entries/5,
+            table_append_empty/1, table_is_sparse/1, table_make_dense/1, table_pairs/2,
+            table_of_pairs/4,
             table_read/4, table_from_column_major/2, table_write/2,
             stream_sync/1, stream_text/2, stream_rows/4, stream_store/6,
-            graph_create/1, graph_release/1, graph_enter_call/4, graph_leave_call/3,
-            graph_add_proof/7, graph_answers/3, graph_node_goal/3, graph_leaf_count/2,
+            graph_create/1, graph_release/1, graph_enter_call/5, graph_leave_call/3,
+            graph_add_proof/8, graph_answers/3, graph_node_goal/4, graph_leaf_count/2,
             graph_leaf_atom/3, graph_modules/2, graph_bind_leaf/5, graph_resolve/3,
             graph_signature/4, graph_share_tables/1, graph_device/2, graph_adopt_table/2,
-            graph_unbound_leaf/5, graph_values/3, graph_top/4,
+            graph_unbound_leaf/5, graph_values/3, graph_log_values/3, graph_top/4,
             graph_add_templates/4, graph_prove_cases/5, graph_group_cases/5,
             examples_create/5, graph_loss/5, graph_train_epoch/7, graph_rank/3,
             graph_value_plan/4, graph_training_plan/6,
@@ -96,8 +98,16 @@ take_solutions(Goal, Reading) :-
 %!  table_values(+Table, +FirstRow, +Shape, -Lists) is det.
 %!  table_fill(+Table, +Shape, +Lists) is det.
 
-%!  table_put(+Table, +Shape, +Entries) is det.
-%   Entries holds `Positions-Value`.
+%!  table_of_entries(+RowShape, +Rows, +Shape, +Entries, -Table) is det.
+%   Entries holds `Positions-Value`, with positions in Shape. Table is sparse if that is smaller.
+
+%!  table_is_sparse(+Table) is semidet.
+%!  table_make_dense(+Table) is det.
+%!  table_append_empty(+Table) is det.
+
+%!  table_pairs(+Sparse, -Pairs) is det.
+%!  table_of_pairs(+RowShape, +Rows, +Pairs, -Table) is semidet.
+%   Pairs is a table of doubles, with a row for each entry's position and value.
 
 %!  table_read(+Table, +Stream, +Encoding, +Scale) is det.
 %   Encoding is `encoding(unsigned|signed|float|bfloat, Bytes, little|big)`.
@@ -127,23 +137,23 @@ take_solutions(Goal, Reading) :-
 %!  graph_create(-Graph) is det.
 %!  graph_release(+Graph) is det.
 
-%!  graph_enter_call(+Graph, +Goal, -Call, -State) is det.
+%!  graph_enter_call(+Graph, +Around, +Goal, -Call, -State) is det.
 %!  graph_leave_call(+Graph, +Call, -State) is det.
 %   Variants of a goal are one call. State is `new` or `running`; once the call has been left, it
-%   is `proved` or `failed` for a ground goal, which is its own node, and else `answered`.
+%   is `proved` or `failed` for a ground goal, which is its own node, and else `answered`. Around is
+%   `none`, or `Call-Goal` for a call whose long arguments need not be read again.
 
-%!  graph_add_proof(+Graph, +Call, +Answer, +Clause:integer, +Items, +Instance, -Node) is semidet.
+%!  graph_add_proof(+Graph, +Around, +Call, +Answer, +Clause, +Items, +Instance, -Node) is semidet.
 %   Adds a term to Answer's node, unless Instance is compound and that clause has had it before.
-%   Items holds `tensor(Module:Atom, Indices)`, `subgoal(Node)`, `subgoal(Node, Indices)`,
-%   `operator(F)` and `keep(Indices)`. A node's terms are ordered by Clause.
+%   Items holds `tensor(Module:Atom, Indices)`, `subgoal(Node)`, `subgoal(Node, Indices)`, and the
+%   other words as they are written. A node's terms are ordered by the integer Clause.
 
 %!  graph_add_templates(+Graph, +Qualified, +Goal, +Clauses) is semidet.
-%   From now on, the graph itself proves the ground calls of Goal, which users write as Qualified.
-%   Clauses holds `clause(Number, Head, Items)`, with goals in place of the nodes in Items. Fails
-%   if one of those goals has no templates.
+%   From now on, the graph tries to prove the ground calls of Goal, which users write as Qualified.
+%   Clauses holds `clause(Number, Head, Guards, Items)`, with goals in place of the nodes in Items.
 
 %!  graph_answers(+Graph, +Call, -Nodes) is det.
-%!  graph_node_goal(+Graph, +Node, ?Goal) is semidet.
+%!  graph_node_goal(+Graph, +Around, +Node, ?Goal) is semidet.
 %!  graph_leaf_count(+Graph, -Count) is det.
 
 %!  graph_leaf_atom(+Graph, +Leaf, ?Atom) is semidet.
@@ -169,6 +179,7 @@ take_solutions(Goal, Reading) :-
 
 %!  graph_unbound_leaf(+Graph, +Root, -Leaf, -Node, -Clause) is semidet.
 %!  graph_values(+Graph, +Nodes, -Values) is det.
+%!  graph_log_values(+Graph, +Nodes, -Logarithms) is det.
 
 %!  graph_top(+Graph, +Nodes, +K, -Tops) is det.
 %   For each node, a list of `Position-Value`.
@@ -185,7 +196,7 @@ take_solutions(Goal, Reading) :-
 %   the positions of the cases that are left out.
 
 %!  graph_loss(+Graph, +Examples, +Objective, +Seed, -Loss) is det.
-%   Objective is `objective(Loss, Margin, Negatives, N3, BiasTables, Candidates)`.
+%   Objective is `objective(Loss, Margin, Negatives, N3, BiasTables, Candidates, Moduli)`.
 
 %!  graph_train_epoch(+Graph, +Examples, +Objective, +Optimizer, +Epoch, -Steps, -Loss) is det.
 %   Optimizer is `optimizer(Kind, Rate, L1, L2, Clip, Parameters, StepsSoFar)`, where Parameters
@@ -332,7 +343,8 @@ take_solutions(Goal, Reading) :-
 
 %!  rules_add_query(+Graph, +Function, +Input, -Node) is det.
 %!  rules_column(+Graph, +Function, +Output, -Position) is det.
-%!  rules_answers(+Graph, +Node, +LowestFirst:boolean, -Pairs) is det.
+%!  rules_answers(+Graph, +Node, +Scale, -Pairs) is det.
+%   Best first. Scale is `weights`, `costs` or `logs`.
 %   A tuple of one constant is that constant. Any other is the arguments of a term.
 
 %!  rules_provable(+Graph, +Questions, -Counts) is det.

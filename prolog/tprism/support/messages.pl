@@ -33,6 +33,8 @@ warning(misses(Misses, Total)) -->
 warning(repeated_rows(File, Count, Line)) -->
     [ '~w: ~D rows repeat an earlier one, the first on line ~d; all were loaded'-[File, Count,
                                                                                   Line] ].
+warning(nothing_to_train) -->
+    [ 'The examples use no trainable tensor or weight, so learn/2 changes nothing' ].
 warning(empty_model(Module)) -->
     [ 'Module ~q has no tensors to save; write save_model(Module:File) for another'-[Module] ].
 
@@ -119,6 +121,9 @@ detail(uneven_members(First, Shape, Other, Different)) -->
 detail(row_taken(Row, Holder)) -->
     [ 'row ~d of the stack belongs to '-[Row] ], term(Holder),
     [ '; list the keys in the declaration to mix integers with others' ].
+detail(names_a_far_row(Atom)) -->
+    [ 'an integer key names its row of an open stack, so ' ], term(Atom),
+    [ ' needs all the rows before it; list the keys in the declaration' ].
 detail(family_full(Size)) --> [ 'its family has ~D rows, and none for this key'-[Size] ].
 detail(too_many_members(Rows, Size)) -->
     [ 'the family has ~D members, but its stack is declared with ~D'-[Rows, Size] ].

@@ -111,7 +111,11 @@ store_rows(Module, Family, Members, Source, Axes, Options) :-
     option(trainable(Trainable), Options, false),
     family_table(Family, Table),
     table_adopt_precision(Table),
-    maplist(stored_row(Family), Members, Rows),
+    (   Trainable == true -> table_make_dense(Source) ; true ),
+    (   table_is_sparse(Source), \+ is_positional(Family)
+    ->  maplist(empty_row(Family), Members, Rows)
+    ;   maplist(stored_row(Family), Members, Rows)
+    ),
     sig_atomic(( forall(nth0(From, Rows, Row), copy_row(Source, From, Table, Row, Trainable)),
                  mark_assigned(Family),
                  (   Axes == [] -> true ; set_axis_keys(Module, Family, Axes) )
@@ -127,6 +131,9 @@ copy_row(Source, From, Table, Row, Trainable) :-
 stored_row(Family, Member, Row) :-
     ensure_member(Family, 0, Member, Row).
 
+empty_row(Family, Atom-spec(Shape, _, _), Row) :-
+    stored_row(Family, Atom-spec(Shape, empty, false), Row).
+
 %!  get_tensor(:Atom, -Value) is det.
 %
 %   Value is a float or nested lists. A family's pattern, or its name, gives all its rows.
@@ -139,8 +146,7 @@ get_tensor(Module:Atom, Value) :-
 
 scope_value(one(onehot(Position), spec(Shape, _, _)), _, Value) :-
     !,
-    table_create(Shape, 1, Table),
-    in_place(tensor(onehot(Position)), table_put(Table, Shape, [[Position]-1])),
+    in_place(tensor(onehot(Position)), table_of_entries(Shape, 1, Shape, [[Position]-1], Table)),
     table_values(Table, 0, Shape, Value).
 scope_value(one(Atom, Spec), Module, Value) :-
     member_value(Module, Atom-Spec, Value).

@@ -1,6 +1,7 @@
 :- module(tprism_compile,
           [ predicate_entry/2,
             compile_body/5,
+            compile_part/6,
             clause_place/2
           ]).
 
@@ -19,11 +20,11 @@ search, the call that it answers, and the answer's node.
 :- use_module('../program/goals').
 :- use_module(templates).
 
-:- meta_predicate compile_body(+, 2, +, -, -).
+:- meta_predicate compile_body(+, 2, +, -, -), compile_part(+, 2, +, -, -, ?).
 
 :- dynamic
     analysed/3,                         % Predicate, IsTensor, Stamps
-    prover_clause/3.                      % Number, Prover, Reference
+    prover_clause/3.                    % Number, Prover, Reference
 
 %!  predicate_entry(+Predicate, -Entry) is det.
 %
@@ -114,6 +115,13 @@ compile_body(Module:Body, EntryOf, Search, Code, Items-Instance) :-
     ;   Instance = unique
     ).
 
+%!  compile_part(+Body, :EntryOf, ?Search, -Code, -Items, ?Tail) is det.
+%
+%   For a part of a body that is running.
+
+compile_part(Module:Body, EntryOf, Search, Code, Items, Tail) :-
+    phrase(compile(Body, context(Module, EntryOf, Search), Code, Items, Tail), _).
+
 % The notes are `repeats`, and `branch(Variable)` for the choice made in a disjunction.
 compile(Goal, Context, Code, Items0, Items) -->
     { Context = context(Module, _, _) },
@@ -145,6 +153,8 @@ compile(predicate(_), Goal, Context, Code, [subgoal(Node)|Items], Items) -->
 compile_word(tensor(Atom, Indices), context(Module, _, _), true, tensor(Module:Atom, Indices)).
 compile_word(operator(F), _, true, operator(F)).
 compile_word(keep(Indices), _, true, keep(Indices)).
+compile_word(index_range(Index, Size), _, true, index_range(Index, Size)).
+compile_word(reduce_by(Op, Indices), _, true, reduce_by(Op, Indices)).
 compile_word(subgoal(Goal, Indices), Context, Code, subgoal(Node, Indices)) :-
     solving_code(Goal, Context, Node, Code).
 

@@ -208,19 +208,28 @@ position_for(Family, Atom, Row) :-
 
 % The first value depends on the seed and the atom alone, not on the order of use.
 append_row(Table, Atom, spec(_, Initializer, Trainable), Seed) :-
-    variant_sha1(Seed-Atom, Hash),
-    table_append(Table, Initializer, Hash, Trainable).
+    (   Initializer == empty
+    ->  table_append_empty(Table)
+    ;   variant_sha1(Seed-Atom, Hash),
+        table_append(Table, Initializer, Hash, Trainable)
+    ).
 
 grow(Family, Count, Spec, Seed) :-
     family_table(Family, Table),
     table_rows(Table, First),
-    (   Count > First + 1 -> table_reserve(Table, Count) ; true ),
     Last is Count - 1,
     once(family(_, Name/_, _, Family)),
+    (   Count > First + 1 -> reserve_up_to(Table, Name, Last) ; true ),
     forall(between(First, Last, Row),
            ( Unclaimed =.. [Name, Row],
              append_row(Table, Unclaimed, Spec, Seed)
            )).
+
+reserve_up_to(Table, Name, Row) :-
+    Count is min(Row + 1, 1 << 62),
+    Atom =.. [Name, Row],
+    catch(table_reserve(Table, Count), error(resource_error(_), _),
+          raise(resource_error(memory), names_a_far_row(Atom))).
 
 %!  order_members(+Family, +Members, +Seed) is det.
 %

@@ -186,8 +186,8 @@ bind_unit_vector(binder(Graph, _, _, Cache), Leaf, Position, spec(Shape, _, _)) 
     (   trie_lookup(Cache, unit(Size), Table)
     ->  true
     ;   Length is 2 * Size - 1,
-        table_create([Length], 1, Table),
-        table_put(Table, [Length], [[Middle]-1]),
+        table_of_entries([Length], 1, [Length], [[Middle]-1], Table),
+        table_make_dense(Table),
         trie_insert(Cache, unit(Size), Table)
     ),
     Offset is Middle - Position,

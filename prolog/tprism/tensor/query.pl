@@ -1,5 +1,6 @@
 :- module(tprism_query,
           [ tensor_value/2,
+            tensor_log_value/2,
             tensor_top/3
           ]).
 
@@ -18,6 +19,7 @@
 
 :- meta_predicate
     tensor_value(:, -),
+    tensor_log_value(:, -),
     tensor_top(:, +, -).
 
 %!  tensor_value(:Goal, -Value) is nondet.
@@ -25,13 +27,21 @@
 %   Value is a float or nested lists of floats, for each answer of Goal.
 
 tensor_value(Module:Goal, Value) :-
-    with_answers(Module:Goal, false, Answers, values(Answers, Values)),
+    with_answers(Module:Goal, false, Answers, values(graph_values, Answers, Values)),
     answer_with(Answers, Values, Goal, Value).
 
-values(Answers, Values, Search) :-
+%!  tensor_log_value(:Goal, -Logarithm) is nondet.
+
+tensor_log_value(Module:Goal, Logarithm) :-
+    with_answers(Module:Goal, false, Answers, values(graph_log_values, Answers, Values)),
+    answer_with(Answers, Values, Goal, Logarithm).
+
+:- meta_predicate values(3, +, -, +).
+
+values(Compute, Answers, Values, Search) :-
     ready_graph(Search, Answers, Nodes),
     search_graph(Search, Graph),
-    graph_values(Graph, Nodes, Values).
+    call(Compute, Graph, Nodes, Values).
 
 answer_with(Answers, Results, Goal, Result) :-
     pairs_keys(Answers, Goals),

@@ -26,7 +26,8 @@ to need itself, the search starts again under SWI-Prolog's tabling.
 
 :- public add_proof/6, solve_closure/3, run_meta/5, has_no_proof/1, any_goal/4.
 
-% A search is search(Graph, Mode, Logs, Notes). Notes is a trie of predicate entries and the log.
+% A search is search(Graph, Mode, Logs, Notes). Mode is `tabled`, or `memoised(Around)` with the
+% running call as graph_enter_call/5 takes it. Notes is a trie of predicate entries and the log.
 
 %!  with_search(+Logs:boolean, :Find, :Use) is semidet.
 %
@@ -34,7 +35,7 @@ to need itself, the search starts again under SWI-Prolog's tabling.
 %   logged_terms/3 works.
 
 with_search(Logs, Find, Use) :-
-    catch(in_search(memoised, Logs, Find, Use), tprism_needs_tabling,
+    catch(in_search(memoised(none), Logs, Find, Use), tprism_needs_tabling,
           in_search(tabled, Logs, Find, Use)).
 
 in_search(Mode, Logs, Find, Use) :-
@@ -70,7 +71,7 @@ solve(Search, Goal, Node) :-
 
 answer_nodes(Search, Goal, Nodes) :-
     goal_closure(Search, Goal, Closure),
-    (   Search = search(Graph, memoised, _, _)
+    (   Search = search(Graph, memoised(_), _, _)
     ->  memoised_call(Search, Closure, Call, State),
         (   State == proved -> Nodes = [Call] ; graph_answers(Graph, Call, Nodes) )
     ;   findall(Node, solve_closure(Search, Closure, Node), Nodes)
@@ -98,7 +99,7 @@ entry_of(Search, Module:Name/Arity, Entry) :-
 
 new_entry(predicate(Predicate), Search, _, Entry) =>
     predicate_entry(Predicate, Entry),
-    (   Search = search(Graph, memoised, false, Notes), Entry = _-Closure
+    (   Search = search(Graph, memoised(_), false, Notes), Entry = _-Closure
     ->  add_templates(Graph, Notes, Closure)
     ;   true
     ).
@@ -121,19 +122,15 @@ any_goal(Goal, Search, Call, Node) :-
     ),
     add_proof(Search, Call, any_goal(Goal), -1, Proof, Node).
 
-add_proof(search(Graph, _, Logs, Notes), Call, Answer, Clause, Items-Instance, Node) :-
-    graph_add_proof(Graph, Call, Answer, Clause, Items, Instance, Node),
+add_proof(search(Graph, Mode, Logs, Notes), Call, Answer, Clause, Items-Instance, Node) :-
+    (   Mode = memoised(Around) -> true ; Around = none ),
+    graph_add_proof(Graph, Around, Call, Answer, Clause, Items, Instance, Node),
     (   Logs == true -> log_proof(Notes, Node, Clause, Items) ; true ).
 
 run_meta(Search, Module, Goal, Items0, Items) :-
     unfold_goal(Goal, Simpler),
-    compile_body(Module:Simpler, entry_of(Search), Search, Code, Own-_),
-    call(Code),
-    link_items(Own, Items0, Items).
-
-link_items([], Items, Items).
-link_items([Item|Own], [Item|Items0], Items) :-
-    link_items(Own, Items0, Items).
+    compile_part(Module:Simpler, entry_of(Search), Search, Code, Items0, Items),
+    call(Code).
 
 % Tabling cannot suspend through findall/3, so negation through recursion raises an error.
 has_no_proof(Code) :-
@@ -142,18 +139,19 @@ has_no_proof(Code) :-
 solve_closure(Search, Closure, Node) :-
     Search = search(Graph, Mode, _, _),
     (   Mode == tabled
-    ->  graph_enter_call(Graph, Closure, Call, _),
+    ->  graph_enter_call(Graph, none, Closure, Call, _),
         tabled_answer(Search, Call, Node),
-        graph_node_goal(Graph, Node, Closure)
+        graph_node_goal(Graph, Call-Closure, Node, Closure)
     ;   memoised_call(Search, Closure, Call, State),
         memoised_answer(State, Graph, Call, Closure, Node)
     ).
 
 memoised_call(Search, Closure, Call, State) :-
-    Search = search(Graph, _, _, _),
-    graph_enter_call(Graph, Closure, Call, Before),
+    Search = search(Graph, memoised(Around), Logs, Notes),
+    graph_enter_call(Graph, Around, Closure, Call, Before),
     (   Before == new
-    ->  (   call(tprism_provers:Closure, Search, Call, _),
+    ->  (   call(tprism_provers:Closure, search(Graph, memoised(Call-Closure), Logs, Notes),
+                 Call, _),
             fail
         ;   graph_leave_call(Graph, Call, State)
         )
@@ -166,14 +164,14 @@ memoised_answer(proved, _, Call, _, Call).
 memoised_answer(answered, Graph, Call, Closure, Node) :-
     graph_answers(Graph, Call, Nodes),
     member(Node, Nodes),
-    graph_node_goal(Graph, Node, Closure).
+    graph_node_goal(Graph, Call-Closure, Node, Closure).
 
 % Tables hold only integers, so that the order of answers does not depend on atom addresses.
 :- table tabled_answer/3.
 
 tabled_answer(Search, Call, Node) :-
     search_graph(Search, Graph),
-    graph_node_goal(Graph, Call, Closure),
+    graph_node_goal(Graph, none, Call, Closure),
     call(tprism_provers:Closure, Search, Call, Node).
 
 log_proof(Notes, Node, Clause, Items) :-
@@ -192,7 +190,7 @@ logged_terms(search(_, _, _, Notes), Node, Terms) :-
 %!  node_goal(+Search, +Node, -Goal) is det.
 
 node_goal(search(Graph, _, _, _), Node, Goal) :-
-    graph_node_goal(Graph, Node, Closure),
+    graph_node_goal(Graph, none, Node, Closure),
     (   Closure = any_goal(_:Goal)
     ->  true
     ;   Closure =.. [Prover|Arguments],

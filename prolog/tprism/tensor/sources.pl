@@ -8,9 +8,9 @@
 :- use_module(library(apply), [exclude/3, maplist/2, maplist/3, maplist/4]).
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(error), [must_be/2, domain_error/2]).
-:- use_module(library(lists), [append/3, list_to_set/2, max_list/2, member/2, nth0/3, sum_list/2]).
+:- use_module(library(lists), [append/3, list_to_set/2, max_list/2, member/2, nth0/3]).
 :- use_module(library(ordsets), [ord_disjoint/2]).
-:- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
+:- use_module(library(pairs), [pairs_keys/2]).
 :- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module('../files/arrays').
@@ -55,8 +55,11 @@ whole_shape(destination(_, Family, _, Rows), Count, Shape) :-
 
 new_table(Destination, Count, Shape, Table) :-
     whole_shape(Destination, Count, Shape),
-    (   arg(4, Destination, one) -> Rows = 1, RowShape = Shape ; Shape = [Rows|RowShape] ),
+    table_shape(Destination, Shape, RowShape, Rows),
     table_create(RowShape, Rows, Table).
+
+table_shape(Destination, Shape, RowShape, Rows) :-
+    (   arg(4, Destination, one) -> Rows = 1, RowShape = Shape ; Shape = [Rows|RowShape] ).
 
 % A file's axes may be merged, so that 28 by 28 pixels fill a vector of 784.
 table_for(Destination, Stored, Table) :-
@@ -109,11 +112,8 @@ facts_table(Entries, Destination, staged(Table, RowKeys, AxisKeys)) :-
     ),
     maplist(position_map, Numberings, Maps),
     maplist(placed_entry(Maps), Entries, Placed),
-    keysort(Placed, Sorted),
-    group_pairs_by_key(Sorted, Groups),
-    maplist(summed_entry, Groups, Sums),
-    new_table(Destination, Count, Shape, Table),
-    table_put(Table, Shape, Sums).
+    table_shape(Destination, Shape, RowShape, Rows),
+    table_of_entries(RowShape, Rows, Shape, Placed, Table).
 
 column(Tuples, Column, Constants) :-
     maplist(nth0(Column), Tuples, Repeated),
@@ -200,6 +200,3 @@ position(Map, Constant, Position) :-
     ;   get_assoc(Constant, Map, Position) -> true
     ;   raise(existence_error(key, Constant), not_a_key)
     ).
-
-summed_entry(Positions-Values, Positions-Sum) :-
-    sum_list(Values, Sum).

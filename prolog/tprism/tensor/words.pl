@@ -4,7 +4,9 @@
             matrix/2,
             operator/1,
             subgoal/2,
-            keep/1
+            keep/1,
+            index_range/2,
+            reduce_by/2
           ]).
 
 /** <module> The words of a tensor clause
@@ -17,7 +19,8 @@ The search gives these goals their meaning. Called as plain Prolog they are simp
 %!  matrix(+Atom, +Indices:list) is det.
 %
 %   A factor of the clause's product. An index that occurs once in the body is free, and one that
-%   occurs more often is summed. An integer picks that position, from 0.
+%   occurs more often is summed. An integer picks that position, from 0. A sum such as `2*x+d-1`
+%   reads that position, or 0 outside the axis.
 
 tensor(_, _).
 vector(_, _).
@@ -40,3 +43,16 @@ subgoal(_, _).
 %   Indices stay free although they are repeated.
 
 keep(_).
+
+%!  index_range(+Index, +Size:positive_integer) is det.
+%
+%   Index runs from 0 to below Size. This does not count as an occurrence.
+
+index_range(_, _).
+
+%!  reduce_by(+Op, +Indices:list) is det.
+%
+%   Indices, which would be free, are reduced by `sum`, `max`, `min`, `mean` or `logsumexp`. That
+%   comes after the product and before the operators, and the last such word comes first.
+
+reduce_by(_, _).

@@ -11,7 +11,7 @@
 
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(error), [must_be/2]).
-:- use_module(library(lists), [max_list/2, member/2, sum_list/2]).
+:- use_module(library(lists), [last/2, max_list/2, member/2, sum_list/2]).
 :- use_module(library(option), [option/3]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
 :- use_module('../support/engine').
@@ -39,22 +39,36 @@
 %     - semiring(+Semiring)
 %       `sum_product` (the default), `max_product` or `min_plus`.
 %     - normalize(+How)
-%       `none` (the default), `sum` or `softmax`, over Goal's answers.
+%       `none` (the default), `sum` or `softmax`, over Goal's answers; or `log` for logarithms.
 
 proof_weight(Goal, Weight) :-
     proof_weight(Goal, Weight, []).
 
 proof_weight(Module:Goal, Weight, Options) :-
     query_options(Options, [ semiring(oneof([sum_product, max_product, min_plus])),
-                             normalize(oneof([none, sum, softmax]))
+                             normalize(oneof([none, sum, softmax, log]))
                            ],
                   sum_product, Settings),
     goal_query(Module:Goal, Query, Input, Output),
     begin_weighted(Module),
-    in_place(goal(Goal), query_answers(Module, Query, Input, Settings, Answers)),
     option(normalize(How), Options, none),
-    normalized(How, Output, Answers, Pairs),
+    in_place(goal(Goal), final_answers(How, asking(Module, Query, Input, Settings), Output, Pairs)),
     member(Output-Weight, Pairs).
+
+final_answers(How, Asking, Output, Pairs) :-
+    Asking = asking(Module, Query, Input, Settings),
+    (   How == log
+    ->  (   arg(2, Settings, min_plus)
+        ->  raise(domain_error(proof_weight_option, normalize(log)), expected('no min_plus with it'))
+        ;   scaled_answers(Asking, logs, Pairs)
+        )
+    ;   query_answers(Module, Query, Input, Settings, Answers),
+        (   How == sum, \+ arg(2, Settings, min_plus), last(Answers, _-Least), Least < 1.0e-300
+        ->  scaled_answers(Asking, logs, Logs),
+            normalized(softmax, Output, Logs, Pairs)
+        ;   normalized(How, Output, Answers, Pairs)
+        )
+    ).
 
 %!  query_options(+Options, +Known, +DefaultSemiring, -Settings) is det.
 %
@@ -70,11 +84,13 @@ query_options(Options, Known, Default, settings(query, Semiring, Depth)) :-
 %   Answers holds `Tuple-Weight`, best first.
 
 query_answers(Module, Query, Input, Settings, Answers) :-
-    (   arg(2, Settings, min_plus) -> LowestFirst = true ; LowestFirst = false ),
+    (   arg(2, Settings, min_plus) -> Scale = costs ; Scale = weights ),
+    scaled_answers(asking(Module, Query, Input, Settings), Scale, Answers).
+
+scaled_answers(asking(Module, Query, Input, Settings), Scale, Answers) :-
     with_modules([Module],
                  ( open_session(Module, [Query-Input], Settings, session(Graph, _, _), [Node]),
-                   call_cleanup(rules_answers(Graph, Node, LowestFirst, Answers),
-                                graph_release(Graph))
+                   call_cleanup(rules_answers(Graph, Node, Scale, Answers), graph_release(Graph))
                  )).
 
 normalized(none, _, Pairs, Pairs) :-
@@ -82,7 +98,7 @@ normalized(none, _, Pairs, Pairs) :-
 normalized(How, Output, All, Pairs) :-
     include(can_be(Output), All, Answers),
     pairs_keys_values(Answers, Tuples, Weights),
-    max_list([0|Weights], Largest),
+    (   max_list(Weights, Largest) -> true ; Largest = 0 ),
     maplist(scaled(How, Largest), Weights, Scaled),
     sum_list(Scaled, Sum),
     maplist(share(Sum), Scaled, Shares),
