@@ -120,11 +120,12 @@ TPRISM_PREDICATE(rules_provable, 3) {
   });
   std::vector<Index> counts(nodes.size());
   AnswerRow row;
-  graph.rules().model->for_answers(nodes, false, [&](Index k, RuleBatch::Answers answers, bool /*are_logs*/) {
-    row.load(answers);
-    counts[k] = std::count_if(wanted[k].begin(), wanted[k].end(),
-                              [&](Index column) { return row.find(column) >= 0; });
-  });
+  graph.rules().model->for_answers(
+      nodes, false, [&](Index k, RuleBatch::Answers answers, bool /*are_logs*/) {
+        row.load(answers);
+        counts[k] = std::count_if(wanted[k].begin(), wanted[k].end(),
+                                  [&](Index column) { return row.find(column) >= 0; });
+      });
   return PL_unify(arguments[2], make_integers(counts));
 }
 

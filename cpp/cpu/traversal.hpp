@@ -24,7 +24,7 @@ class Traversal {
 
   void run() const {
     if (call_.count == 1) return split_loop();
-    if (call_.out.offsets.is_listed()) return split_by_owner();
+    if (call_.out.offsets.is_listed() && threads_ > 1) return split_by_owner();
     in_parallel(call_.out.offsets.is_shared() ? 1 : threads_, [&](Worker worker) {
       visit_each(worker.share(call_.count), [](Index member) { return member; });
     });
@@ -53,7 +53,7 @@ class Traversal {
 
   /// Asks for the start of a member's rows, which the hardware cannot foresee.
   void ask_for(Index member) const {
-    for (const Operand* input : {&call_.left, &call_.right}) {
+    for (const Operand* input : {&call_.left, &call_.right, &call_.out}) {
       if (!input->offsets.is_listed() || input->size <= kCached<T>) continue;
       const T* row = static_cast<const T*>(input->data) + input->offsets[member];
       for (Index at = 0; at < std::min(run_, 16 * kLine<T>); at += kLine<T>) prefetch(row + at);

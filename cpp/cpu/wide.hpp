@@ -56,6 +56,21 @@ class Wide {
     return {a.fraction_ / b.fraction_, a.exponent() - b.exponent()};
   }
   Wide& operator+=(Wide more) { return *this = *this + more; }
+  void add_product(Wide a, Wide b) {
+    const Wide product = unscaled_product(a, b);
+    const Index larger = std::max(exponent(), product.exponent());
+    *this = {over(larger) + product.over(larger), larger};
+  }
+  /// Each sum would wait for the exponent of the one before, so the largest is found first.
+  template <class First, class Second>
+  static Wide dot(Index count, const First& first, const Second& second) {
+    Index largest = -kZeroOffset;
+    for (Index k = 0; k < count; ++k)
+      largest = std::max(largest, first(k).exponent() + second(k).exponent());
+    double sum = 0;
+    for (Index k = 0; k < count; ++k) sum += unscaled_product(first(k), second(k)).over(largest);
+    return {sum, largest};
+  }
   friend bool operator==(Wide a, Wide b) {
     return a.fraction_ == b.fraction_ && a.exponent_ == b.exponent_;
   }
@@ -106,6 +121,13 @@ class Wide {
     made.fraction_ = 2 * std::frexp(number, &own);
     made.exponent_ = kZeroOffset + (std::isfinite(number) ? power + own - 1 : kZeroOffset);
     return made;
+  }
+
+  /// Its fraction may be up to 4.
+  static Wide unscaled_product(Wide a, Wide b) {
+    a.fraction_ *= b.fraction_;
+    a.exponent_ += b.exponent();
+    return a;
   }
 
   bool is_tiny() const { return exponent() < -kFractionBits - 8; }

@@ -82,6 +82,15 @@ bool multiply_scaled(const Nest& nest, Wide scale, Wide* out, const Wide* left, 
   return true;
 }
 
+void add_run(Loop loop, Wide scale, Wide* out, const Wide* left, const Wide* right) {
+  const auto first = [=](Index k) { return left[k * loop.left]; };
+  const auto second = [=](Index k) { return right[k * loop.right]; };
+  if (loop.out == 0) return out->add_product(scale, Wide::dot(loop.extent, first, second));
+  const Wide shared = scale * *right;
+  for (Index k = 0; k < loop.extent; ++k)
+    out[k * loop.out].add_product(first(k), loop.right == 0 ? shared : scale * second(k));
+}
+
 }  // namespace
 
 void contract_wide(const ContractCall& call) {
@@ -98,11 +107,8 @@ void contract_wide(const ContractCall& call) {
         const auto start = [&](Index Loop::*stride) {
           return row * (nest.rows.*stride) + column * (nest.columns.*stride);
         };
-        for (Index k = 0; k < inner.extent; ++k) {
-          const Wide product = left[start(&Loop::left) + k * inner.left] *
-                               right[start(&Loop::right) + k * inner.right];
-          out[start(&Loop::out) + k * inner.out] += call.scale == 1 ? product : scale * product;
-        }
+        add_run(inner, scale, out + start(&Loop::out), left + start(&Loop::left),
+                right + start(&Loop::right));
       }
       if (nest.kernel == Nest::Kernel::Matrix) poll();
     }

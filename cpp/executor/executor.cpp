@@ -4,13 +4,11 @@
 #include <utility>
 
 #include "executor/convergence.hpp"
+#include "planner/layout.hpp"
 #include "support/error.hpp"
 
 namespace tprism {
 namespace {
-
-/// Keeps each array on its own cache lines.
-Index padded(Index size) { return (size + 15) / 16 * 16; }
 
 int node_at(const Fixpoint& fixpoint, Index position) {
   const auto after = std::partition_point(
@@ -36,7 +34,7 @@ void Executor::prepare(const Program& program) const {
 void Executor::start(const Program& program, Index count, const Sums& sums) {
   program_ = &program;
   losses_.clear();
-  lay_out(sums);
+  find_addresses(sums);
   const double one = 1;
   backend_.upload(&one, overwrite(kOne), 1);
   run_code({program.instructions.data(), count});
@@ -46,11 +44,11 @@ void Executor::resume(Index first) {
   run_code({program_->instructions.data() + first, length(program_->instructions) - first});
 }
 
-void Executor::lay_out(const Sums& sums) {
+void Executor::find_addresses(const Sums& sums) {
   const std::vector<Value>& values = program_->values;
   addresses_.assign(values.size(), nullptr);
   for (const auto& [value, sum] : sums) addresses_[value] = sum;
-  Index total = 0;
+  std::vector<bool> is_elsewhere(values.size());
   for (Index k = 0; k < length(values); ++k) {
     const Table* const table = values[k].table;
     if (table != nullptr && &backend_ != &wide_evaluator()) {
@@ -59,19 +57,18 @@ void Executor::lay_out(const Sums& sums) {
       }
       addresses_[k] = table->at(0);
     }
-    if (addresses_[k] == nullptr) total = checked_product(1, total + padded(values[k].size));
+    is_elsewhere[k] = addresses_[k] != nullptr;
   }
-  if (total > arena_.size()) {
+  const Layout layout = lay_out(*program_, is_elsewhere);
+  if (layout.size > arena_.size()) {
     arena_ = Buffer(backend_, 0);
-    arena_ = Buffer(backend_, total);
+    arena_ = Buffer(backend_, layout.size);
   }
   fresh_.assign(values.size(), false);
-  char* next = static_cast<char*>(arena_.at(0));
-  const Index element_size = backend_.element_size();
   for (Index k = 0; k < length(values); ++k) {
-    if (addresses_[k] != nullptr) continue;
+    if (layout.offsets[k] < 0) continue;
     const auto [size, table] = values[k];
-    addresses_[k] = std::exchange(next, next + padded(size) * element_size);
+    addresses_[k] = arena_.at(layout.offsets[k]);
     fresh_[k] = table == nullptr;
     if (table != nullptr) backend_.upload(table->read(0, size).data(), addresses_[k], size);
   }

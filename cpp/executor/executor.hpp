@@ -32,7 +32,7 @@ class Executor {
   GradientCall gradient_call(const TableGradient& gradient);
 
  private:
-  void lay_out(const Sums& sums);
+  void find_addresses(const Sums& sums);
   void run_code(Span<const Instruction> code);
   void execute(const Contract& contract);
   template <class Function>

@@ -134,7 +134,7 @@ void Model::wide_values(const std::vector<int>& nodes, bool takes_logs, const Us
       ValueId result = kNoValue;
       Program program = value_program(request_for(nodes, slice), result);
       if (takes_logs) {
-        const ValueId logs = program.add_value(slice.size() * size);
+        const ValueId logs = program.results.emplace_back(program.add_value(slice.size() * size));
         program.instructions.emplace_back(Apply{
             {Operator::of<ops::Log>(), slice.size(), size}, std::exchange(result, logs), logs});
       }

@@ -104,6 +104,8 @@ class Model final : public Scorer {
   /// The first is the calling thread's.
   std::deque<Helper> helpers_;
   std::shared_ptr<Feed> feed_;
+  /// By whether a pass trains, and its batch size.
+  std::map<std::pair<bool, Index>, Index> block_rows_;
   /// Between forward() and backward().
   Program open_program_;
   std::vector<Block> open_blocks_;

@@ -14,11 +14,11 @@ LossProgram Model::plan(const Pass& pass, Draw draw, Index helper) {
                            std::move(draw));
 }
 
-/// From a trial of the first batch; 0 to take batches whole.
+/// From a trial of the first examples, so that each epoch chooses alike. 0 takes batches whole.
 Index Model::rows_per_block(const Pass& pass) {
-  if (feed_ || pass.batches.empty()) return 0;
   Random random(0);
-  const Draw draw = draw_batch(system_, pass.examples, pass.batches[0], pass.batches[0].size(),
+  const std::vector<int> first = numbers_below(pass.batches[0].size());
+  const Draw draw = draw_batch(system_, pass.examples, {first.data(), length(first)}, length(first),
                                pass.objective, random, pass.optimizer != nullptr);
   const Index count = draw.row_count();
   if (count < 2) return 0;
@@ -34,7 +34,11 @@ void Model::run(const Pass& pass, const UseLoss& use) {
   const Index at_once = std::min<Index>(settings().threads, kMostPlans);
   const bool may_shard =
       pass.optimizer != nullptr && !feed_ && pass.objective.candidates == 0 && is_on_host();
-  if (const Index rows = rows_per_block(pass); rows > 0) {
+  if (pass.batches.empty()) return;
+  const auto known =
+      block_rows_.try_emplace({pass.optimizer != nullptr, pass.batches[0].size()}, -1).first;
+  if (known->second < 0) known->second = feed_ ? 0 : rows_per_block(pass);
+  if (const Index rows = known->second; rows > 0) {
     for (const Span<const int> batch : pass.batches)
       use(batch, take_step_in_blocks(pass, batch, rows));
     return;

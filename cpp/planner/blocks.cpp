@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "planner/layout.hpp"
 #include "support/settings.hpp"
 
 namespace tprism {
@@ -55,10 +56,10 @@ BlockPlanner::BlockPlanner(const Program& whole, Index count, const Device& devi
       bytes_(temporary_bytes(whole, device)) {}
 
 Index BlockPlanner::temporary_bytes(const Program& program, const Device& device) {
-  Index entries = 0;
-  for (const Value& value : program.values) entries += value.table == nullptr ? value.size : 0;
-  for (const TableGradient& gradient : program.gradients) entries -= gradient.table->size();
-  return entries * device.element_size();
+  std::vector<bool> is_elsewhere;
+  for (const Value& value : program.values) is_elsewhere.push_back(value.table != nullptr);
+  for (const TableGradient& gradient : program.gradients) is_elsewhere[gradient.dense] = true;
+  return lay_out(program, is_elsewhere).size * device.element_size();
 }
 
 Index BlockPlanner::size_for_cache(const std::function<Program(Index)>& plan) const {

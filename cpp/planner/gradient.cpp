@@ -20,8 +20,8 @@ void spread(const Code& code, ValueSet& varying) {
     if (apply != nullptr && apply->function.op.is<ops::StopGradient>()) continue;
     const auto* const fixpoint = std::get_if<Fixpoint>(&instruction);
     if (fixpoint != nullptr) spread(fixpoint->body, varying);
-    const auto [first, second] = inputs_of(instruction);
-    if (!varies(first) && !varies(second)) continue;
+    const auto inputs = inputs_of(instruction);
+    if (std::none_of(inputs.begin(), inputs.end(), varies)) continue;
     varying.insert(result_of(instruction));
     if (fixpoint != nullptr) spread(fixpoint->body, varying);
   }
@@ -31,8 +31,8 @@ void spread(const Code& code, ValueSet& varying) {
 Index readers_of(ValueId value, const Code& code) {
   return std::count_if(code.begin(), code.end(), [=](const Instruction& one) {
     const auto* const fixpoint = std::get_if<Fixpoint>(&one);
-    const auto [first, second] = inputs_of(one);
-    return first == value || second == value ||
+    const auto inputs = inputs_of(one);
+    return std::count(inputs.begin(), inputs.end(), value) > 0 ||
            (needs_its_result(one) && result_of(one) == value) ||
            (fixpoint != nullptr && readers_of(value, fixpoint->body) > 0);
   });
@@ -142,7 +142,9 @@ void differentiate(Program& program) {
   spread(program.instructions, varying);
   Adjoints adjoints;
   Code backward;
+  backward.reserve(2 * program.instructions.size());
   Reversal(program, varying, adjoints, backward).reverse(program.instructions);
+  program.instructions.reserve(program.instructions.size() + backward.size());
   for (Instruction& instruction : backward) program.instructions.push_back(std::move(instruction));
   for (const ValueId value : parameters) {
     const auto found = adjoints.find(value);

@@ -34,17 +34,12 @@ OperatorChain::OperatorChain(const Einsum& einsum, const std::vector<Operator>& 
   }
 }
 
-std::vector<int> OperatorChain::axes(int sampled_index) const {
-  std::vector<int> order;
-  for (const int index : einsum_.output) {
-    if (index != sampled_index) order.push_back(index);
-  }
-  std::for_each(einsum_.reductions.rbegin(), einsum_.reductions.rend(),
-                [&](const ReducedIndices& one) {
-                  order.insert(reduces_rows_ ? order.end() : order.begin(), one.indices.begin(),
-                               one.indices.end());
-                });
-  if (sampled_index >= 0) order.insert(order.begin(), sampled_index);
+std::vector<int> OperatorChain::axes(std::vector<int> order, bool is_sampled) const {
+  std::for_each(
+      einsum_.reductions.rbegin(), einsum_.reductions.rend(), [&](const ReducedIndices& one) {
+        order.insert(reduces_rows_ ? order.end() : order.begin() + static_cast<int>(is_sampled),
+                     one.indices.begin(), one.indices.end());
+      });
   return order;
 }
 

@@ -30,8 +30,8 @@ class OperatorChain {
 
   /// The innermost linear operators, which the product applies for free.
   double scale() const { return scale_; }
-  /// The order of the product's indices. A sampled one comes first.
-  std::vector<int> axes(int sampled_index) const;
+  /// The order of the product's indices, from that of the term's own. A sampled one stays first.
+  std::vector<int> axes(std::vector<int> order, bool is_sampled) const;
   /// Where the product must go.
   Access input(const TermRows& rows, Program& program) const;
   void emit(const Access& input, const TermRows& rows, Program& program,

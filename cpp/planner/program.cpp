@@ -5,7 +5,7 @@ namespace {
 
 struct Arrays {
   ValueId result;
-  std::array<ValueId, 2> inputs;
+  std::array<ValueId, 3> inputs;
 };
 
 struct ArraysOf {
@@ -14,18 +14,18 @@ struct ArraysOf {
   }
   template <class Function>
   Arrays operator()(const Unary<Function>& one) const {
-    return {one.out, {one.in, kOne}};
+    return {one.out, {one.in}};
   }
   template <class Function>
   Arrays operator()(const UnaryGradient<Function>& one) const {
-    return {one.in_gradient, {one.out_gradient, one.forward.in}};
+    return {one.in_gradient, {one.out_gradient, one.forward.in, one.forward.out}};
   }
   template <class Map>
   Arrays operator()(const Linear<Map>& one) const {
-    return {one.out.value, {one.in.value, kOne}};
+    return {one.out.value, {one.in.value}};
   }
-  Arrays operator()(const Loss& one) const { return {one.gradient, {one.in, kOne}}; }
-  Arrays operator()(const Fixpoint& one) const { return {one.state, {one.next, kOne}}; }
+  Arrays operator()(const Loss& one) const { return {one.gradient, {one.in}}; }
+  Arrays operator()(const Fixpoint& one) const { return {one.state, {one.next}}; }
 };
 
 }  // namespace
@@ -34,7 +34,7 @@ ValueId result_of(const Instruction& instruction) {
   return std::visit(ArraysOf{}, instruction).result;
 }
 
-std::array<ValueId, 2> inputs_of(const Instruction& instruction) {
+std::array<ValueId, 3> inputs_of(const Instruction& instruction) {
   return std::visit(ArraysOf{}, instruction).inputs;
 }
 

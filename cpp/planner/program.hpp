@@ -164,6 +164,8 @@ struct Program {
   std::vector<Value> values{Value{1}};
   std::vector<Instruction> instructions;
   std::vector<TableGradient> gradients;
+  /// The values that are read from outside.
+  std::vector<ValueId> results;
 
   ValueId add_value(Index size, const Table* table = nullptr) {
     values.push_back({size, table});
@@ -186,6 +188,6 @@ inline bool needs_its_result(const Instruction& instruction) {
 /// The array that an instruction writes, or kNoValue.
 ValueId result_of(const Instruction& instruction);
 /// Those that it computes it from, filled up with kOne. A fixpoint's body has more.
-std::array<ValueId, 2> inputs_of(const Instruction& instruction);
+std::array<ValueId, 3> inputs_of(const Instruction& instruction);
 
 }  // namespace tprism

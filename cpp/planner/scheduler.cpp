@@ -1,6 +1,8 @@
 #include "planner/scheduler.hpp"
 
 #include <algorithm>
+#include <map>
+#include <unordered_map>
 
 #include "planner/operators.hpp"
 #include "support/memory.hpp"
@@ -14,16 +16,13 @@ constexpr Index kEntriesPerSample = 4;
 constexpr Index kMatrixWorthSharing = 256;
 constexpr Index kMembersWorthSplitting = 8;
 
-/// By axis, once the sampled one has been moved to the front.
-std::vector<Index> strides_when_sampled(const Einsum::Operand& operand, int sampled) {
-  std::vector<Index> strides(operand.axes.size());
+/// By axis, when they are laid out in that order.
+std::vector<Index> strides_in_order(const Einsum::Operand& operand, const std::vector<int>& order) {
+  std::vector<Index> strides(order.size());
   Index stride = 1;
-  for (Index axis = length(strides) - 1; axis >= 0; --axis) {
-    if (axis == sampled) continue;
-    strides[axis] = stride;
-    stride *= operand.axes[axis].extent;
+  for (auto axis = order.rbegin(); axis != order.rend(); ++axis) {
+    strides[*axis] = std::exchange(stride, stride * operand.axes[*axis].extent);
   }
-  strides[sampled] = stride;
   return strides;
 }
 
@@ -39,32 +38,47 @@ Index picked_offset(const Einsum::Operand& operand, Index offset,
 
 }  // namespace
 
-Scheduler::Scheduler(const System& system)
-    : system_(system), whole_slots_(system.equations().node_count(), -1) {}
+Scheduler::Scheduler(const System& system) : system_(system), slots_(system) {}
 
 std::vector<ValueId> Scheduler::schedule(const Batch& batch, Program& program) {
-  reset(batch, program);
-  std::vector<ValueId> outputs;
+  batch_ = &batch;
+  program_ = &program;
+  slots_.reset(batch.sample_count);
+  banks_.clear();
+  table_values_.assign(system_.equations().tables().size(), kNoValue);
   std::vector<Fetch> fetches;
   for (const Request& request : batch.requests) {
     system_.ask_for(request.nodes);
-    outputs.push_back(program.add_value(0));
-    add_request(request, outputs.back(), fetches);
+    add_request(request, program.results.emplace_back(program.add_value(0)), fetches);
   }
-  add_sampled_slots();
-  add_whole_slots();
-  const auto level_of = [&](Index slot) { return system_.node(slots_[slot].node).level; };
-  int highest = 0;
-  for (Index slot = 0; slot < length(slots_); ++slot) highest = std::max(highest, level_of(slot));
-  const Lists<int> levels = group_by(length(slots_), highest + 1, level_of);
+  slots_.complete();
+  std::vector<int> level_of(slots_.size());
+  for (Index slot = 0; slot < slots_.size(); ++slot)
+    level_of[slot] = system_.node(slots_[slot].node).level;
+  const Lists<int> levels = group_in_place(
+      level_of, level_of.empty() ? 0 : *std::max_element(level_of.begin(), level_of.end()) + 1);
+  std::vector<std::vector<Group>> groups(levels.size());
+  for (Index level = 0; level < levels.size(); ++level) {
+    if (levels[level].empty()) continue;
+    give_banks(levels[level]);
+    groups[level] = group_terms(levels[level]);
+    for (const Group& group : groups[level]) merge_banks(group);
+  }
   for (const int slot : levels.items) give_place(slots_[slot]);
   for (Index level = 0; level < levels.size(); ++level) {
     if (levels[level].empty()) continue;
     poll();
-    level % 2 == 0 ? emit_level(levels[level]) : emit_cycles(levels[level]);
+    cycle_state_ = kNoValue;
+    if (level % 2 == 1) {
+      emit_cycles(levels[level], groups[level]);
+      continue;
+    }
+    for (const Group& group : groups[level]) {
+      emit_group(group, slots_[slots_.term(group.terms[0]).slot].value, program.instructions);
+    }
   }
   emit_fetches({fetches.data(), length(fetches)});
-  return outputs;
+  return program.results;
 }
 
 ValueId Scheduler::table_value(int number) {
@@ -77,8 +91,8 @@ ValueId Scheduler::table_value(int number) {
 std::vector<int> Scheduler::computed_leaves() const {
   const Equations& equations = system_.equations();
   std::vector<int> leaves;
-  for (const Slot& slot : slots_) {
-    for (const int term : system_.terms_of(slot.node)) {
+  for (Index slot = 0; slot < slots_.size(); ++slot) {
+    for (const int term : system_.terms_of(slots_[slot].node)) {
       for (const Source source : equations.sources(system_.term(term))) {
         if (source.is_node() || equations.leaf(source.number()).role != Leaf::Role::Computed)
           continue;
@@ -91,16 +105,6 @@ std::vector<int> Scheduler::computed_leaves() const {
   return leaves;
 }
 
-void Scheduler::reset(const Batch& batch, Program& program) {
-  batch_ = &batch;
-  program_ = &program;
-  for (const Slot& slot : slots_) whole_slots_[slot.node] = -1;
-  slots_.clear();
-  sampled_slots_.clear();
-  banks_.clear();
-  table_values_.assign(system_.equations().tables().size(), kNoValue);
-}
-
 /// A node is computed straight into its row where it can be, and fetched afterwards otherwise.
 void Scheduler::add_request(const Request& request, ValueId output, std::vector<Fetch>& fetches) {
   const bool sampled = !request.samples.empty();
@@ -108,220 +112,166 @@ void Scheduler::add_request(const Request& request, ValueId output, std::vector<
   const Index width = sampled ? batch_->sample_count : size;
   program_->values[output].size = checked_product(length(request.nodes), width);
   const bool sampling_pays = request.shares_samples(width) || width * kEntriesPerSample <= size;
+  const auto bank = static_cast<int>(banks_.size());
+  banks_.push_back({bank, output});
   for (Index row = 0; row < length(request.nodes); ++row) {
     const int number = request.nodes[row];
     const Node& node = system_.node(number);
     const bool is_vector = system_.signature_of(number).shape.size() == 1;
     if (sampled ? node.samplable != 0 && is_vector && sampling_pays : node.cycle < 0) {
-      slots_.push_back(
-          {number, sampled ? request.samples_of(row, width) : nullptr, output, row * width});
+      Slot& slot = slots_.add_root(number, sampled ? request.samples_of(row, width) : nullptr);
+      std::tie(slot.bank, slot.value, slot.offset) = std::tuple(bank, output, row * width);
     } else {
-      whole_slot(number);
-      fetches.push_back({&request, output, row});
+      fetches.push_back({&request, output, row, slots_.whole_slot(number)});
     }
   }
 }
 
-int Scheduler::whole_slot(int node) {
-  if (whole_slots_[node] < 0) {
-    slots_.push_back({node, nullptr});
-    whole_slots_[node] = static_cast<int>(slots_.size()) - 1;
-  }
-  return whole_slots_[node];
-}
-
-int Scheduler::passing_axis(const Slot& reader, const Term& term, const Form& form, Index k) const {
-  if (reader.samples == nullptr || form.origins[k].table >= 0) return -1;
-  const int axis = form.einsum.operands[k].axis_of(form.einsum.output[reader.axis]);
-  const int node = system_.equations().sources(term)[k].number();
-  return axis >= 0 && contains(system_.node(node).samplable, axis) ? axis : -1;
-}
-
-int Scheduler::sampled_slot(const Slot& reader, const Term& term, const Form& form, Index k) const {
-  const int axis = passing_axis(reader, term, form, k);
-  if (axis < 0) return -1;
-  const int node = system_.equations().sources(term)[k].number();
-  const int slot = sampled_slots_.at({node, reader.samples, axis});
-  return slots_[slot].is_dropped ? -1 : slot;
-}
-
-/// From the top level down, so that all who want samples of a node have asked before it is met.
-void Scheduler::add_sampled_slots() {
-  std::map<int, std::vector<int>, std::greater<>> levels;
-  std::unordered_map<int, Index> wanted;
-  const auto expand = [&](const Slot reader) {
-    for (const int number : system_.terms_of(reader.node)) {
-      const Term& term = system_.term(number);
-      const Form& form = system_.form(system_.form_number(number));
-      for (Index k = 0; k < length(form.origins); ++k) {
-        if (form.origins[k].table >= 0) continue;
-        const int node = system_.equations().sources(term)[k].number();
-        const int axis = passing_axis(reader, term, form, k);
-        if (axis < 0) {
-          whole_slot(node);
-        } else if (sampled_slots_.try_emplace({node, reader.samples, axis}, slots_.size()).second) {
-          levels[system_.node(node).level].push_back(static_cast<int>(slots_.size()));
-          slots_.push_back({node, reader.samples, kNoValue, 0, 0, axis});
-          wanted[node] += batch_->sample_count;
-        }
-      }
-    }
-  };
-  for (Index root = 0, roots = length(slots_); root < roots; ++root) {
-    if (slots_[root].samples != nullptr) expand(slots_[root]);
-  }
-  for (const auto& [level, members] : levels) {
-    for (const int slot : members) {
-      const int node = slots_[slot].node;
-      slots_[slot].is_dropped = wanted[node] > system_.signature_of(node).shape[slots_[slot].axis];
-      if (slots_[slot].is_dropped) {
-        whole_slot(node);
-      } else {
-        expand(slots_[slot]);
-      }
-    }
+void Scheduler::give_banks(Span<const int> slots) {
+  std::unordered_map<Index, int> banks;
+  Index last_kind = -1;
+  int bank = -1;
+  for (const int number : slots) {
+    Slot& slot = slots_[number];
+    if (slot.bank >= 0 || slot.is_dropped) continue;
+    const int sampling = slot.samples == nullptr
+                             ? 0
+                             : 2 + 2 * slot.axis + static_cast<int>(slots_.has_free_rows(slot));
+    const Index kind = Index{system_.node(slot.node).signature} << 8 | sampling;
+    if (kind != last_kind) bank = banks.try_emplace(last_kind = kind, banks_.size()).first->second;
+    if (bank == length(banks_)) banks_.push_back({bank});
+    slot.bank = bank;
   }
 }
 
-void Scheduler::add_whole_slots() {
-  for (Index next = 0; next < length(slots_); ++next) {
-    if (slots_[next].samples != nullptr) continue;
-    for (const int term : system_.terms_of(slots_[next].node)) {
-      for (const Source source : system_.equations().sources(system_.term(term))) {
-        if (source.is_node()) whole_slot(source.number());
-      }
-    }
-  }
-}
-
-Index Scheduler::slot_size(const Slot& slot) const {
-  const Shape& shape = system_.signature_of(slot.node).shape;
-  if (slot.samples == nullptr) return element_count(shape);
-  return checked_product(element_count(shape) / shape[slot.axis], batch_->sample_count);
-}
-
-void Scheduler::give_place(Slot& slot) {
-  if (slot.value != kNoValue || slot.is_dropped) return;
-  const Index kind = Index{system_.node(slot.node).signature} * (kMostIndices + 1) +
-                     (slot.samples != nullptr ? 1 + slot.axis : 0);
-  const auto [bank, is_new] = banks_.try_emplace(kind, kNoValue);
-  if (is_new) bank->second = program_->add_value(0);
-  slot.value = bank->second;
-  slot.offset = program_->values[slot.value].size;
-  program_->values[slot.value].size = checked_product(1, slot.offset + slot_size(slot));
-}
-
-std::vector<Scheduler::Group> Scheduler::group_terms(Span<const int> slots, ValueId shared_out) {
+std::vector<Scheduler::Group> Scheduler::group_terms(Span<const int> slots) const {
   std::vector<Group> groups;
   std::unordered_map<Key, int, KeyHash> numbers;
+  std::unordered_map<Index, int> whole_numbers;
   Key key;
-  Key last_key;
-  int number = 0;
-  for (const int slot : slots) {
-    const Slot& own = slots_[slot];
-    if (own.is_dropped) continue;
-    const ValueId out = shared_out != kNoValue ? shared_out : own.value;
-    for (const int term : system_.terms_of(own.node)) {
-      const int form = system_.form_number(term);
-      key.assign(1, (2 * Index{out} + static_cast<Index>(own.samples != nullptr)) << 31 | form);
-      for (Index k = 0; own.samples != nullptr && k < length(system_.form(form).origins); ++k) {
-        if (sampled_slot(own, system_.term(term), system_.form(form), k) >= 0) key.push_back(k);
+  for (const int number : slots) {
+    const Slot& slot = slots_[number];
+    for (int term = slot.first_term; term < slot.first_term + slot.term_count; ++term) {
+      const int form = slots_.term(term).form;
+      const Index kind =
+          (2 * Index{slot.bank} + static_cast<Index>(slot.samples != nullptr)) << 31 | form;
+      key.clear();
+      for (Index k = 0; slot.samples != nullptr && k < length(system_.form(form).origins); ++k) {
+        const int read = slots_.operand(term, k).slot;
+        if (read >= 0 && slots_[read].samples != nullptr)
+          key.push_back(2 * k + static_cast<Index>(slots_.has_free_rows(slots_[read])));
       }
-      if (key != last_key) {
-        number = numbers.try_emplace(last_key = key, groups.size()).first->second;
-        if (number == length(groups)) groups.push_back({form, out, {}});
-      }
-      groups[number].members.push_back({slot, term});
+      if (!key.empty()) key.push_back(kind);
+      const int group = key.empty() ? whole_numbers.try_emplace(kind, groups.size()).first->second
+                                    : numbers.try_emplace(key, groups.size()).first->second;
+      if (group == length(groups)) groups.push_back({form, {}});
+      groups[group].terms.push_back(term);
     }
   }
   return groups;
 }
 
-void Scheduler::emit_level(Span<const int> slots) {
-  cycle_state_ = kNoValue;
-  for (const Group& group : group_terms(slots, kNoValue)) emit_group(group, program_->instructions);
+int Scheduler::merged_bank(int bank) {
+  while (banks_[bank].merged_into != bank) {
+    bank = banks_[bank].merged_into = banks_[banks_[bank].merged_into].merged_into;
+  }
+  return bank;
+}
+
+void Scheduler::merge_banks(const Group& group) {
+  const std::vector<Form::Origin>& origins = system_.form(group.form).origins;
+  for (Index k = 0; k < length(origins); ++k) {
+    if (origins[k].table >= 0 || origins[k].on_cycle) continue;
+    const int first = merged_bank(slots_[slots_.operand(group.terms[0], k).slot].bank);
+    for (const int term : group.terms)
+      banks_[merged_bank(slots_[slots_.operand(term, k).slot].bank)].merged_into = first;
+  }
+}
+
+void Scheduler::give_place(Slot& slot) {
+  if (slot.value != kNoValue || slot.is_dropped) return;
+  ValueId& value = banks_[merged_bank(slot.bank)].value;
+  if (value == kNoValue) value = program_->add_value(0);
+  slot.value = value;
+  slot.offset = program_->values[value].size;
+  program_->values[value].size = checked_product(1, slot.offset + slots_.entries_in(slot));
 }
 
 /// All the cycles of a level are solved as one, and then copied to where other nodes read them.
-void Scheduler::emit_cycles(Span<const int> slots) {
+void Scheduler::emit_cycles(Span<const int> slots, const std::vector<Group>& groups) {
   Fixpoint fixpoint;
   Index size = 0;
-  std::map<ValueId, std::vector<int>> by_bank;
-  for (const int slot : slots) by_bank[slots_[slot].value].push_back(slot);
-  for (const auto& [bank, members] : by_bank) {
+  std::map<ValueId, std::vector<int>> by_value;
+  for (const int slot : slots) by_value[slots_[slot].value].push_back(slot);
+  for (const auto& [value, members] : by_value) {
     for (const int slot : members) {
       slots_[slot].state_offset = size;
       fixpoint.parts.push_back({size, slots_[slot].node});
-      size += slot_size(slots_[slot]);
+      size += slots_.entries_in(slots_[slot]);
     }
   }
   fixpoint.state = cycle_state_ = program_->add_value(size);
   fixpoint.next = program_->add_value(size);
-  for (const Group& group : group_terms(slots, fixpoint.next)) emit_group(group, fixpoint.body);
+  for (const Group& group : groups) emit_group(group, fixpoint.next, fixpoint.body);
   program_->instructions.emplace_back(std::move(fixpoint));
-  for (const auto& [bank, members] : by_bank) {
+  for (const auto& [value, members] : by_value) {
     const Slot& first = slots_[members[0]];
-    program_->instructions.emplace_back(add_runs({bank, {first.offset, 0}},
+    program_->instructions.emplace_back(add_runs({value, {first.offset, 0}},
                                                  {cycle_state_, {first.state_offset, 0}}, 1,
-                                                 length(members) * slot_size(first)));
+                                                 length(members) * slots_.entries_in(first)));
   }
 }
 
-void Scheduler::emit_group(const Group& group, std::vector<Instruction>& code) {
+void Scheduler::emit_group(const Group& group, ValueId out, std::vector<Instruction>& code) {
   const Form& form = system_.form(group.form);
-  const std::vector<std::vector<Member>> parts = split_by_matrix(group);
-  if (parts.empty()) emit_terms(form, group.members, group.out, code);
-  for (const std::vector<Member>& part : parts) emit_terms(form, part, group.out, code);
+  const std::vector<std::vector<int>> parts = split_by_matrix(group);
+  if (parts.empty()) emit_terms(form, group.terms, out, code);
+  for (const std::vector<int>& part : parts) emit_terms(form, part, out, code);
 }
 
 /// Where a few stored matrices serve many members, each matrix gets one matrix product.
-std::vector<std::vector<Scheduler::Member>> Scheduler::split_by_matrix(const Group& group) const {
+std::vector<std::vector<int>> Scheduler::split_by_matrix(const Group& group) const {
+  if (length(group.terms) < kMembersWorthSplitting) return {};
   const Form& form = system_.form(group.form);
   for (Index k = 0; k < length(form.origins); ++k) {
     const Shape& shape = system_.equations().signature(form.origins[k].signature).shape;
     if (form.origins[k].table < 0 || __builtin_popcountll(form.einsum.operands[k].indices) < 2 ||
-        element_count(shape) < kMatrixWorthSharing ||
-        length(group.members) < kMembersWorthSplitting) {
+        element_count(shape) < kMatrixWorthSharing) {
       continue;
     }
-    std::map<Index, std::vector<Member>> by_matrix;
-    for (const Member& member : group.members) {
-      by_matrix[system_.operand_offset(system_.term(member.term), k)].push_back(member);
-    }
+    std::map<Index, std::vector<int>> by_matrix;
+    for (const int term : group.terms) by_matrix[slots_.operand(term, k).offset].push_back(term);
     const Index matrices = length(by_matrix);
-    if (matrices == 1 || matrices * kMembersWorthSplitting > length(group.members)) continue;
-    std::vector<std::vector<Member>> parts;
+    if (matrices == 1 || matrices * kMembersWorthSplitting > length(group.terms)) continue;
+    std::vector<std::vector<int>> parts;
     parts.reserve(matrices);
-    for (auto& [offset, members] : by_matrix) parts.push_back(std::move(members));
+    for (auto& [offset, terms] : by_matrix) parts.push_back(std::move(terms));
     return parts;
   }
   return {};
 }
 
-ProductBatch::Operand Scheduler::operand_of(const Form& form, const std::vector<Member>& members,
+ProductBatch::Operand Scheduler::operand_of(const Form& form, const std::vector<int>& terms,
                                             Index k) {
   const Form::Origin& origin = form.origins[k];
   const Einsum::Operand& layout = form.einsum.operands[k];
   ProductBatch::Operand operand{{kNoValue, {}}};
+  std::vector<Index> sampled_strides;
   if (origin.table >= 0) {
     const Table& table = *system_.equations().tables()[origin.table];
     if (table.is_sparse()) operand.sparse = &table;
     if (!table.is_sparse()) operand.access.value = table_value(origin.table);
+  } else {
+    const Slot& first = slots_[slots_.operand(terms[0], k).slot];
+    operand.access.value = origin.on_cycle ? cycle_state_ : first.value;
+    if (first.samples != nullptr)
+      sampled_strides = strides_in_order(layout, slots_.axis_order(first));
   }
-  std::vector<Index> sampled_strides;
-  std::vector<Index> offsets(members.size());
-  for (Index m = 0; m < length(members); ++m) {
-    const Term& term = system_.term(members[m].term);
-    offsets[m] = system_.operand_offset(term, k);
-    if (origin.table >= 0) continue;
-    const int sampled = sampled_slot(slots_[members[m].slot], term, form, k);
-    const Slot& read =
-        slots_[sampled >= 0 ? sampled
-                            : whole_slots_[system_.equations().sources(term)[k].number()]];
-    if (sampled >= 0 && m == 0) sampled_strides = strides_when_sampled(layout, read.axis);
-    if (sampled >= 0) offsets[m] = picked_offset(layout, offsets[m], sampled_strides);
-    operand.access.value = origin.on_cycle ? cycle_state_ : read.value;
-    offsets[m] += origin.on_cycle ? read.state_offset : read.offset;
+  std::vector<Index> offsets(terms.size());
+  for (Index m = 0; m < length(terms); ++m) {
+    const auto [slot, offset] = slots_.operand(terms[m], k);
+    offsets[m] = sampled_strides.empty() ? offset : picked_offset(layout, offset, sampled_strides);
+    if (slot >= 0) offsets[m] += origin.on_cycle ? slots_[slot].state_offset : slots_[slot].offset;
   }
   if (!sampled_strides.empty()) operand.presampled.resize(layout.strides.size());
   for (Index axis = 0; axis < length(sampled_strides); ++axis) {
@@ -332,33 +282,35 @@ ProductBatch::Operand Scheduler::operand_of(const Form& form, const std::vector<
   return operand;
 }
 
-void Scheduler::emit_terms(const Form& form, const std::vector<Member>& members, ValueId out,
+void Scheduler::emit_terms(const Form& form, const std::vector<int>& terms, ValueId out,
                            std::vector<Instruction>& code) {
-  const Slot& first = slots_[members[0].slot];
+  const Slot& first = slots_[slots_.term(terms[0]).slot];
   const bool is_sampled = first.samples != nullptr;
   const Shape& shape = form.einsum.result.shape;
   TermRows rows{
-      {out, {}}, length(members), slot_size(first), 1, is_sampled ? batch_->sample_count : 1, true};
-  rows.width =
-      shape.empty() || (is_sampled && first.axis + 1 == length(shape)) ? rows.size : shape.back();
+      {out, {}}, length(terms), slots_.entries_in(first), 1, is_sampled ? batch_->sample_count : 1,
+      true};
+  rows.width = shape.empty() || slots_.has_free_rows(first) ? rows.size : shape.back();
   const OperatorChain chain(form.einsum, system_.equations().pattern(form.pattern).operators,
                             batch_->dropout_seed);
-  const int sampled_index = is_sampled ? form.einsum.output[first.axis] : -1;
+  std::vector<int> axes = slots_.axis_order(first);
+  for (int& axis : axes) axis = form.einsum.output[axis];
+  const int sampled_index = is_sampled ? axes[0] : -1;
   ProductBatch product{
-      &form.einsum, length(members),     {}, chain.axes(sampled_index), sampled_index,
+      &form.einsum, length(terms),       {}, chain.axes(std::move(axes), is_sampled), sampled_index,
       {},           batch_->sample_count};
   std::vector<Index> places;
-  places.reserve(members.size());
-  for (const Member& member : members) {
-    const Slot& slot = slots_[member.slot];
+  places.reserve(terms.size());
+  for (const int term : terms) {
+    const Slot& slot = slots_[slots_.term(term).slot];
     places.push_back(cycle_state_ != kNoValue ? slot.state_offset : slot.offset);
-    rows.sole_terms = rows.sole_terms && system_.terms_of(slot.node).size() == 1;
+    rows.sole_terms = rows.sole_terms && slot.term_count == 1;
     if (is_sampled) product.samples.push_back(slot.samples);
   }
   rows.out.offsets = Offsets::from(std::move(places));
   product.operands.reserve(form.origins.size());
   for (Index k = 0; k < length(form.origins); ++k)
-    product.operands.push_back(operand_of(form, members, k));
+    product.operands.push_back(operand_of(form, terms, k));
   const Access input = chain.input(rows, *program_);
   lower_product(product, input, chain.scale(), cache_, *program_, code);
   chain.emit(input, rows, *program_, code);
@@ -371,11 +323,11 @@ void Scheduler::emit_fetches(Span<const Fetch> fetches) {
   };
   std::map<std::pair<ValueId, ValueId>, Copies> by_values;
   for (const Fetch& fetch : fetches) {
-    const Slot& slot = slots_[whole_slots_[fetch.request->nodes[fetch.row]]];
+    const Slot& slot = slots_[fetch.slot];
     Copies& copies = by_values[{fetch.output, slot.value}];
     const bool sampled = !fetch.request->samples.empty();
     const Index runs = sampled ? batch_->sample_count : 1;
-    if (!sampled) copies.size = slot_size(slot);
+    if (!sampled) copies.size = slots_.entries_in(slot);
     for (Index run = 0; run < runs; ++run) {
       copies.from.push_back(slot.offset +
                             (sampled ? fetch.request->samples_of(fetch.row, runs)[run] : 0));

@@ -1,13 +1,11 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
 #include <optional>
-#include <unordered_map>
 #include <vector>
 
-#include "equations/system.hpp"
 #include "planner/product.hpp"
+#include "planner/slots.hpp"
 
 namespace tprism {
 
@@ -46,64 +44,45 @@ class Scheduler {
   std::vector<int> computed_leaves() const;
 
  private:
-  /// A node's value in this batch: whole, or at one example's samples along an axis, which then
-  /// comes first.
-  struct Slot {
-    int node;
-    const Index* samples;
-    ValueId value = kNoValue;
-    Index offset = 0;
-    /// Where the node is while its cycle is being solved.
-    Index state_offset = 0;
-    int axis = 0;
-    /// So many want samples of the node that they read its whole value instead.
-    bool is_dropped = false;
-  };
-  struct Member {
-    int slot;
-    int term;
-  };
+  /// Terms of one form, whose slots lie in one bank and whose operands are sampled alike.
   struct Group {
     int form;
-    ValueId out;
-    std::vector<Member> members;
+    std::vector<int> terms;
   };
   struct Fetch {
     Request const* request;
     ValueId output;
     Index row;
+    int slot;
   };
 
-  void reset(const Batch& batch, Program& program);
   void add_request(const Request& request, ValueId output, std::vector<Fetch>& fetches);
-  int whole_slot(int node);
-  /// The axis of a term's kth operand to which the reader's samples pass on; else -1.
-  int passing_axis(const Slot& reader, const Term& term, const Form& form, Index k) const;
-  /// -1 if the reader takes the operand's whole value.
-  int sampled_slot(const Slot& reader, const Term& term, const Form& form, Index k) const;
-  void add_sampled_slots();
-  void add_whole_slots();
-  Index slot_size(const Slot& slot) const;
+  void give_banks(Span<const int> slots);
+  std::vector<Group> group_terms(Span<const int> slots) const;
+  int merged_bank(int bank);
+  void merge_banks(const Group& group);
   void give_place(Slot& slot);
-  std::vector<Group> group_terms(Span<const int> slots, ValueId shared_out);
-  void emit_level(Span<const int> slots);
-  void emit_cycles(Span<const int> slots);
-  void emit_group(const Group& group, std::vector<Instruction>& code);
-  std::vector<std::vector<Member>> split_by_matrix(const Group& group) const;
-  ProductBatch::Operand operand_of(const Form& form, const std::vector<Member>& members, Index k);
-  void emit_terms(const Form& form, const std::vector<Member>& members, ValueId out,
+  void emit_cycles(Span<const int> slots, const std::vector<Group>& groups);
+  void emit_group(const Group& group, ValueId out, std::vector<Instruction>& code);
+  std::vector<std::vector<int>> split_by_matrix(const Group& group) const;
+  ProductBatch::Operand operand_of(const Form& form, const std::vector<int>& terms, Index k);
+  void emit_terms(const Form& form, const std::vector<int>& terms, ValueId out,
                   std::vector<Instruction>& code);
   void emit_fetches(Span<const Fetch> fetches);
+
+  /// An array for the slots of one signature on one level. Banks are merged where a group reads an
+  /// operand from several, since an instruction reads it from one array.
+  struct Bank {
+    int merged_into;
+    ValueId value = kNoValue;
+  };
 
   const System& system_;
   PlanCache cache_;
   const Batch* batch_ = nullptr;
   Program* program_ = nullptr;
-  std::vector<Slot> slots_;
-  std::vector<int> whole_slots_;
-  std::map<std::tuple<int, const Index*, int>, int> sampled_slots_;
-  /// The arrays that hold inner nodes, by signature and sampled axis.
-  std::unordered_map<Index, ValueId> banks_;
+  Slots slots_;
+  std::vector<Bank> banks_;
   std::vector<ValueId> table_values_;
   ValueId cycle_state_ = kNoValue;
 };

@@ -67,7 +67,8 @@ TEST_P(Conformance, OperatorsAndTheirGradients) {
 
 TEST_P(Conformance, ReductionsAndTheirGradients) {
   for (int reducer = 0; reducer < ops::Reducers::kCount; ++reducer) {
-    for (const Shape& sizes : {Shape{3, 4, 1100}, Shape{5, 700, 1}, Shape{7, 3, 1}, Shape{2, 1, 5}}) {
+    for (const Shape& sizes :
+         {Shape{3, 4, 1100}, Shape{5, 700, 1}, Shape{7, 3, 1}, Shape{2, 1, 5}}) {
       SCOPED_TRACE(reducer);
       const Reduction reduction{reducer, sizes[0], sizes[1], sizes[2]};
       expect_as_reference([&](const Backend& on) {
@@ -103,7 +104,8 @@ TEST_P(Conformance, SparseProducts) {
     expect_as_reference([&](const Backend& on) {
       Random random(1);
       CountedVector<SparseMatrix::Element> elements(400);
-      for (auto& element : elements) element = {width * random.below(50), width * random.below(30), 0.25};
+      for (auto& element : elements)
+        element = {width * random.below(50), width * random.below(30), 0.25};
       const SparseMatrix matrix(elements);
       const Table in = filled(on, 31, width, 1);
       const Table out = filled(on, 50, width, 2);

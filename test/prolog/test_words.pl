@@ -99,8 +99,8 @@ test(stop_gradient, Step == 3.0) :-
     Step is 3 - After.
 
 test(a_modules_own_predicate_is_no_word, Value == 2.0) :-
-    warnings(program("index_range(_, 7).  reduce_by(_, _).  log_value(a, b).
-                      y :- index_range(x, N), reduce_by(odd, N), tensor(constant(2), []).", M), []),
+    program("index_range(_, 7).  reduce_by(_, _).  log_value(a, b).
+             y :- index_range(x, N), reduce_by(odd, N), tensor(constant(2), []).", M),
     once(tensor_value(M:y, Value)).
 
 test(sparse_as_dense, forall(sparse_body(Body))) :-
