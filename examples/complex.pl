@@ -18,19 +18,15 @@ Unlike DistMult, it can tell a relation from its inverse.
 :- use_module(library(pairs), [group_pairs_by_key/2]).
 :- use_module(knowledge_graph).
 
-tensor_atom(re(E), [100], [init(normal(0.001))]) :- entity(E).
-tensor_atom(im(E), [100], [init(normal(0.001))]) :- entity(E).
-tensor_atom(rel_re(_), [100], [init(normal(0.001))]).
-tensor_atom(rel_im(_), [100], [init(normal(0.001))]).
+tensor_atom(e(E), [2,100], [init(normal(0.001))]) :- entity(E).
+tensor_atom(r(_), [2,100], [init(normal(0.001))]).
 
-real(S, R) :- tensor(re(S), [i]), tensor(rel_re(R), [i]), keep([i]).
-real(S, R) :- operator(neg), tensor(im(S), [i]), tensor(rel_im(R), [i]), keep([i]).
+% The constant is the table of complex multiplication, and p picks the product's part.
+product(S, R) :-
+    tensor(constant([[[1,0],[0,-1]], [[0,1],[1,0]]]), [p,a,b]),
+    tensor(e(S), [a,i]), tensor(r(R), [b,i]), keep([i]).
 
-imaginary(S, R) :- tensor(re(S), [i]), tensor(rel_im(R), [i]), keep([i]).
-imaginary(S, R) :- tensor(im(S), [i]), tensor(rel_re(R), [i]), keep([i]).
-
-scores(S, R, _) :- real(S, R), tensor(re, [o,i]).
-scores(S, R, _) :- imaginary(S, R), tensor(im, [o,i]).
+scores(S, R, _) :- product(S, R), tensor(e, [o,p,i]).
 
 query(S, R, O, scores(S, R, O)).
 query(S, R, O, scores(O, inverse(R), S)).

@@ -41,10 +41,13 @@ TPRISM_PREDICATE(engine_transfers, 2) {
          PL_unify_int64(arguments[1], counts.bytes_down);
 }
 
-TPRISM_PREDICATE(engine_statistics, 3) {
+TPRISM_PREDICATE(engine_device, 1) {
+  return PL_unify_atom_chars(arguments[0], accelerator_for(true) != nullptr ? "cuda" : "cpu");
+}
+
+TPRISM_PREDICATE(engine_memory, 2) {
   const MemoryUse use = memory_use();
-  return PL_unify_atom_chars(arguments[0], accelerator_for(true) != nullptr ? "cuda" : "cpu") &&
-         PL_unify_int64(arguments[1], use.held) && PL_unify_int64(arguments[2], use.peak);
+  return PL_unify_int64(arguments[0], use.held) && PL_unify_int64(arguments[1], use.peak);
 }
 
 }  // namespace tprism::binding

@@ -1,7 +1,9 @@
 #include "cpu/gemm.hpp"
 
 #include <new>
+#include <numeric>
 
+#include "cpu/arrays.hpp"
 #include "cpu/packed_gemm.hpp"
 #include "support/parallel.hpp"
 
@@ -44,6 +46,56 @@ void multiply_alone(const Gemm<float>& product) {
 }
 #endif
 
+/// Long rows against a few columns, as for a convolution's kernels. Packing them would take longer
+/// than the products, so each entry is one dot product, and a tile of those shares its loads.
+template <class T>
+void multiply_by_dots(const Gemm<T>& product) {
+  constexpr int kDown = 4;
+  constexpr int kAcross = 3;
+  constexpr Index kLanes = kLanesOf<Packet<T>>;
+  const Index whole = product.depth / kLanes * kLanes;
+  for (Index row = 0; row < product.rows; row += kDown) {
+    for (Index column = 0; column < product.columns; column += kAcross) {
+      // Those past the edge repeat the last one, and are not stored.
+      const T* left[kDown];
+      const T* right[kAcross];
+      for (int r = 0; r < kDown; ++r)
+        left[r] = product.left.from(std::min(row + r, product.rows - 1), 0).data;
+      for (int c = 0; c < kAcross; ++c)
+        right[c] = product.right.from(0, std::min(column + c, product.columns - 1)).data;
+      Packet<T> sums[kDown][kAcross];
+      for (auto& line : sums) std::fill_n(line, kAcross, packets::pset1<Packet<T>>(0));
+      for (Index k = 0; k < whole; k += kLanes) {
+#pragma GCC unroll 4
+        for (int r = 0; r < kDown; ++r) {
+          const Packet<T> own = in_register(packets::ploadu<Packet<T>>(left[r] + k));
+#pragma GCC unroll 4
+          for (int c = 0; c < kAcross; ++c)
+            sums[r][c] = packets::pmadd(own, packets::ploadu<Packet<T>>(right[c] + k), sums[r][c]);
+        }
+      }
+#pragma GCC unroll 12
+      for (int k = 0; k < kDown * kAcross; ++k) {
+        const int r = k / kAcross;
+        const int c = k % kAcross;
+        if (row + r >= product.rows || column + c >= product.columns) continue;
+        const T dot = std::inner_product(left[r] + whole, left[r] + product.depth, right[c] + whole,
+                                         packets::predux(sums[r][c]));
+        T& entry = *product.out.from(row + r, column + c).data;
+        entry = (product.overwrite ? 0 : entry) + product.scale * dot;
+      }
+    }
+  }
+}
+
+template <class T>
+bool suits_dots(const Gemm<T>& product) {
+  constexpr Index kFewColumns = 15;
+  constexpr Index kLongRow = 192;
+  return !product.left.transposed && product.right.transposed && product.columns <= kFewColumns &&
+         product.depth >= kLongRow;
+}
+
 /// Threads take bands of the result, across its longer side. One that falls behind is helped,
 /// unless its bands would be too thin to repay packing the other matrix again.
 template <class T>
@@ -59,8 +111,9 @@ void multiply_in_bands(const Gemm<T>& product) {
   };
   in_pieces_of(threads_for(work), is_tall ? product.rows : product.columns, half_of,
                [&](Range band) {
-                 multiply_alone(product.part(is_tall ? band : all_rows,
-                                             is_tall ? all_columns : band, {0, product.depth}));
+                 const Gemm<T> part = product.part(
+                     is_tall ? band : all_rows, is_tall ? all_columns : band, {0, product.depth});
+                 suits_dots(product) ? multiply_by_dots(part) : multiply_alone(part);
                });
 }
 

@@ -44,7 +44,7 @@ class Traversal {
 
   template <class MemberAt>
   void visit_each(Range range, const MemberAt& member_at) const {
-    constexpr Index kAhead = 2;
+    constexpr Index kAhead = 4;
     for (Index k = range.begin; k < range.end; ++k) {
       if (k + kAhead < range.end) ask_for(member_at(k + kAhead));
       visit(member_at(k), out_);

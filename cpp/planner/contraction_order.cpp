@@ -29,8 +29,8 @@ double step_cost(IndexSet visited, IndexSet result, const std::vector<Index>& ex
 class ExactSearch {
  public:
   ExactSearch(const std::vector<IndexSet>& operands, IndexSet output,
-              const std::vector<Index>& extents)
-      : count_(static_cast<int>(operands.size())), best_(1U << count_) {
+              const std::vector<Index>& extents, unsigned constants)
+      : count_(static_cast<int>(operands.size())), constants_(constants), best_(1U << count_) {
     for (unsigned subset = 1; subset <= all(); ++subset) {
       IndexSet inside = 0;
       IndexSet outside = output;
@@ -61,8 +61,10 @@ class ExactSearch {
     for (unsigned left = (subset - 1) & subset; left != 0; left = (left - 1) & subset) {
       const Best& first = best_[left];
       const Best& second = best_[subset ^ left];
-      const double cost =
-          first.cost + second.cost + step_cost(first.result | second.result, result, extents);
+      const int products = 1 + static_cast<int>((left & ~constants_) != 0) +
+                           static_cast<int>((subset & ~left & ~constants_) != 0);
+      const double cost = first.cost + second.cost +
+                          products * step_cost(first.result | second.result, result, extents);
       if (cost <= best.cost) best = {cost, left, result};
     }
     return best;
@@ -77,6 +79,7 @@ class ExactSearch {
   }
 
   int count_;
+  unsigned constants_;
   std::vector<Best> best_;
 };
 
@@ -132,11 +135,11 @@ ContractionOrder written_order(const std::vector<IndexSet>& operands, IndexSet o
 }  // namespace
 
 ContractionOrder order_contractions(const std::vector<IndexSet>& operands, IndexSet output,
-                                    const std::vector<Index>& extents) {
+                                    const std::vector<Index>& extents, unsigned constants) {
   if (operands.size() < 2) return {};
   if (length(operands) > kMostForGreedySearch) return written_order(operands, output);
   if (length(operands) > kMostForExactSearch) return greedy_order(operands, output, extents);
-  return ExactSearch(operands, output, extents).order();
+  return ExactSearch(operands, output, extents, constants).order();
 }
 
 }  // namespace tprism

@@ -80,7 +80,12 @@ class Reversal {
   template <class Function>
   void step(const Unary<Function>& unary) {
     if (!has_adjoint(unary.out) || !is_wanted(unary.in)) return;
-    out_.emplace_back(UnaryGradient<Function>{unary, adjoint(unary.in), adjoint(unary.out)});
+    // The kernel overwrites, and other readers of the input may have added to its adjoint.
+    const Index size = program_.values[unary.in].size;
+    const bool is_first = !has_adjoint(unary.in);
+    const ValueId own = is_first ? adjoint(unary.in) : program_.add_value(size);
+    out_.emplace_back(UnaryGradient<Function>{unary, own, adjoint(unary.out)});
+    if (!is_first) out_.emplace_back(add_runs({adjoint(unary.in), {}}, {own, {}}, 1, size));
   }
 
   template <class Function>

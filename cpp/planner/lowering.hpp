@@ -42,6 +42,8 @@ class Lowering {
   View temporary(IndexSet indices, const View& left, const View& right);
 
   void multiply(const View& out, const View& left, const View& right, double scale);
+  bool is_worth_turning(const View& view, const View& out) const;
+  View turned(const View& view, const View& out);
   bool is_matrix_product(const View& out, const View& rows, const View& matrix) const;
   void emit_packed(const View& out, View rows, const View& matrix, double scale);
   Contract contraction(const View& out, const View& left, const View& right, double scale,

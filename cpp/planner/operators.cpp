@@ -73,7 +73,8 @@ void OperatorChain::emit(const Access& input, const TermRows& rows, Program& pro
     apply(Reduction{one.reducer, outer, extent, results / outer});
   }
   for (const Operator& op : innermost_first_) {
-    apply(Mapping{op, rows.count * rows.size / rows.width, rows.width, Random::at(seed_, current)});
+    apply(Mapping{op, rows.count * rows.size / rows.width, rows.width,
+                  Random::at(Random::at(seed_, length(code)), length(program.values))});
   }
   if (!writes_in_place)
     code.emplace_back(add_runs(rows.out, {current, {0, rows.size}}, rows.count, rows.size));

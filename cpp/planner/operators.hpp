@@ -28,6 +28,7 @@ class OperatorChain {
   OperatorChain(const Einsum& einsum, const std::vector<Operator>& operators,
                 std::optional<std::uint64_t> dropout_seed);
 
+  bool is_empty() const { return innermost_first_.empty() && einsum_.reductions.empty(); }
   /// The innermost linear operators, which the product applies for free.
   double scale() const { return scale_; }
   /// The order of the product's indices, from that of the term's own. A sampled one stays first.
@@ -38,8 +39,6 @@ class OperatorChain {
             std::vector<Instruction>& code) const;
 
  private:
-  bool is_empty() const { return innermost_first_.empty() && einsum_.reductions.empty(); }
-
   const Einsum& einsum_;
   /// Whether the reduced indices come after the free ones.
   bool reduces_rows_;

@@ -39,8 +39,12 @@ const ContractionOrder& Lowering::choose_order() const {
   Key key{length(extents), static_cast<Index>(output_indices())};
   key.insert(key.end(), extents.begin(), extents.end());
   key.insert(key.end(), operands.begin(), operands.end());
+  unsigned constants = 0;
+  for (int k = 0; k < std::min<Index>(length(operands), 16); ++k)
+    constants |= static_cast<unsigned>(batch_.operands[k].is_constant) << k;
+  key.push_back(constants);
   return cache_.orders[cache_.orders.intern(
-      key, [&] { return order_contractions(operands, output_indices(), extents); })];
+      key, [&] { return order_contractions(operands, output_indices(), extents, constants); })];
 }
 
 void Lowering::run(const Access& out, double scale) {
@@ -163,10 +167,35 @@ void Lowering::multiply(const View& out, const View& left, const View& right, do
     return emit_sparse(out, left, right, scale);
   }
   if (is_sparse(right)) return emit_sparse(out, right, left, scale);
+  if (is_worth_turning(left, out)) return multiply(out, turned(left, out), right, scale);
+  if (is_worth_turning(right, out)) return multiply(out, left, turned(right, out), scale);
   if (left.gathered || right.gathered) return emit_sampled(out, left, right, scale);
   if (is_matrix_product(out, left, right)) return emit_packed(out, left, right, scale);
   if (is_matrix_product(out, right, left)) return emit_packed(out, right, left, scale);
   code_.emplace_back(contraction(out, left, right, scale));
+}
+
+/// Whether it is repeated all over the result, and would be read across its rows each time.
+bool Lowering::is_worth_turning(const View& view, const View& out) const {
+  if (view.gathered || (view.indices & ~out.indices) != 0) return false;
+  const auto is_crossed = [&](int index) {
+    return out.strides[index] == 1 && view.strides[index] > 1 &&
+           extents_[index] >= kReuseWorthPacking;
+  };
+  for (int index = 0; index < batch_index_; ++index) {
+    if (is_crossed(index)) return volume(out.indices & ~view.indices) >= kReuseWorthPacking;
+  }
+  return false;
+}
+
+Lowering::View Lowering::turned(const View& view, const View& out) {
+  std::vector<int> axes = axes_of(view.indices, out.strides);
+  // An axis of one entry may have the same stride as the last.
+  std::stable_partition(axes.begin(), axes.end(),
+                        [this](int index) { return extents_[index] == 1; });
+  View copy = temporary(view.indices, axes);
+  code_.emplace_back(contraction(copy, view, one(), 1));
+  return copy;
 }
 
 /// Whether the whole batch is multiplied by one matrix.
@@ -231,6 +260,26 @@ Offsets Lowering::sample_offsets(const View& view) const {
     }
   }
   return Offsets::from(std::move(list));
+}
+
+bool is_whole_array(const ProductBatch& batch, const Program& program) {
+  if (batch.operands.size() != 1 || batch.operands[0].sparse != nullptr) return false;
+  const ProductBatch::Operand& operand = batch.operands[0];
+  const Einsum::Operand& layout = batch.einsum->operands[0];
+  if (layout.has_sums || layout.axes.size() != batch.axes.size() ||
+      (batch.sampled_index >= 0) == operand.presampled.empty())
+    return false;
+  const std::vector<Index>& strides =
+      operand.presampled.empty() ? layout.strides : operand.presampled;
+  Index size = 1;
+  for (auto index = batch.axes.rbegin(); index != batch.axes.rend(); ++index) {
+    if (strides[*index] != size) return false;
+    size *= *index == batch.sampled_index ? batch.sample_count : batch.einsum->extents[*index];
+  }
+  const Offsets& offsets = operand.access.offsets;
+  const Value& value = program.values[operand.access.value];
+  return value.table == nullptr && value.size == batch.count * size && !offsets.is_listed() &&
+         offsets[0] == 0 && (batch.count == 1 || offsets.step() == size);
 }
 
 void lower_product(const ProductBatch& batch, const Access& out, double scale, PlanCache& cache,

@@ -16,6 +16,7 @@ struct ProductBatch {
     std::vector<Index> presampled = {};
     /// Its table, if that is sparse. The access then has no value, and positions in the table.
     const Table* sparse = nullptr;
+    bool is_constant = false;
   };
   const Einsum* einsum = nullptr;
   Index count = 0;
@@ -34,6 +35,9 @@ struct PlanCache {
   Interner<std::shared_ptr<const Window>> windows;
   Interner<std::shared_ptr<const SparseMatrix>> matrices;
 };
+
+/// Whether the product only copies all of one temporary, which may then stand in for it.
+bool is_whole_array(const ProductBatch& batch, const Program& program);
 
 /// Turns einsums into products of two arrays at a time. It appends instructions that add `scale`
 /// times each member's product to `out`.

@@ -1,6 +1,7 @@
 #include "planner/scheduler.hpp"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <unordered_map>
 
@@ -53,8 +54,7 @@ std::vector<ValueId> Scheduler::schedule(const Batch& batch, Program& program) {
   }
   slots_.complete();
   std::vector<int> level_of(slots_.size());
-  for (Index slot = 0; slot < slots_.size(); ++slot)
-    level_of[slot] = system_.node(slots_[slot].node).level;
+  for (Index slot = 0; slot < slots_.size(); ++slot) level_of[slot] = slots_[slot].level;
   const Lists<int> levels = group_in_place(
       level_of, level_of.empty() ? 0 : *std::max_element(level_of.begin(), level_of.end()) + 1);
   std::vector<std::vector<Group>> groups(levels.size());
@@ -137,9 +137,9 @@ void Scheduler::give_banks(Span<const int> slots) {
     const int sampling = slot.samples == nullptr
                              ? 0
                              : 2 + 2 * slot.axis + static_cast<int>(slots_.has_free_rows(slot));
-    const Index kind = Index{system_.node(slot.node).signature} << 8 | sampling;
+    const Index kind = Index{slot.signature} << 8 | sampling;
     if (kind != last_kind) bank = banks.try_emplace(last_kind = kind, banks_.size()).first->second;
-    if (bank == length(banks_)) banks_.push_back({bank});
+    if (bank == length(banks_)) banks_.push_back({bank, kNoValue, slots_.entries_in(slot)});
     slot.bank = bank;
   }
 }
@@ -147,7 +147,9 @@ void Scheduler::give_banks(Span<const int> slots) {
 std::vector<Scheduler::Group> Scheduler::group_terms(Span<const int> slots) const {
   std::vector<Group> groups;
   std::unordered_map<Key, int, KeyHash> numbers;
-  std::unordered_map<Index, int> whole_numbers;
+  // Slots of one kind have the same few terms, so most are found here.
+  std::array<std::pair<Index, int>, 16> recent;
+  recent.fill({-1, 0});
   Key key;
   for (const int number : slots) {
     const Slot& slot = slots_[number];
@@ -161,9 +163,12 @@ std::vector<Scheduler::Group> Scheduler::group_terms(Span<const int> slots) cons
         if (read >= 0 && slots_[read].samples != nullptr)
           key.push_back(2 * k + static_cast<Index>(slots_.has_free_rows(slots_[read])));
       }
-      if (!key.empty()) key.push_back(kind);
-      const int group = key.empty() ? whole_numbers.try_emplace(kind, groups.size()).first->second
-                                    : numbers.try_emplace(key, groups.size()).first->second;
+      auto& [recent_kind, group] = recent[form % recent.size()];
+      if (recent_kind != kind || !key.empty()) {
+        recent_kind = key.empty() ? kind : -1;
+        key.push_back(kind);
+        group = numbers.try_emplace(key, groups.size()).first->second;
+      }
       if (group == length(groups)) groups.push_back({form, {}});
       groups[group].terms.push_back(term);
     }
@@ -194,7 +199,7 @@ void Scheduler::give_place(Slot& slot) {
   if (value == kNoValue) value = program_->add_value(0);
   slot.value = value;
   slot.offset = program_->values[value].size;
-  program_->values[value].size = checked_product(1, slot.offset + slots_.entries_in(slot));
+  program_->values[value].size = checked_product(1, slot.offset + banks_[slot.bank].slot_size);
 }
 
 /// All the cycles of a level are solved as one, and then copied to where other nodes read them.
@@ -240,6 +245,10 @@ std::vector<std::vector<int>> Scheduler::split_by_matrix(const Group& group) con
       continue;
     }
     std::map<Index, std::vector<int>> by_matrix;
+    const auto is_first = [&](int term) {
+      return slots_.operand(term, k).offset == slots_.operand(group.terms[0], k).offset;
+    };
+    if (std::all_of(group.terms.begin(), group.terms.end(), is_first)) continue;
     for (const int term : group.terms) by_matrix[slots_.operand(term, k).offset].push_back(term);
     const Index matrices = length(by_matrix);
     if (matrices == 1 || matrices * kMembersWorthSplitting > length(group.terms)) continue;
@@ -261,6 +270,7 @@ ProductBatch::Operand Scheduler::operand_of(const Form& form, const std::vector<
     const Table& table = *system_.equations().tables()[origin.table];
     if (table.is_sparse()) operand.sparse = &table;
     if (!table.is_sparse()) operand.access.value = table_value(origin.table);
+    operand.is_constant = !table.has_trainable_rows();
   } else {
     const Slot& first = slots_[slots_.operand(terms[0], k).slot];
     operand.access.value = origin.on_cycle ? cycle_state_ : first.value;
@@ -311,6 +321,9 @@ void Scheduler::emit_terms(const Form& form, const std::vector<int>& terms, Valu
   product.operands.reserve(form.origins.size());
   for (Index k = 0; k < length(form.origins); ++k)
     product.operands.push_back(operand_of(form, terms, k));
+  if (!chain.is_empty() && chain.scale() == 1 && is_whole_array(product, *program_)) {
+    return chain.emit(product.operands[0].access, rows, *program_, code);
+  }
   const Access input = chain.input(rows, *program_);
   lower_product(product, input, chain.scale(), cache_, *program_, code);
   chain.emit(input, rows, *program_, code);

@@ -75,6 +75,7 @@ class Scheduler {
   struct Bank {
     int merged_into;
     ValueId value = kNoValue;
+    Index slot_size = 0;
   };
 
   const System& system_;

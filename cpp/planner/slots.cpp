@@ -65,6 +65,8 @@ void Slots::pass_samples_down() {
 
 void Slots::add_terms(int slot) {
   const Slot reader = slots_[slot];
+  slots_[slot].level = system_.node(reader.node).level;
+  slots_[slot].signature = system_.node(reader.node).signature;
   slots_[slot].first_term = static_cast<int>(terms_.size());
   slots_[slot].term_count = static_cast<int>(system_.terms_of(reader.node).size());
   for (const int number : system_.terms_of(reader.node)) {
@@ -102,7 +104,7 @@ void Slots::complete() {
 }
 
 Index Slots::entries_in(const Slot& slot) const {
-  const Shape& shape = system_.signature_of(slot.node).shape;
+  const Shape& shape = system_.equations().signature(slot.signature).shape;
   if (slot.samples == nullptr) return element_count(shape);
   return checked_product(element_count(shape) / shape[slot.axis], sample_count_);
 }

@@ -15,6 +15,8 @@ struct Slot {
   int axis = 0;
   /// So many want samples of the node that they read its whole value instead.
   bool is_dropped = false;
+  int level = 0;
+  int signature = -1;
   int bank = -1;
   /// Where its terms start among the batch's.
   int first_term = 0;

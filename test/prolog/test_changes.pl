@@ -95,6 +95,20 @@ test(abolishing) :-
     assertz(M:item(b)),
     all_see(M, [b]).
 
+test(a_snapshot_straight_after_abolishing) :-
+    readers(":- dynamic item/1.  item(a).", M),
+    all_see(M, [a]),
+    abolish(M:item/1),
+    dynamic(M:item/1),
+    snapshot(( assertz(M:item(b)), all_see(M, [b]) )),
+    assertz(M:item(c)),
+    all_see(M, [c]).
+
+test(a_fact_added_and_removed_in_a_snapshot_stays_away) :-
+    readers(":- dynamic item/1.  item(a).", M),
+    snapshot(( add_facts(M:[item(b)]), remove_facts(M:[item(b)]) )),
+    snapshot(( assertz(M:item(c)), all_see(M, [a, c]) )).
+
 test(reloading_and_unloading) :-
     readers(":- multifile item/1.  item(a).", M),
     scratch_file(pl, ":- multifile item/1.  item(b).", File),

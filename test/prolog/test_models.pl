@@ -67,6 +67,23 @@ test(format_version_1_opens) :-
     load_model(M:File),
     is_whole(M).
 
+test(format_version_2_opens, Values == [2.0, 3.0, 0.0]) :-
+    fixture('model-2.safetensors', File),
+    program("tensor_atom(links, [1000,1000]).  at(X, Y) :- tensor(links, [X,Y]).", M),
+    load_model(M:File),
+    findall(V, ( member(X-Y, [0-1, 999-5, 5-999]), tensor_value(M:at(X, Y), V) ), Values).
+
+test(keys_are_not_bounded_by_the_stacks) :-
+    maplist(model, [From, To]),
+    scratch_file(safetensors, File),
+    format(atom(Stem), 'http://example.org/"\u00e9\U0001F600\\\n~`xt~1000|', []),
+    forall(( between(1, 2000, N), atom_concat(Stem, N, Key) ), set_tensor(From:v(Key), [N, 0])),
+    thread_create(( save_model(From:File), load_model(To:File) ), Thread,
+                  [stack_limit(30_000_000)]),
+    thread_join(Thread),
+    atom_concat(Stem, 1999, Late),
+    get_tensor(To:v(Late), [1999.0, 0.0]).
+
 test(a_version_1_checkpoint_resumes) :-
     fixture('checkpoint-1.safetensors', Fixture),
     scratch_file(safetensors, File),

@@ -12,15 +12,19 @@ the bytes that follow, and holds strings under `__metadata__`.
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3]).
 :- use_module(library(error), [is_of_type/2]).
 :- use_module(library(lists), [member/2, selectchk/3]).
+:- use_module(library(memfile),
+              [ free_memory_file/1, memory_file_to_atom/3, new_memory_file/1, open_memory_file/4,
+                size_memory_file/3
+              ]).
 :- use_module(library(pairs), [pairs_values/2]).
-:- if(exists_source(library(json))).
-:- autoload(library(json), [atom_json_term/3]).
-:- else.
-:- autoload(library(http/json), [atom_json_term/3]).
-:- endif.
 :- use_module('../support/engine').
 :- use_module('../support/errors').
+:- use_module(long_json).
 :- use_module(streams).
+
+:- meta_predicate
+    with_header(-, 0),
+    with_header_stream(+, +, +, -, 0).
 
 %!  write_safetensors(+File, +Metadata, +Tensors) is det.
 %
@@ -28,18 +32,29 @@ the bytes that follow, and holds strings under `__metadata__`.
 
 write_safetensors(File, Metadata, Tensors) :-
     foldl(header_entry, Tensors, Entries, 0, _),
-    atom_json_term(Json, json(['__metadata__'=json(Metadata)|Entries]), [as(string), width(0)]),
-    string_bytes(Json, Bytes, utf8),
-    length(Bytes, Length),
+    Json = json(['__metadata__'=json(Metadata)|Entries]),
+    with_header(Header,
+                ( with_header_stream(Header, write, utf8, Out, write_json(Out, Json)),
+                  with_new_file(File, Stream, write_parts(Stream, Header, Tensors))
+                )).
+
+write_parts(Stream, Header, Tensors) :-
+    size_memory_file(Header, Length, octet),
     Padded is (Length + 7) // 8 * 8,
     Padding is Padded - Length,
-    with_new_file(File, Stream,
-                  ( forall(between(0, 7, Place),
-                           ( Byte is (Padded >> (8 * Place)) /\ 255, put_byte(Stream, Byte) )),
-                    forall(member(Byte, Bytes), put_byte(Stream, Byte)),
-                    forall(between(1, Padding, _), put_byte(Stream, 0'\s)),
-                    forall(member(tensor(_, _, Table), Tensors), table_write(Table, Stream))
-                  )).
+    forall(between(0, 7, Place), ( Byte is Padded >> (8 * Place) /\ 255, put_byte(Stream, Byte) )),
+    with_header_stream(Header, read, octet, In, copy_stream_data(In, Stream)),
+    forall(between(1, Padding, _), put_byte(Stream, 0'\s)),
+    forall(member(tensor(_, _, Table), Tensors), table_write(Table, Stream)).
+
+% A header holds a model's keys, and so may be too long for the stacks.
+with_header(Header, Goal) :-
+    setup_call_cleanup(new_memory_file(Header), once(Goal), free_memory_file(Header)).
+
+with_header_stream(Header, Mode, Encoding, Stream, Goal) :-
+    setup_call_cleanup(open_memory_file(Header, Mode, Stream, [encoding(Encoding)]),
+                       ( set_stream(Stream, newline(posix)), once(Goal) ),
+                       close(Stream)).
 
 header_entry(tensor(Name, Shape, Table), Name=json(Fields), Start, End) :-
     table_layout(Table, _, Bytes),
@@ -70,14 +85,17 @@ number_type('BOOL', unsigned, 1).
 read_safetensors_header(Stream, Metadata, Entries) :-
     read_bytes(Stream, 8, LengthBytes),
     bytes_number(little, LengthBytes, Length),
-    Length =< 100_000_000,
-    read_bytes(Stream, Length, Bytes),
-    Bytes = [0'{|_],
-    string_bytes(Text, Bytes, utf8),
-    atom_string(Json, Text),
-    catch(atom_json_term(Json, json(Fields), []), error(syntax_error(_), _), fail),
-    (   selectchk('__metadata__'=json(Metadata), Fields, Tensors)
-    ->  true
+    Length < 1 << 31,
+    peek_byte(Stream, 0'{),
+    with_header(Header,
+                ( with_header_stream(Header, write, octet, Out,
+                                     copy_stream_data(Stream, Out, Length)),
+                  size_memory_file(Header, Length, octet),
+                  memory_file_to_atom(Header, Json, utf8)
+                )),
+    setup_call_cleanup(open_string(Json, In), read_long_json(In, json(Fields)), close(In)),
+    (   selectchk('__metadata__'=Notes, Fields, Tensors)
+    ->  (   Notes == @(null) -> Metadata = [] ; Notes = json(Metadata) )
     ;   Metadata = [],
         Tensors = Fields
     ),

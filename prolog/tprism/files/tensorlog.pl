@@ -11,6 +11,7 @@ Every word that is not a variable is an atom, digits too, as the fields of a `.c
 :- use_module(library(dcg/basics), [blank//0, remainder//1, string_without//2]).
 :- use_module(library(lists), [append/3, member/2, nth1/3, reverse/2]).
 :- use_module('../support/errors').
+:- use_module('../program/hooks').
 :- use_module('../program/predicates').
 :- use_module('../support/settings').
 :- use_module('../program/weights').
@@ -45,9 +46,9 @@ load_tensorlog(Module:Spec) :-
     findall(Indicator, ( member(Indicator, Indicators), \+ is_given(Module, Indicator) ), Own),
     maplist(check_can_add(Module), Own),
     dynamic(Module:Own),
-    transaction(( forall(retract(loaded(Module, File, Old)), forget(Old)),
-                  maplist(add_rule(Module, File), Rules)
-                )).
+    removing_transaction(( forall(retract(loaded(Module, File, Old)), forget(Old)),
+                           maplist(add_rule(Module, File), Rules)
+                         )).
 
 is_given(Module, weighted/1) :-
     has_own(Module, weighted(_)),

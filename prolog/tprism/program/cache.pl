@@ -161,13 +161,19 @@ is_pinned :-
 
 %!  note_removal is det.
 %
-%   Terms keep their numbers, so a cache whose facts come and go is renewed now and then.
+%   Terms keep their numbers, so a cache whose facts come and go is renewed now and then: the
+%   more there is to read and compute again, the less often.
 
 note_removal :-
     cache_symbols(Symbols),
     symbols_count(Symbols, Count),
     (   cached(source, needed_symbols, Needed)
-    ->  (   Count > 2 * Needed + 100_000, \+ is_pinned -> cache(source, wasteful, true) ; true )
+    ->  engine_memory(Bytes, _),
+        statistics(clauses, Clauses),
+        (   Count > 2 * Needed + Clauses // 4 + Bytes // 256, \+ is_pinned
+        ->  cache(source, wasteful, true)
+        ;   true
+        )
     ;   cache(source, needed_symbols, Count)
     ).
 

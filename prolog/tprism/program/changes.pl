@@ -153,7 +153,7 @@ feed(Predicate, Feed) :-
     registered(feed(Predicate), Feed).
 
 % abolish/1 takes a predicate's listeners off. The new one comes before the old one goes, so that
-% other threads miss nothing.
+% other threads miss nothing. An open transaction may yet undo what was not heard: the log is cut.
 listen(Predicate) :-
     predicate_head(Predicate, Head),
     (   predicate_property(Head, dynamic),
@@ -174,7 +174,8 @@ renew_listener(Predicate) :-
     ;   prolog_listen(Predicate, hear(Silent, Feed)),
         prolog_unlisten(Predicate, hear(Earlier, Feed)),
         register(listening(Predicate), Silent),
-        (   Earlier == none -> feed_lose(Feed), register(feed(Predicate), Feed) ; true )
+        feed_lose(Feed),
+        (   Earlier == none -> register(feed(Predicate), Feed) ; true )
     ).
 
 hear(_, Feed, Action, Reference) :-

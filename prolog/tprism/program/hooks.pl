@@ -1,5 +1,6 @@
 :- module(tprism_hooks,
           [ on_rollback/1,
+            removing_transaction/1,
             tables_abolished/1,
             abolish_own_tables/1
           ]).
@@ -15,7 +16,9 @@ inside of a bulk transaction. So those predicates of the system get a wrapper, w
 :- use_module('../support/engine').
 :- use_module(cache).
 
-:- meta_predicate on_rollback(0).
+:- meta_predicate
+    on_rollback(0),
+    removing_transaction(0).
 
 :- public in_transaction/3, load_started/1, load_ended/1, note_abolished/1.
 
@@ -83,6 +86,19 @@ on_rollback(Undo) :-
         nb_setval('$tprism_undo', [Undo]),
         nb_getval('$tprism_undo', Cell),
         nb_linkarg(2, Cell, Earlier)
+    ).
+
+%!  removing_transaction(:Goal) is semidet.
+%
+%   As transaction/1, for a Goal that removes clauses. In SWI-Prolog a clause that one transaction
+%   adds, and a nested one removes, can come back in later ones. So a nested Goal is first tried,
+%   and then run as part of the transaction around it.
+
+removing_transaction(Goal) :-
+    (   current_transaction(_)
+    ->  \+ \+ snapshot(Goal),
+        sig_atomic(Goal)
+    ;   transaction(Goal)
     ).
 
 load_started(File) :-

@@ -17,6 +17,7 @@
 :- use_module('../support/errors').
 :- use_module('../support/settings').
 :- use_module(cache).
+:- use_module(hooks).
 :- use_module(predicates).
 :- use_module(stored).
 :- use_module(versions).
@@ -124,9 +125,10 @@ check_can_add(Module, Name/Arity) :-
 change_groups(Groups, Action) :-
     partition(is_stored_group, Groups, Stored, Dynamic),
     forall(( Action == add, member(Predicate-_, Dynamic) ), dynamic(Predicate)),
-    transaction(( maplist(change_clauses(Action), Dynamic),
-                  using_cache(maplist(change_tuples(Action), Stored))
-                )).
+    Change = ( maplist(change_clauses(Action), Dynamic),
+               using_cache(maplist(change_tuples(Action), Stored))
+             ),
+    (   Action == add -> transaction(Change) ; removing_transaction(Change) ).
 
 is_stored_group(Predicate-_) :-
     stored_relation(Predicate, _, _).

@@ -17,7 +17,7 @@
 
 print_strata(Strata) :-
     findall(Name, ( member(stratum(Names, _, _), Strata), member(Name, Names) ), Defined),
-    engine_statistics(Device, _, _),
+    engine_device(Device),
     (   Device == cpu -> Note = '' ; Note = '; large products of two matrices go to the gpu' ),
     format('Equations in the Boolean semiring, on the cpu~w~n', [Note]),
     forall(member(Stratum, Strata), print_stratum(Defined, Stratum)).

@@ -1,5 +1,6 @@
 :- module(tprism_engine,
-          [ engine_configure/4, engine_resources/2, engine_statistics/3, engine_lacks_gpu/1,
+          [ engine_configure/4, engine_resources/2, engine_device/1, engine_memory/2,
+            engine_lacks_gpu/1,
             engine_transfers/2,
             table_create/3, table_copy/2, table_zeros_like/2, table_clear/1, table_swap/2,
             table_adopt_precision/1, table_rows/2, table_layout/3, table_reserve/2,
@@ -63,7 +64,8 @@ take_solutions(Goal, Reading) :-
 %   Applies to the calling thread.
 
 %!  engine_resources(-Processors, -MemoryBytes) is det.
-%!  engine_statistics(-Device, -BytesHeld, -BytesAtPeak) is det.
+%!  engine_device(-Device) is det.
+%!  engine_memory(-BytesHeld, -BytesAtPeak) is det.
 
 %!  engine_transfers(-BytesToGpu, -BytesFromGpu) is det.
 %!  engine_lacks_gpu(-Why:string) is semidet.

@@ -71,7 +71,8 @@ flag_value(Flag, Value) :-
 
 tprism_statistics(Statistics) :-
     apply_settings,
-    engine_statistics(Device, Held, Peak),
+    engine_device(Device),
+    engine_memory(Held, Peak),
     engine_transfers(Up, Down),
     dict_create(Statistics, tprism,
                 [device-Device, bytes-Held, peak_bytes-Peak, bytes_to_gpu-Up, bytes_from_gpu-Down]).

@@ -15,6 +15,7 @@ search, the call that it answers, and the answer's node.
 :- use_module(library(apply), [maplist/2]).
 :- use_module(library(lists), [append/3]).
 :- use_module(library(ordsets), [ord_memberchk/2]).
+:- use_module('../program/hooks').
 :- use_module('../program/predicates').
 :- use_module(call_graph).
 :- use_module('../program/goals').
@@ -53,10 +54,10 @@ up_to_date(Predicate, IsTensor) :-
     analyse_calls(Predicate, Tensors, Stamps),
     is_member(Tensors, Predicate, IsTensor),
     maplist(declare_prover, Tensors),
-    transaction(( maplist(compile_predicate(Tensors), Tensors),
-                  retractall(analysed(Predicate, _, _)),
-                  assertz(analysed(Predicate, IsTensor, Stamps))
-                )).
+    removing_transaction(( maplist(compile_predicate(Tensors), Tensors),
+                           retractall(analysed(Predicate, _, _)),
+                           assertz(analysed(Predicate, IsTensor, Stamps))
+                         )).
 
 is_member(Set, Element, Truth) :-
     (   ord_memberchk(Element, Set) -> Truth = true ; Truth = false ).

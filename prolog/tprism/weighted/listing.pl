@@ -21,7 +21,7 @@ print_weighted_plan(Module:Goal) :-
     goal_query(Module:Goal, Query, _, _),
     using_cache(( compile_queries([Query], false, Program), program_plan(Program, Plan) )),
     weighted_plan_recursion(Plan, Recursions),
-    engine_statistics(Device, _, _),
+    engine_device(Device),
     format('Messages in double precision: sparse on the cpu, or dense on the ~w~n', [Device]),
     Program = program(Functions, _, _),
     forall(member(Key-function(Number, _, In, Out, Rules), Functions),
