@@ -21,12 +21,12 @@ Unlike DistMult, it can tell a relation from its inverse.
 tensor_atom(e(E), [2,100], [init(normal(0.001))]) :- entity(E).
 tensor_atom(r(_), [2,100], [init(normal(0.001))]).
 
-% The constant is the table of complex multiplication, and p picks the product's part.
+% The constant is the table of complex multiplication, and c picks the product's part.
 product(S, R) :-
-    tensor(constant([[[1,0],[0,-1]], [[0,1],[1,0]]]), [p,a,b]),
+    tensor(constant([[[1,0],[0,-1]], [[0,1],[1,0]]]), [c,a,b]),
     tensor(e(S), [a,i]), tensor(r(R), [b,i]), keep([i]).
 
-scores(S, R, _) :- product(S, R), tensor(e, [o,p,i]).
+scores(S, R, _) :- product(S, R), tensor(e, [o,c,i]).
 
 query(S, R, O, scores(S, R, O)).
 query(S, R, O, scores(O, inverse(R), S)).

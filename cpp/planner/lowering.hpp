@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "planner/product.hpp"
 
 namespace tprism {
@@ -34,16 +36,20 @@ class Lowering {
   View operand_view(int k) const;
   void gather_if_shared(View& view);
   IndexSet output_indices() const;
+  /// The second counts the batch too.
   Index volume(IndexSet indices) const;
+  Index entries(IndexSet indices) const;
   /// From the longest stride to the shortest.
   static std::vector<int> axes_of(IndexSet indices, const std::vector<Index>& strides);
   View dense_view(Access access, IndexSet indices, const std::vector<int>& axes) const;
   View temporary(IndexSet indices, const std::vector<int>& axes);
   View temporary(IndexSet indices, const View& left, const View& right);
 
+  void finish(const View& out, const View& left, const View& right, double scale);
   void multiply(const View& out, const View& left, const View& right, double scale);
   bool is_worth_turning(const View& view, const View& out) const;
   View turned(const View& view, const View& out);
+  std::optional<View> aligned(const View& view, const View& partner, const View& out);
   bool is_matrix_product(const View& out, const View& rows, const View& matrix) const;
   void emit_packed(const View& out, View rows, const View& matrix, double scale);
   Contract contraction(const View& out, const View& left, const View& right, double scale,

@@ -56,17 +56,27 @@ void Lowering::run(const Access& out, double scale) {
         (only_one.indices | only(batch_index_)) == result.indices) {
       return emit_unfold(result, batch_.axes, only_one, scale);
     }
-    return multiply(result, unfolded(only_one, one(), result.indices), one(), scale);
+    return finish(result, unfolded(only_one, one(), result.indices), one(), scale);
   }
   const ContractionOrder& order = choose_order();
   for (const ContractionStep& step : order) {
     poll_now_and_then();
     const View left = unfolded(views_[step.left], views_[step.right], step.result);
     const View right = unfolded(views_[step.right], left, step.result);
-    if (&step == &order.back()) return multiply(result, left, right, scale);
+    if (&step == &order.back()) return finish(result, left, right, scale);
     views_.push_back(temporary(step.result, left, right));
     multiply(views_.back(), left, right, 1);
   }
+}
+
+/// A sum that is repeated along some index of the result is taken only once.
+void Lowering::finish(const View& out, const View& left, const View& right, double scale) {
+  const IndexSet read = left.indices | right.indices;
+  if (entries(out.indices & ~read) == 1 || volume(read & ~out.indices) == 1)
+    return multiply(out, left, right, scale);
+  const View sum = temporary(out.indices & read, left, right);
+  multiply(sum, left, right, scale);
+  multiply(out, sum, one(), 1);
 }
 
 Lowering::View Lowering::operand_view(int k) const {
@@ -114,6 +124,10 @@ Index Lowering::volume(IndexSet indices) const {
     if (contains(indices, index)) size = checked_product(size, extents_[index]);
   }
   return size;
+}
+
+Index Lowering::entries(IndexSet indices) const {
+  return checked_product(volume(indices), contains(indices, batch_index_) ? batch_.count : 1);
 }
 
 std::vector<int> Lowering::axes_of(IndexSet indices, const std::vector<Index>& strides) {
@@ -170,6 +184,10 @@ void Lowering::multiply(const View& out, const View& left, const View& right, do
   if (is_worth_turning(left, out)) return multiply(out, turned(left, out), right, scale);
   if (is_worth_turning(right, out)) return multiply(out, left, turned(right, out), scale);
   if (left.gathered || right.gathered) return emit_sampled(out, left, right, scale);
+  if (const std::optional<View> copy = aligned(left, right, out))
+    return multiply(out, *copy, right, scale);
+  if (const std::optional<View> copy = aligned(right, left, out))
+    return multiply(out, left, *copy, scale);
   if (is_matrix_product(out, left, right)) return emit_packed(out, left, right, scale);
   if (is_matrix_product(out, right, left)) return emit_packed(out, right, left, scale);
   code_.emplace_back(contraction(out, left, right, scale));
@@ -193,6 +211,34 @@ Lowering::View Lowering::turned(const View& view, const View& out) {
   // An axis of one entry may have the same stride as the last.
   std::stable_partition(axes.begin(), axes.end(),
                         [this](int index) { return extents_[index] == 1; });
+  View copy = temporary(view.indices, axes);
+  code_.emplace_back(contraction(copy, view, one(), 1));
+  return copy;
+}
+
+/// A matrix product takes several indices as one only if both arrays hold them in the same order.
+/// Where they differ, this copies a factor into its partner's and the result's order.
+std::optional<Lowering::View> Lowering::aligned(const View& view, const View& partner,
+                                                const View& out) {
+  constexpr Index kReuseWorthReordering = 32;
+  const IndexSet summed = view.indices & partner.indices & ~out.indices;
+  const IndexSet own = view.indices & out.indices & ~partner.indices;
+  if (entries(partner.indices & out.indices & ~view.indices) < kReuseWorthReordering ||
+      std::min(entries(own), volume(summed)) < kReuseWorthPacking)
+    return std::nullopt;
+  const auto order = [this](IndexSet indices, const View& in) {
+    std::vector<int> axes = axes_of(indices, in.strides);
+    axes.erase(std::remove_if(axes.begin(), axes.end(), [this](int k) { return extents_[k] == 1; }),
+               axes.end());
+    return axes;
+  };
+  const std::vector<int> depth =
+      order(summed, entries(view.indices) <= entries(partner.indices) ? partner : view);
+  const std::vector<int> rows = order(own, out);
+  if (depth == order(summed, view) && rows == order(own, view)) return std::nullopt;
+  std::vector<int> axes = axes_of(view.indices & ~(own | summed), view.strides);
+  axes.insert(axes.end(), rows.begin(), rows.end());
+  axes.insert(axes.end(), depth.begin(), depth.end());
   View copy = temporary(view.indices, axes);
   code_.emplace_back(contraction(copy, view, one(), 1));
   return copy;

@@ -3,15 +3,18 @@
 :- use_module(library(plunit)).
 :- use_module(library(tprism)).
 :- use_module(support).
+:- use_module('../../examples/attention').
 :- use_module('../../examples/audit').
 :- use_module('../../examples/chain_rules').
 :- use_module('../../examples/citations').
 :- use_module('../../examples/closure').
 :- use_module('../../examples/complex').
+:- use_module('../../examples/convolution').
 :- use_module('../../examples/digit_sum').
 :- use_module('../../examples/distmult').
 :- use_module('../../examples/distmult_pairs').
 :- use_module('../../examples/four_languages').
+:- use_module('../../examples/graph_network').
 :- use_module('../../examples/grid').
 :- use_module('../../examples/is_foreign').
 :- use_module('../../examples/labels').
@@ -22,6 +25,7 @@
 :- use_module('../../examples/questions').
 :- use_module('../../examples/same_generation').
 :- use_module('../../examples/smokers').
+:- use_module('../../examples/transe').
 :- use_module('../../examples/uncle').
 :- use_module('../../examples/wordnet').
 
@@ -84,6 +88,37 @@ test(complex_recipe, forall(complex_recipe(_, Recipe))) :-
     merge_options([candidates(8), batch_size(16), epochs(5), split(valid)], Recipe, Options),
     complex(Folder, Options, [mrr(Mrr)|_]),
     assertion(Mrr > 0.9).
+
+test(transe) :-
+    graph_folder(Folder),
+    transe(Folder, [batch_size(32)], [mrr(Mrr)|_]),
+    % No translation goes round a cycle, as `next` does. Chance gives 0.1.
+    assertion(Mrr > 0.4).
+
+test(convolution) :-
+    images(Folder),
+    convolution(Folder, [images(3000), epochs(1)], Accuracy),
+    assertion(Accuracy > 0.65).
+
+% Chance is a seventh.
+test(attention) :-
+    set_random(seed(1)),
+    attention([], Accuracy),
+    assertion(Accuracy > 0.8).
+
+% Two rings of friends, each with its label on every third node.
+test(graph_network) :-
+    with_output_to(string(Facts),
+                   forall(between(0, 23, N),
+                          ( Next is (N + 2) mod 24, Class is N mod 2,
+                            format('friend\tn~d\tn~d~nfriend\tn~d\tn~d~n', [N, Next, Next, N]),
+                            ( N mod 3 =:= 0 -> format('label\tn~d\tc~d~n', [N, Class]) ; true )
+                          ))),
+    files_folder([ 'g.cfacts'-Facts, 'g-train.exam'-"l\tn1\tc1\nl\tn2\tc0\n",
+                   'g-test.exam'-"l\tn4\tc0\nl\tn5\tc1\nl\tn11\tc1\nl\tn20\tc0\n"
+                 ], Folder),
+    directory_file_path(Folder, g, Base),
+    graph_network(Base, [], 1.0).
 
 test(perceptron) :-
     images(Folder),

@@ -73,6 +73,24 @@ sparse_body("tensor(a(K), [n,m]), tensor(h(K), [m,f]), reduce_by(sum, [f])").
 sparse_body("tensor(a(K), [n,m]), reduce_by(max, [m])").
 sparse_body("index_range(n, 60), tensor(a(K), [n+f,m]), tensor(h(K), [m,f])").
 
+% The second of each pair is the same value, spelled so that nothing has to be rearranged.
+respelled("tensor(a, [n,j,k]), tensor(b, [m,k,j])",
+          "tensor(a, [n,j,k]), subgoal(turned_b, [m,j,k])").
+respelled("tensor(b, [z,n,m]), tensor(c, [z,p])",
+          "subgoal(turned_b, [z,m,n]), tensor(c, [z,p])").
+respelled("tensor(c, [n,p]), tensor(c, [n,p]), keep([n,r]), index_range(r, 40)",
+          "squares, subgoal(ones, [r])").
+
+trained(Body, Values) :-
+    format(string(Text),
+           "tensor_atom(a, [40,3,12]).  tensor_atom(b, [40,12,3]).  tensor_atom(c, [40,40]).
+            turned_b :- tensor(b, [m,z,y]).  ones :- index_range(r, 40), keep([r]).
+            squares :- tensor(c, [n,p]), tensor(c, [n,p]), keep([n]).
+            y :- ~s.  cost :- y, y.", [Body]),
+    program(Text, M),
+    learn(M:[cost], [loss(value), optimizer(sgd), learning_rate(0.001), epochs(1), seed(1)]),
+    once(tensor_value(M:y, Values)).
+
 held_bytes(Bytes) :-
     garbage_collect_atoms,
     tprism_statistics(Statistics),
@@ -90,6 +108,11 @@ test(error, forall(wrong(Body, Formal, Parts))) :-
     format(string(Clause), "y :- ~s.", [Body]),
     with_tensors(Clause, M),
     raises(tensor_value(M:y, _), Formal, ['.pl:2'|Parts]).
+
+test(spelling_does_not_matter, forall(respelled(Awkward, Plain))) :-
+    trained(Awkward, Found),
+    trained(Plain, Expected),
+    near(Found, Expected, 1.0e-4).
 
 test(stop_gradient, Step == 3.0) :-
     program("tensor_atom(w, []).  :- set_tensor(w, 3, [trainable(true)]).
