@@ -3,6 +3,7 @@ project(tprism LANGUAGES CXX)
 
 option(TPRISM_PORTABLE "Build for any processor of this architecture" "$ENV{TPRISM_PORTABLE}")
 option(TPRISM_USE_DNNL "Use oneDNN for matrix products where it is installed" ON)
+option(TPRISM_USE_HDF5 "Build the module for HDF5 files where libhdf5 is installed" ON)
 option(TPRISM_NO_CUDA "Leave the CUDA module out even where there is a toolkit" OFF)
 option(TPRISM_TESTS "Build and register the tests" OFF)
 option(TPRISM_WERROR "Treat compiler warnings as errors" OFF)

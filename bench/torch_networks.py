@@ -32,7 +32,7 @@ def rotate(triples: Tensor, entities: int, relations: int, as_complex: bool) -> 
         turn = angles.index_select(0, links).unsqueeze(1)
         rows = functional.embedding(tables.picks(objects, 64), tables.entity)
         if as_complex:
-            start, rows = (torch.view_as_complex(x.unflatten(2, (64, 2))) for x in (start, rows))
+            start, rows = (torch.view_as_complex(x.view(len(x), -1, 64, 2)) for x in (start, rows))
             return hinge(-(start * torch.complex(turn.cos(), turn.sin()) - rows).abs().sum(2))
         (real, imaginary), (to_real, to_imaginary) = start.chunk(2, 2), rows.chunk(2, 2)
         across = real * turn.cos() - imaginary * turn.sin() - to_real

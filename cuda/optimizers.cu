@@ -104,6 +104,8 @@ void update(const GradientCall& gradient, const UpdateRule& rule,
   const auto scale = static_cast<T>(rule.gradient_scale);
   const auto rate = static_cast<T>(constants.rate);
   const auto epsilon = static_cast<T>(constants.epsilon);
+  const auto of_mean = static_cast<T>(1 - rule.smoothing.mean_decay);
+  const auto of_square = static_cast<T>(1 - rule.smoothing.square_decay);
   T* const means = moments.empty() ? nullptr : on_device(static_cast<T*>(moments.front()));
   T* const squares = moments.empty() ? nullptr : on_device(static_cast<T*>(moments.back()));
   for_each(
@@ -111,12 +113,15 @@ void update(const GradientCall& gradient, const UpdateRule& rule,
         if (!gradients.is_trainable(k)) return;
         T step = scale * gradients[k];
         if (kind == OptimizerKind::Adagrad) squares[k] += step * step;
-        if (kind == OptimizerKind::Adam) {
-          squares[k] +=
-              static_cast<T>(1 - UpdateConstants::kSquareDecay) * (step * step - squares[k]);
-          step = means[k] += static_cast<T>(1 - UpdateConstants::kMeanDecay) * (step - means[k]);
+        if (kind == OptimizerKind::Adam || kind == OptimizerKind::Adadelta)
+          squares[k] += of_square * (step * step - squares[k]);
+        if (kind == OptimizerKind::Adam) step = means[k] += of_mean * (step - means[k]);
+        if (kind == OptimizerKind::Adadelta) {
+          step *= std::sqrt((means[k] + epsilon) / (squares[k] + epsilon));
+          means[k] += of_square * (step * step - means[k]);
+        } else if (kind != OptimizerKind::Sgd) {
+          step /= std::sqrt(squares[k]) + epsilon;
         }
-        if (kind != OptimizerKind::Sgd) step /= std::sqrt(squares[k]) + epsilon;
         gradients.values[k] -= rate * step;
       });
 }

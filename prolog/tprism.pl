@@ -19,7 +19,7 @@ Each module that uses the library has its own parameters. See matrix_table/1 for
 formula_holds/1 for first-order formulas, and proof_weight/3 for weighted rules.
 */
 
-:- reexport(tprism/tensor/words).
+:- reexport(tprism/tensor/words, except([prob_tensor/2])).
 :- reexport(tprism/tensor/declarations, [set_index_range/2]).
 :- reexport(tprism/tensor/query, [tensor_value/2, tensor_top/3]).
 :- reexport(tprism/tensor/probf, [probf/1, probf/2]).

@@ -63,7 +63,19 @@ struct GradientCall {
   double l2 = 0;
 };
 
-enum class OptimizerKind { Sgd, Adagrad, Adam };
+enum class OptimizerKind { Sgd, Adagrad, Adam, Adadelta };
+
+/// Whether its state changes where the gradient is zero.
+inline bool moves_every_entry(OptimizerKind kind) {
+  return kind == OptimizerKind::Adam || kind == OptimizerKind::Adadelta;
+}
+
+/// How running means of the gradient and of its square forget, and what keeps a root above zero.
+struct Smoothing {
+  double mean_decay = 0.9;
+  double square_decay = 0.999;
+  double epsilon = 1e-8;
+};
 
 struct UpdateRule {
   OptimizerKind kind = OptimizerKind::Adam;
@@ -71,6 +83,7 @@ struct UpdateRule {
   /// From 1.
   Index step = 1;
   double gradient_scale = 1;
+  Smoothing smoothing = {};
 };
 
 /// A row of scores is ranked against the entries that are neither targets nor excluded.

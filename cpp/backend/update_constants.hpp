@@ -9,18 +9,16 @@ namespace tprism {
 /// A step is `rate * gradient / (sqrt(square) + epsilon)`. Adam's corrections for bias are folded
 /// in.
 struct UpdateConstants {
-  static constexpr double kMeanDecay = 0.9;
-  static constexpr double kSquareDecay = 0.999;
-
   double rate;
-  double epsilon = 1e-10;
+  double epsilon;
 
-  explicit UpdateConstants(const UpdateRule& rule) : rate(rule.learning_rate) {
+  explicit UpdateConstants(const UpdateRule& rule)
+      : rate(rule.learning_rate), epsilon(rule.smoothing.epsilon) {
     if (rule.kind != OptimizerKind::Adam) return;
     const auto step = static_cast<double>(rule.step);
-    const double root = std::sqrt(1 - std::pow(kSquareDecay, step));
-    rate = rate * root / (1 - std::pow(kMeanDecay, step));
-    epsilon = 1e-8 * root;
+    const double root = std::sqrt(1 - std::pow(rule.smoothing.square_decay, step));
+    rate = rate * root / (1 - std::pow(rule.smoothing.mean_decay, step));
+    epsilon *= root;
   }
 };
 

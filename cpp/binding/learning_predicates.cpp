@@ -35,18 +35,23 @@ Parameter get_parameter(term_t term) {
   return parameter;
 }
 
-/// optimizer(Kind, Rate, L1, L2, Clip, Parameters, Steps).
+/// optimizer(Kind, Rate, L1, L2, Clip, Parameters, Steps, MeanDecay, SquareDecay, Epsilon).
 Optimizer get_optimizer(term_t term) {
   Optimizer optimizer{get_choice<OptimizerKind>(argument(term, 1), "optimizer",
                                                 {{"sgd", OptimizerKind::Sgd},
+                                                 {"projected", OptimizerKind::Sgd},
                                                  {"adagrad", OptimizerKind::Adagrad},
-                                                 {"adam", OptimizerKind::Adam}}),
+                                                 {"adam", OptimizerKind::Adam},
+                                                 {"adadelta", OptimizerKind::Adadelta}}),
                       get_number(argument(term, 2)),
                       get_number(argument(term, 3)),
                       get_number(argument(term, 4)),
                       get_number(argument(term, 5)),
                       {},
-                      get_integer(argument(term, 7))};
+                      get_integer(argument(term, 7)),
+                      {get_number(argument(term, 8)), get_number(argument(term, 9)),
+                       get_number(argument(term, 10))},
+                      name_of(argument(term, 1)) == "projected"};
   for_each_element(argument(term, 6),
                    [&](term_t element) { optimizer.parameters.push_back(get_parameter(element)); });
   return optimizer;

@@ -66,6 +66,8 @@ const Pattern& PatternReader::read(term_t items, bool is_template, const Take& t
   pattern_.sums.clear();
   pattern_.ranges.clear();
   pattern_.reductions.clear();
+  pattern_.renamed.clear();
+  pattern_.sums_the_rest = false;
   for_each_element(items, [&](term_t item) {
     functor_t functor = 0;
     must(PL_get_functor(item, &functor));
@@ -85,8 +87,17 @@ const Pattern& PatternReader::read(term_t items, bool is_template, const Take& t
 void PatternReader::read_other_word(term_t item) {
   const std::string_view word = name_of(item);
   const term_t first = argument(item, 1);
-  if (word == "operator") return pattern_.operators.push_back(get_operator(first));
-  if (word == "keep") {
+  if (word == "operator") {
+    if (!PL_is_compound(first) || name_of(first) != "reindex")
+      return pattern_.operators.push_back(get_operator(first));
+    if (pattern_.renamed.empty()) pattern_.renamed = read_names(argument(first, 1));
+  } else if (word == "axes") {
+    pattern_.sums_the_rest = true;
+    for_each_element(first, [&](term_t axis) {
+      pattern_.kept.push_back(index_named(argument(axis, 1)));
+      pattern_.ranges.emplace_back(pattern_.kept.back(), get_integer(argument(axis, 2)));
+    });
+  } else if (word == "keep") {
     for (const int name : read_names(first)) pattern_.kept.push_back(name);
   } else if (word == "reduce_by") {
     const int reducer = ops::Reducers::find(name_of(first));
@@ -112,6 +123,8 @@ void PatternReader::read_indices(term_t indices, bool is_template, const Pick& p
     if (PL_is_integer(index) || (is_template && PL_is_variable(index))) {
       pick(index);
       names.push_back(kPick);
+    } else if (PL_is_compound(index) && read_slice(index)) {
+      names.push_back(kSum);
     } else if (sign_in(index) == Sign::None) {
       names.push_back(index_named(index));
     } else {
@@ -122,6 +135,36 @@ void PatternReader::read_indices(term_t indices, bool is_template, const Pick& p
     }
     if (length(names) > kMostIndices) must(PL_representation_error("max_tensor_rank"));
   });
+}
+
+/// r(Index, From, To), perhaps with a step, or the same as a tuple. `-` leaves a bound as T-PRISM
+/// has it by default: 0, -1 and 1.
+bool PatternReader::read_slice(term_t index) {
+  static const functor_t kComma = functor_named(",", 2);
+  std::vector<term_t> parts;
+  term_t rest = index;
+  for (; PL_is_functor(rest, kComma) && parts.size() < 4; rest = argument(rest, 2))
+    parts.push_back(argument(rest, 1));
+  parts.push_back(rest);
+  if (parts.size() == 1 && name_of(index) == "r") parts = arguments_of(index);
+  const auto is_bound = [](term_t part) {
+    return PL_is_integer(part) || (PL_is_atom(part) && name_of(part) == "-");
+  };
+  if (parts.size() < 3 || parts.size() > 4 || PL_is_number(parts[0]) ||
+      !std::all_of(parts.begin() + 1, parts.end(), is_bound)) {
+    return false;
+  }
+  const auto bound = [&](std::size_t k, Index otherwise, Index largest) {
+    return k < parts.size() && PL_is_integer(parts[k]) ? bounded(parts[k], largest, index)
+                                                       : otherwise;
+  };
+  const Index step = bound(3, 1, kLargestFactor);
+  must(step > 0 || PL_domain_error("slice", index));
+  pattern_.sums.push_back({{{index_named(parts[0]), step}},
+                           bound(1, 0, kLargestRange),
+                           index_named(index),
+                           bound(2, -1, kLargestRange)});
+  return true;
 }
 
 void PatternReader::add_to_sum(term_t part, Index factor, IndexSum& sum, term_t whole, int depth) {

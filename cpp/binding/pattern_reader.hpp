@@ -23,6 +23,7 @@ class PatternReader {
  private:
   void read_indices(term_t indices, bool is_template, const Pick& pick);
   void read_other_word(term_t item);
+  bool read_slice(term_t index);
   std::vector<int> read_names(term_t list);
   void add_to_sum(term_t part, Index factor, IndexSum& sum, term_t whole, int depth);
   int index_named(term_t name);

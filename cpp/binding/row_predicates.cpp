@@ -35,16 +35,28 @@ std::string read_bytes(term_t term) {
 }
 
 RowLayout get_layout(term_t term) {
+  using Quotes = RowLayout::Quotes;
   const std::string_view separator = name_of(argument(term, 2));
   const bool is_ragged = PL_is_atom(argument(term, 1));
   RowLayout layout{is_ragged ? 0 : get_integer(argument(term, 1)),
                    0,
                    separator == "csv",
                    get_integer(argument(term, 3)),
-                   get_bool(argument(term, 4)),
+                   get_choice<Quotes>(argument(term, 4), "quotes",
+                                      {{"true", Quotes::Protect},
+                                       {"false", Quotes::Ordinary},
+                                       {"unless_tabs", Quotes::UnlessTabs},
+                                       {"verbatim", Quotes::Verbatim}}),
+                   get_bool(argument(term, 5)),
+                   name_of(argument(term, 6)) == "skip",
+                   separator == "triples",
                    is_ragged};
   if (separator.size() == 1) layout.separator = separator[0];
   return layout;
+}
+
+std::string separator_name(const RowReader& reader) {
+  return reader.is_triples() ? "triples" : std::string(1, reader.separator());
 }
 
 atom_t put_field(term_t place, std::string_view field) {
@@ -61,8 +73,10 @@ atom_t put_field(term_t place, std::string_view field) {
 term_t make_row(const RowReader& reader, atom_t name, std::vector<SequenceSet::Word>& atoms) {
   static const functor_t kPair = PL_new_functor(PL_new_atom("-"), 2);
   const std::vector<std::string_view>& fields = reader.fields();
-  const term_t first = new_terms(length(fields));
   atoms.clear();
+  if (fields.empty())
+    return make_compound("-", {make_integer(reader.line()), make_atom("malformed")});
+  const term_t first = new_terms(length(fields));
   for (const std::string_view field : fields)
     atoms.push_back(put_field(first + atoms.size(), field));
   const term_t row = new_term();
@@ -76,8 +90,8 @@ class FieldConverter {
  public:
   enum Type { kAtom, kInteger, kNumber };
 
-  FieldConverter(Symbols& symbols, term_t convert, char separator)
-      : symbols_(symbols), convert_(convert), separator_(separator) {}
+  FieldConverter(Symbols& symbols, term_t convert, std::string separator)
+      : symbols_(symbols), convert_(convert), separator_(std::move(separator)) {}
 
   Id natural(int type, Index value) const {
     return type == kAtom ? text(type, std::to_string(value), 0) : symbols_.terms().integer(value);
@@ -98,7 +112,7 @@ class FieldConverter {
     put_field(scratch.term(), field);
     const term_t value = new_term();
     const term_t goal = make_compound(
-        "call", {convert_, make_atom(std::string(1, separator_).c_str()), make_integer(line),
+        "call", {convert_, make_atom(separator_.c_str()), make_integer(line),
                  make_atom(type == kInteger ? "integer" : "number"), scratch.term(), value});
     static const predicate_t kCall = PL_predicate("call", 1, "system");
     must(PL_call_predicate(nullptr, PL_Q_PASS_EXCEPTION | PL_Q_NODEBUG, kCall, goal));
@@ -116,7 +130,7 @@ class FieldConverter {
 
   Symbols& symbols_;
   term_t convert_;
-  char separator_;
+  std::string separator_;
 };
 
 }  // namespace
@@ -140,10 +154,11 @@ TPRISM_PREDICATE(stream_rows, 4) {
     if (count % 4096 == 0) poll();
     const ScratchTerms scratch;
     must(PL_unify_list(tail, head, tail) && PL_unify(head, make_row(reader, name, atoms)));
-    if (!seen.insert({atoms.data(), length(atoms)}).second) repeated.push_back(reader.line());
+    if (!atoms.empty() && !seen.insert({atoms.data(), length(atoms)}).second)
+      repeated.push_back(reader.line());
   }
   must(PL_unify_nil(tail));
-  const term_t separator = make_atom(std::string(1, reader.separator()).c_str());
+  const term_t separator = make_atom(separator_name(reader).c_str());
   return PL_unify(arguments[3], make_compound("table", {separator, rows, make_integers(repeated)}));
 }
 
@@ -156,7 +171,7 @@ TPRISM_PREDICATE(stream_store, 6) {
   if (reader.next()) {
     std::vector<SequenceSet::Word> atoms;
     first_rows.push_back(make_row(reader, PL_new_atom("row"), atoms));
-    const FieldConverter converter(*matrix.symbols, arguments[3], reader.separator());
+    const FieldConverter converter(*matrix.symbols, arguments[3], separator_name(reader));
     FieldNumbering numbering{{},
                              [&](int type, Index value) { return converter.natural(type, value); },
                              [&](int type, std::string_view field, Index line) {
@@ -176,7 +191,7 @@ TPRISM_PREDICATE(stream_store, 6) {
     std::string().swap(text);
     matrix.store->reset(share(Relation::from_tuples(arity, {tuples.data(), length(tuples)})));
   }
-  const term_t separator = make_atom(std::string(1, reader.separator()).c_str());
+  const term_t separator = make_atom(separator_name(reader).c_str());
   const term_t rows = make_list(length(first_rows), [&](Index k) { return first_rows[k]; });
   return PL_unify(arguments[5], make_compound("table", {separator, rows}));
 }

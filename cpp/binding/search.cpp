@@ -53,12 +53,16 @@ int Search::add_proof(int call, term_t around, term_t answer, int clause, term_t
       !instances_.insert(instance, (Index{node} << 29) + clause, near).is_new) {
     return -1;
   }
-  add_term(node, clause, items, near);
+  static const atom_t kByPath = PL_new_atom("by_path");
+  atom_t name = 0;
+  if (!add_term(node, clause, items, PL_get_atom(instance, &name) && name == kByPath, near))
+    return -1;
   nodes_[node].has_proof = true;
   return node;
 }
 
-void Search::add_term(int node, int clause, term_t items, const TermSet::Near* near) {
+bool Search::add_term(int node, int clause, term_t items, bool is_by_path,
+                      const TermSet::Near* near) {
   sources_.clear();
   picks_.clear();
   const auto take = [this, near](bool is_goal, term_t term) {
@@ -76,8 +80,18 @@ void Search::add_term(int node, int clause, term_t items, const TermSet::Near* n
   } catch (const Error& error) {
     throw Error(error.fault(), error.what(), {{node}, clause});
   }
+  if (is_by_path && !is_new_path(node, pattern)) return false;
   equations_.add_term(node, clause, pattern, {sources_.data(), length(sources_)},
                       {picks_.data(), length(picks_)});
+  return true;
+}
+
+bool Search::is_new_path(int node, int pattern) {
+  instance_.assign(1, static_cast<Word>(node) << 32 | static_cast<Word>(pattern));
+  for (const Source source : sources_)
+    instance_.push_back(2 * static_cast<Word>(source.number()) + (source.is_node() ? 1 : 0));
+  instance_.insert(instance_.end(), picks_.begin(), picks_.end());
+  return paths_.insert({instance_.data(), length(instance_)}).second;
 }
 
 int Search::leaf_of(term_t atom, const TermSet::Near* near) {

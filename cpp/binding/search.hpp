@@ -69,7 +69,8 @@ class Search {
 
   int add_node(bool is_ground);
   std::optional<TermSet::Near> near_of(term_t around) const;
-  void add_term(int node, int clause, term_t items, const TermSet::Near* near);
+  bool add_term(int node, int clause, term_t items, bool is_by_path, const TermSet::Near* near);
+  bool is_new_path(int node, int pattern);
   int leaf_of(term_t atom, const TermSet::Near* near);
 
   // In search_templates.cpp.
@@ -85,6 +86,7 @@ class Search {
   Equations equations_;
   std::shared_ptr<SharedTerms> shared_ = std::make_shared<SharedTerms>();
   TermSet goals_{shared_}, atoms_{shared_}, instances_{shared_}, modules_;
+  SequenceSet paths_;
   PatternReader patterns_;
   std::vector<NodeState> nodes_;
   std::unordered_map<int, std::vector<int>> answers_;

@@ -96,7 +96,7 @@ class Update {
   Update(const GradientCall& gradient, const UpdateRule& rule, const std::vector<void*>& moments,
          const Step& step)
       : gradient_(gradient),
-        every_row_(has_penalty(gradient) || rule.kind == OptimizerKind::Adam),
+        every_row_(has_penalty(gradient) || moves_every_entry(rule.kind)),
         is_plain_(!has_penalty(gradient) && rule.gradient_scale == 1),
         whole_(gradient, rule.gradient_scale),
         step_(step),
@@ -202,18 +202,39 @@ void adagrad(const GradientCall& gradient, const UpdateRule& rule,
   });
 }
 
+template <class Number, class T>
+EIGEN_ALWAYS_INLINE void move_mean(Number& mean, Number latest, T share) {
+  mean = packets::padd(mean, times(share, packets::psub(latest, mean)));
+}
+
 template <class T>
 void adam(const GradientCall& gradient, const UpdateRule& rule, const std::vector<void*>& moments) {
   const auto rate = static_cast<T>(UpdateConstants(rule).rate);
   const auto epsilon = static_cast<T>(UpdateConstants(rule).epsilon);
-  update_entries<T, 2>(gradient, rule, moments, [=](auto derivative, auto* averages) {
-    const auto move = [](auto& average, auto latest, double decay) {
-      average =
-          packets::padd(average, times(static_cast<T>(1 - decay), packets::psub(latest, average)));
-    };
-    move(averages[0], derivative, UpdateConstants::kMeanDecay);
-    move(averages[1], packets::pmul(derivative, derivative), UpdateConstants::kSquareDecay);
-    return normalized(averages[0], averages[1], rate, epsilon);
+  const auto of_mean = static_cast<T>(1 - rule.smoothing.mean_decay);
+  const auto of_square = static_cast<T>(1 - rule.smoothing.square_decay);
+  update_entries<T, 2>(gradient, rule, moments, [=](auto derivative, auto* means) {
+    move_mean(means[0], derivative, of_mean);
+    move_mean(means[1], packets::pmul(derivative, derivative), of_square);
+    return normalized(means[0], means[1], rate, epsilon);
+  });
+}
+
+/// Its moments are the mean squares of its steps and of the gradient.
+template <class T>
+void adadelta(const GradientCall& gradient, const UpdateRule& rule,
+              const std::vector<void*>& moments) {
+  const auto rate = static_cast<T>(rule.learning_rate);
+  const auto epsilon = static_cast<T>(rule.smoothing.epsilon);
+  const auto share = static_cast<T>(1 - rule.smoothing.square_decay);
+  update_entries<T, 2>(gradient, rule, moments, [=](auto derivative, auto* squares) {
+    const auto least = packets::pset1<decltype(derivative)>(epsilon);
+    move_mean(squares[1], packets::pmul(derivative, derivative), share);
+    const auto ratio =
+        packets::pdiv(packets::padd(squares[0], least), packets::padd(squares[1], least));
+    const auto step = packets::pmul(packets::psqrt(ratio), derivative);
+    move_mean(squares[0], packets::pmul(step, step), share);
+    return times(rate, step);
   });
 }
 
@@ -246,6 +267,7 @@ template <class T>
 void update(const GradientCall& gradient, const UpdateRule& rule,
             const std::vector<void*>& moments) {
   if (rule.kind == OptimizerKind::Adam) return adam<T>(gradient, rule, moments);
+  if (rule.kind == OptimizerKind::Adadelta) return adadelta<T>(gradient, rule, moments);
   if (rule.kind == OptimizerKind::Adagrad) return adagrad<T>(gradient, rule, moments);
   const auto rate = static_cast<T>(rule.learning_rate);
   update_entries<T, 0>(gradient, rule, moments,

@@ -23,11 +23,14 @@ class EinsumBuilder {
   Einsum build() && {
     for (const auto& [names, signature] : factors_) add_operand(*names, *signature);
     for (const auto& [name, extent] : pattern_.ranges) give_range(name, extent);
+    for (const auto& [name, extent] : slices_) give_range(name, extent);
+    for (Use& use : uses_) use.count = pattern_.sums_the_rest ? 0 : use.count;
     for (const int name : pattern_.kept) uses_[known(name, "is kept")].count = 1;
     for (int index = 0; index < length(uses_); ++index) check_has_extent(index);
     std::for_each(pattern_.reductions.rbegin(), pattern_.reductions.rend(),
                   [this](const ReducedIndices& reduction) { reduce(reduction); });
     take_free_indices();
+    if (!pattern_.renamed.empty()) rename_axes();
     for (Einsum::Operand& operand : einsum_.operands) operand.strides.resize(uses_.size());
     return std::move(einsum_);
   }
@@ -61,6 +64,7 @@ class EinsumBuilder {
     for (Index position = 0; position < length(shape); ++position) {
       Einsum::Axis axis{names[position], shape[position], strides[position]};
       if (axis.index == kSum) axis.sum = pattern_.sums[sums_read_++];
+      if (axis.sum.slice_end) place_slice(axis);
       if (axis.index == kSum && is_a_name(axis.sum)) axis.index = std::exchange(axis.sum, {}).name;
       for (IndexSum::Multiple& multiple : axis.sum.multiples) {
         operand.indices |= only(multiple.index = occurrence(multiple.index));
@@ -76,12 +80,37 @@ class EinsumBuilder {
     }
   }
 
+  void place_slice(Einsum::Axis& axis) {
+    const auto from_start = [&](Index position) {
+      return std::clamp<Index>(position < 0 ? position + axis.extent : position, 0, axis.extent);
+    };
+    const IndexSum::Multiple step = axis.sum.multiples[0];
+    axis.sum.constant = from_start(axis.sum.constant);
+    const Index span = from_start(axis.sum.slice_end.value_or(0)) - axis.sum.constant;
+    if (span <= 0) {
+      refuse(axis.sum.name, "is an empty slice of an axis of size " + std::to_string(axis.extent));
+    }
+    slices_.emplace_back(step.index, (span + step.factor - 1) / step.factor);
+  }
+
+  void rename_axes() {
+    if (pattern_.renamed.size() != einsum_.output.size()) {
+      throw Error(Fault::Mismatch, "reindex names " + std::to_string(pattern_.renamed.size()) +
+                                       " axes of the shape " + to_string(einsum_.result.shape));
+    }
+    einsum_.result.indices = pattern_.renamed;
+  }
+
   bool is_sized(int name) const {
     const auto has_it = [name](const Factor& factor) {
       return std::count(factor.names->begin(), factor.names->end(), name) > 0;
     };
     const auto is_its_range = [name](const auto& range) { return range.first == name; };
+    const auto slices_it = [name](const IndexSum& sum) {
+      return sum.slice_end && sum.multiples[0].index == name;
+    };
     return std::any_of(factors_.begin(), factors_.end(), has_it) ||
+           std::any_of(pattern_.sums.begin(), pattern_.sums.end(), slices_it) ||
            std::any_of(pattern_.ranges.begin(), pattern_.ranges.end(), is_its_range);
   }
 
@@ -89,7 +118,7 @@ class EinsumBuilder {
   /// clause joins two factors on such a name.
   bool is_a_name(const IndexSum& sum) const {
     const auto has_no_size = [this](const IndexSum& one) {
-      return !one.multiples.empty() &&
+      return !one.multiples.empty() && !one.slice_end &&
              std::none_of(one.multiples.begin(), one.multiples.end(),
                           [this](const IndexSum::Multiple& part) { return is_sized(part.index); });
     };
@@ -212,6 +241,7 @@ class EinsumBuilder {
   bool check_extents_;
   std::vector<Factor> factors_;
   std::vector<Use> uses_;
+  std::vector<std::pair<int, Index>> slices_;
   Index sums_read_ = 0;
   Einsum einsum_;
 };

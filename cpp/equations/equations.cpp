@@ -70,6 +70,8 @@ int Equations::intern(const Pattern& pattern) {
     append_list(key_, factor.indices);
   }
   append_list(key_, pattern.kept);
+  append_list(key_, pattern.renamed);
+  key_.push_back(static_cast<Index>(pattern.sums_the_rest));
   for (const IndexSum& sum : pattern.sums) key_.push_back(sum.name);
   key_.insert(key_.end(), {length(pattern.ranges), length(pattern.reductions)});
   for (const auto& [index, extent] : pattern.ranges) key_.insert(key_.end(), {index, extent});

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -26,6 +27,9 @@ struct IndexSum {
   Index constant = 0;
   /// The whole sum, taken as the name of an index.
   int name = -1;
+  /// A slice runs from `constant` to below this, and so gives its index a size. As in Python, a
+  /// negative position counts from the end of the axis.
+  std::optional<Index> slice_end = {};
 };
 
 struct ReducedIndices {
@@ -51,6 +55,10 @@ struct Pattern {
   std::vector<std::pair<int, Index>> ranges;
   /// Outermost first.
   std::vector<ReducedIndices> reductions;
+  /// Whether only the kept indices are free.
+  bool sums_the_rest = false;
+  /// New names for the result's axes, or none.
+  std::vector<int> renamed;
 };
 
 /// What a factor stands for: a node or a leaf.

@@ -63,6 +63,13 @@ class System {
   /// Brings what is known of the nodes and their first terms into the cache.
   void ask_for(const std::vector<int>& nodes) const;
   std::vector<int> cycle_through(int node) const;
+  /// -1 if no node that has a value is on a cycle.
+  int first_cycle_node() const {
+    for (int number = 0; number < equations().node_count(); ++number) {
+      if (has_value(number) && node(number).cycle >= 0) return number;
+    }
+    return -1;
+  }
 
   struct LeafUse {
     int leaf;

@@ -2,11 +2,15 @@
 
 #include <algorithm>
 #include <tuple>
+#include <utility>
 
+#include "files/triples.hpp"
 #include "support/error.hpp"
 
 namespace tprism {
 namespace {
+
+using Quotes = RowLayout::Quotes;
 
 constexpr std::size_t kNowhere = std::string_view::npos;
 constexpr std::string_view kNoBreakSpace = "\xC2\xA0";
@@ -44,18 +48,64 @@ RowReader::RowReader(std::string_view text, const RowLayout& layout)
     : text_(text), layout_(layout), stop_(text.size()) {
   while (at_ < text_.size() && line_ <= layout_.skipped_lines) pass_line();
   const std::pair start(at_, line_);
-  while (at_ < text_.size() && (is_blank(current_line()) || is_comment(current_line()) ||
-                                (layout_.is_ragged && text_[at_] == '#'))) {
+  const auto is_kept_whole = [&] {
+    const Index tabs = std::count(current_line().begin(), current_line().end(), '\t');
+    return layout_.quotes == Quotes::Verbatim && !layout_.has_header && !current_line().empty() &&
+           (layout_.width == 0 ? tabs > 0 : tabs + 1 == layout_.width);
+  };
+  std::string_view comment;
+  while (at_ < text_.size() && !is_kept_whole() &&
+         (is_blank(current_line()) || is_comment(current_line()) ||
+          (layout_.is_ragged && text_[at_] == '#'))) {
+    if (!is_blank(current_line())) comment = current_line();
     pass_line();
+  }
+  if (layout_.separator == 0 && !layout_.is_ragged && layout_.quotes != Quotes::Verbatim &&
+      layout_.width != 1) {
+    layout_.is_triples = layout_.is_triples || split_triple(current_line(), unquoted_, fields_);
+  }
+  if (layout_.is_triples) {
+    layout_.separator = ' ';
+    owes_header_ = layout_.has_header;
+    return;
   }
   // Excel's way to name the separator.
   if (current_line().size() == 5 && current_line().substr(0, 4) == "sep=") {
     if (layout_.separator == 0) layout_.separator = current_line()[4];
     pass_line();
+    settle_quotes();
     return;
   }
   if (layout_.separator == 0) choose_separator();
-  if (layout_.is_ragged) std::tie(at_, line_) = start;
+  settle_quotes();
+  if (layout_.is_ragged) {
+    std::tie(at_, line_) = start;
+  } else {
+    owes_header_ = layout_.has_header && !comment.empty() && is_header(comment);
+  }
+}
+
+// No predicate's name has quotes, so a TensorLog file that starts with one was saved with them.
+void RowReader::settle_quotes() {
+  if (layout_.quotes == Quotes::Ordinary) return;
+  const bool has_tabs = layout_.separator == '\t';
+  if (layout_.quotes == Quotes::UnlessTabs && has_tabs && current_line().substr(0, 1) != "\"") {
+    layout_.quotes = Quotes::Ordinary;
+  } else if (layout_.quotes != Quotes::Verbatim || !has_tabs) {
+    layout_.quotes = Quotes::Protect;
+  }
+}
+
+/// Whether the last comment names the columns, or the first row is plainly not their names.
+bool RowReader::is_header(std::string_view comment) const {
+  if (current_line().find_first_not_of("0123456789.-+ \t,;") == kNowhere) return true;
+  comment.remove_prefix(std::min(comment.size(), comment.find_first_not_of("# \t")));
+  const char separator = layout_.separator;
+  const auto count = [&](std::string_view line) {
+    return std::count(line.begin(), line.end(), separator);
+  };
+  return separator != ' ' && count(comment) > 0 && count(comment) == count(current_line()) &&
+         (separator == '\t' || comment.find(' ') == kNowhere);
 }
 
 void RowReader::restrict_to(std::size_t start, std::size_t stop) {
@@ -109,6 +159,11 @@ bool RowReader::splits_well(char separator, bool allows_stray_quotes) const {
 
 bool RowReader::next() {
   const auto is_empty = [](std::string_view field) { return field.empty(); };
+  if (std::exchange(owes_header_, false)) {
+    fields_.assign(std::max<Index>(layout_.width, 1), {});
+    return true;
+  }
+  if (layout_.is_triples) return next_triple();
   do {
     if (at_ >= stop_ || (text_[at_] == '\x1A' && at_ + 1 == text_.size())) return false;
     if (layout_.is_ragged && text_[at_] == '#') {
@@ -118,13 +173,38 @@ bool RowReader::next() {
       return true;
     }
     if (!split_plain()) split();
-  } while (!has_quoted_ && std::all_of(fields_.begin(), fields_.end(), is_empty));
+  } while (!has_quoted_ && std::all_of(fields_.begin(), fields_.end(), is_empty) &&
+           (layout_.quotes != Quotes::Verbatim || fields_.size() == 1));
   if (fit_to_width()) return true;
+  if (layout_.skips_malformed) {
+    fields_.clear();
+    return true;
+  }
   throw Error(Fault::File,
               "it has " + std::to_string(fields_.size()) + " fields in place of " +
                   std::to_string(layout_.width) +
                   "; skip(Lines) passes over a title, and separator(Char) names the separator",
               {{}, -1, row_line_});
+}
+
+bool RowReader::next_triple() {
+  for (; at_ < stop_; pass_line()) {
+    const std::string_view line = current_line();
+    const std::size_t first = line.find_first_not_of(" \t\x1A");
+    if (first == kNowhere || line[first] == '#') continue;
+    row_line_ = line_;
+    pass_line();
+    const bool is_triple = split_triple(line, unquoted_, fields_);
+    if (is_triple && layout_.width == 0) layout_.width = length(fields_);
+    if (is_triple && length(fields_) == layout_.width) return true;
+    const std::string why = is_triple ? "it has " + std::to_string(fields_.size()) +
+                                            " terms in place of " + std::to_string(layout_.width)
+                                      : "it is not a statement of N-Triples";
+    if (!layout_.skips_malformed) throw Error(Fault::File, why, {{}, -1, row_line_});
+    fields_.clear();
+    return true;
+  }
+  return false;
 }
 
 /// Empty fields after the last column come from trailing separators.
@@ -175,7 +255,7 @@ void RowReader::split() {
 }
 
 void RowReader::skip_spaces() {
-  while (at_ < text_.size()) {
+  while (at_ < text_.size() && layout_.quotes != Quotes::Verbatim) {
     if (text_[at_] == ' ' || (layout_.separator == ' ' && text_[at_] == '\t')) {
       ++at_;
     } else if (text_.substr(at_, 2) == kNoBreakSpace) {
@@ -194,12 +274,15 @@ bool RowReader::at_separator() const {
 std::string_view RowReader::read_bare() {
   const std::size_t start = at_;
   while (!at_separator()) ++at_;
-  return without_trailing_spaces(text_.substr(start, at_ - start));
+  const std::string_view field = text_.substr(start, at_ - start);
+  return layout_.quotes == Quotes::Verbatim ? field : without_trailing_spaces(field);
 }
 
 /// A field such as "Weird Al" Yankovic is not a quoted one, and keeps its quotes.
 bool RowReader::read_quoted(std::string& field) {
-  if (!layout_.quotes || at_ >= text_.size() || text_[at_] != '"') return false;
+  const bool is_ordinary = layout_.quotes == Quotes::Ordinary ||
+                           (layout_.quotes == Quotes::Verbatim && layout_.separator == '\t');
+  if (is_ordinary || at_ >= text_.size() || text_[at_] != '"') return false;
   const std::size_t start = at_;
   field.clear();
   for (++at_; at_ < text_.size(); ++at_) {
@@ -210,7 +293,8 @@ bool RowReader::read_quoted(std::string& field) {
       // Tab files often have stray quotes, and two of them must not swallow the rows between.
       if (line_ends > 0 && layout_.separator == '\t' && field.find('\t') != kNowhere) break;
       line_ += line_ends;
-      if (layout_.is_csv && is_guarded_formula(field)) field.erase(0, 1);
+      if ((layout_.is_csv || layout_.separator == '\t') && is_guarded_formula(field))
+        field.erase(0, 1);
       return has_quoted_ = true;
     }
     field += text_[at_];

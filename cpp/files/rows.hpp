@@ -10,6 +10,9 @@
 namespace tprism {
 
 struct RowLayout {
+  /// In a file of tabs, `UnlessTabs` is `Ordinary`, and `Verbatim` keeps spaces and # too.
+  enum class Quotes { Protect, Ordinary, UnlessTabs, Verbatim };
+
   /// 0 lets the first row decide.
   Index width = 0;
   /// A space stands for runs of spaces. 0 lets the first row decide.
@@ -17,7 +20,13 @@ struct RowLayout {
   /// Whether a comma separates even where one column is expected.
   bool is_csv = false;
   Index skipped_lines = 0;
-  bool quotes = true;
+  Quotes quotes = Quotes::Protect;
+  /// It may stand in the comments, as in SNAP's files, and is then given as a row of empty fields.
+  bool has_header = false;
+  /// A row of another width is given with no fields, and is no fault.
+  bool skips_malformed = false;
+  /// N-Triples or N-Quads. The first row may show it.
+  bool is_triples = false;
   /// Rows have any width, and a comment line is a row of one field wherever it stands.
   bool is_ragged = false;
 };
@@ -35,6 +44,7 @@ class RowReader {
   const std::vector<std::string_view>& fields() const { return fields_; }
   Index line() const { return row_line_; }
   char separator() const { return layout_.separator; }
+  bool is_triples() const { return layout_.is_triples; }
 
   std::string_view text() const { return text_; }
   std::size_t position() const { return at_; }
@@ -46,6 +56,9 @@ class RowReader {
   std::string_view current_line() const;
   void pass_line();
   void choose_separator();
+  void settle_quotes();
+  bool is_header(std::string_view comment) const;
+  bool next_triple();
   bool splits_well(char separator, bool allows_stray_quotes = true) const;
   bool split_plain();
   void split();
@@ -61,6 +74,7 @@ class RowReader {
   std::size_t stop_;
   Index line_ = 1;
   Index row_line_ = 0;
+  bool owes_header_ = false;
   bool has_quoted_ = false;
   bool has_stray_quote_ = false;
   std::vector<std::string_view> fields_;

@@ -70,6 +70,21 @@ const char* unmarked_utf16(std::string_view bytes) {
   return zero % 2 == 1 ? "UTF-16LE" : "UTF-16BE";
 }
 
+void refuse_archives(std::string_view bytes) {
+  using namespace std::string_view_literals;
+  for (const auto& [mark, name] :
+       {std::pair("PK\3\4"sv, "a zip file, as .xlsx and .ods are"),
+        std::pair("PK\5\6"sv, "an empty zip file"), std::pair("BZh91AY&SY"sv, "a bzip2 file"),
+        std::pair("\xFD"
+                  "7zXZ\0"sv,
+                  "an xz file"),
+        std::pair("\x28\xB5\x2F\xFD"sv, "a zstd file"), std::pair("7z\xBC\xAF"sv, "a 7z file"),
+        std::pair("\xD0\xCF\x11\xE0"sv, "an .xls file")}) {
+    if (bytes.substr(0, mark.size()) == mark)
+      throw Error(Fault::File, std::string("it is ") + name + "; only text and gzip are read");
+  }
+}
+
 std::string to_utf8(std::string_view bytes) {
   using namespace std::string_view_literals;
   for (const auto& [mark, encoding] :
@@ -96,6 +111,7 @@ std::string to_utf8(std::string_view bytes) {
 }  // namespace
 
 std::string decode_text(std::string bytes) {
+  refuse_archives(bytes);
   std::string text = is_plain_ascii(bytes) ? std::move(bytes) : to_utf8(bytes);
   if (text.find('\r') == std::string::npos) return text;
   std::size_t kept = 0;

@@ -13,6 +13,9 @@ namespace {
 /// Enough rows for efficient products, but few enough that their results stay small.
 Index rows_per_batch(Index row_size) { return std::clamp<Index>((1 << 23) / row_size, 1, 1024); }
 
+/// Wide numbers are large and slow, so few goals are taken together.
+constexpr Index kWideRows = 64;
+
 void hand_over(const Device& device, Span<const int> positions, const void* rows, Index size,
                const Scorer::UseValue& use) {
   std::vector<double> entries(positions.size() * size);
@@ -116,32 +119,40 @@ void Model::values(const std::vector<int>& nodes, const UseValue& use) {
   for_batches(nodes, [&](Span<const int> positions, const void* rows) {
     hand_over(backend_, positions, rows, size_of(nodes[positions[0]]), check);
   });
-  wide_values(tiny, false, [&](Index k, Span<const double> entries) { use(places[k], entries); });
+  wide_values(tiny, false, kWideRows,
+              [&](Index k, Span<const double> entries) { use(places[k], entries); });
 }
 
 void Model::log_values(const std::vector<int>& nodes, const UseValue& use) {
-  wide_values(nodes, true, use);
+  wide_values(nodes, true, kWideRows, use);
 }
 
-void Model::wide_values(const std::vector<int>& nodes, bool takes_logs, const UseValue& use) {
-  constexpr Index kMostRows = 64;
+void Model::all_log_values(const std::vector<int>& nodes, const UseValue& use) {
+  wide_values(nodes, true, length(nodes), use);
+}
+
+void Model::wide_values(const std::vector<int>& nodes, bool takes_logs, Index most_rows,
+                        const UseValue& use) {
   Executor wide(wide_evaluator());
   std::map<Index, std::vector<int>> by_size;
   for (int k = 0; k < length(nodes); ++k) by_size[size_of(nodes[k])].push_back(k);
   for (const auto& entry : by_size) {
     const Index size = entry.first;
-    for_slices(entry.second, std::min(kMostRows, rows_per_batch(size)), [&](Span<const int> slice) {
-      ValueId result = kNoValue;
-      Program program = value_program(request_for(nodes, slice), result);
-      if (takes_logs) {
-        const ValueId logs = program.results.emplace_back(program.add_value(slice.size() * size));
-        program.instructions.emplace_back(Apply{
-            {Operator::of<ops::Log>(), slice.size(), size}, std::exchange(result, logs), logs});
-      }
-      if (feed_) feed_->fill(scheduler().computed_leaves(), std::nullopt);
-      wide.run(program);
-      hand_over(wide_evaluator(), slice, wide.read(result), size, use);
-    });
+    for_slices(
+        entry.second, std::clamp<Index>((1 << 23) / size, 1, most_rows),
+        [&](Span<const int> slice) {
+          ValueId result = kNoValue;
+          Program program = value_program(request_for(nodes, slice), result);
+          if (takes_logs) {
+            const ValueId logs =
+                program.results.emplace_back(program.add_value(slice.size() * size));
+            program.instructions.emplace_back(Apply{
+                {Operator::of<ops::Log>(), slice.size(), size}, std::exchange(result, logs), logs});
+          }
+          if (feed_) feed_->fill(scheduler().computed_leaves(), std::nullopt);
+          wide.run(program);
+          hand_over(wide_evaluator(), slice, wide.read(result), size, use);
+        });
   }
 }
 

@@ -39,6 +39,9 @@ class Model final : public Scorer {
   /// As values(), for their logarithms, which never underflow.
   void log_values(const std::vector<int>& nodes, const UseValue& use);
 
+  /// The same in one program, for nodes that read one another.
+  void all_log_values(const std::vector<int>& nodes, const UseValue& use);
+
   /// As values(), in one program. With a seed for dropout, backward() may follow.
   void forward(const std::vector<int>& nodes, std::optional<std::uint64_t> seed,
                const UseValue& use);
@@ -95,7 +98,8 @@ class Model final : public Scorer {
                       Range keys = {0, 0}) const;
   Program value_program(Request request, ValueId& result);
   void* run_request(Request request, Program& program);
-  void wide_values(const std::vector<int>& nodes, bool takes_logs, const UseValue& use);
+  void wide_values(const std::vector<int>& nodes, bool takes_logs, Index most_rows,
+                   const UseValue& use);
   std::vector<Block> schedule(const std::vector<int>& nodes, std::optional<std::uint64_t> seed,
                               Program& program);
 

@@ -76,7 +76,7 @@ void Optimizer::step(const Gradients& found) {
   for (const Parameter& parameter : parameters) {
     for (const TablePtr& moment : parameter.moments) moment->move_to(parameter.table->device());
   }
-  const UpdateRule rule{kind, learning_rate, steps + 1, safe_scale(*this, gradients)};
+  const UpdateRule rule{kind, learning_rate, steps + 1, safe_scale(*this, gradients), smoothing};
   for (Index k = 0; k < length(parameters); ++k) {
     std::vector<void*> moments;
     for (const TablePtr& moment : parameters[k].moments) moments.push_back(moment->at(0));

@@ -8,7 +8,7 @@ namespace tprism {
 
 struct Parameter {
   TablePtr table;
-  /// None for SGD, one for Adagrad and two for Adam, each as large as the table.
+  /// None for SGD, one for Adagrad and two for the others, each as large as the table.
   std::vector<TablePtr> moments;
   /// False where its gradient comes with the penalties in it.
   bool takes_penalties = true;
@@ -24,6 +24,9 @@ struct Optimizer {
   std::vector<Parameter> parameters;
   /// Steps taken so far.
   Index steps = 0;
+  Smoothing smoothing = {};
+  /// For SGD: the weights of rules take the step, and not their parameters.
+  bool is_projected = false;
 
   /// Where a gradient is not finite it throws, and changes nothing.
   void step(const Gradients& gradients);

@@ -135,7 +135,8 @@ void RuleBatch::backward(const Optimizer& optimizer, Gradients& gradients) {
   tape_.reverse();
   for (const auto& relation : plan_->relations) {
     if (relation->facts()->varies)
-      gradients.add(relation->take_gradient(optimizer.l1, optimizer.l2));
+      gradients.add(relation->take_gradient(
+          {optimizer.l1, optimizer.l2, optimizer.is_projected ? optimizer.learning_rate : 0}));
   }
   if (uses_.empty()) return;
   const auto give = [&](Index number, Span<double> derivatives) {

@@ -124,7 +124,7 @@ void RuleModel::run(const Pass& pass, const UseLoss& use) {
   AnswerLoss losses(pass.objective, pass.random);
   // The penalties on weights are part of their gradient, but Adam moves every parameter.
   const bool has_sparse_steps =
-      pass.optimizer != nullptr && pass.optimizer->kind != OptimizerKind::Adam;
+      pass.optimizer != nullptr && !moves_every_entry(pass.optimizer->kind);
   for (Index k = 0; k < length(pass.batches); ++k) {
     if (has_sparse_steps && k > 0) batch_.note_sparse_step();
     use(pass.batches[k], run_batch(pass, pass.batches[k], losses));

@@ -158,8 +158,8 @@ void StoredFacts::refresh(Semiring semiring, WeightUse use) {
   if (learned_) learned_->follow(*facts_, use);
 }
 
-GradientCall StoredFacts::take_gradient(double l1, double l2) {
-  GradientCall gradient = learned_->take_gradient(*facts_, l1, l2);
+GradientCall StoredFacts::take_gradient(const WeightStep& step) {
+  GradientCall gradient = learned_->take_gradient(*facts_, step);
   is_clean_ = true;
   return gradient;
 }

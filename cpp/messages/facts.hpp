@@ -97,7 +97,7 @@ class StoredFacts {
   const std::vector<Index>& distinct();
   void refresh(Semiring semiring, WeightUse use = {});
   /// As LearnedWeights::take_gradient().
-  GradientCall take_gradient(double l1, double l2);
+  GradientCall take_gradient(const WeightStep& step);
 
  private:
   FactsPtr facts_;

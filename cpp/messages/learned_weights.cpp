@@ -105,12 +105,12 @@ void LearnedWeights::follow_on_host(Facts& facts, bool knows_changed) {
   facts.version += static_cast<Index>(!rows_.empty());
 }
 
-GradientCall LearnedWeights::take_gradient(Facts& facts, double l1, double l2) {
+GradientCall LearnedWeights::take_gradient(Facts& facts, const WeightStep& step) {
   if (facts.held) {
     if (!facts.gradient.empty()) add_to_held(facts);
-    return {table_.get(), facts.held->parameter_gradients(l1, l2), {}};
+    return {table_.get(), facts.held->parameter_gradients(step.l1, step.l2), {}};
   }
-  const bool has_penalty = l1 != 0 || l2 != 0;
+  const bool has_penalty = step.l1 != 0 || step.l2 != 0;
   const bool are_few = facts.knows_touched && !has_penalty;
   const double* const found = facts.own_gradient();
   if (are_few) {
@@ -118,7 +118,7 @@ GradientCall LearnedWeights::take_gradient(Facts& facts, double l1, double l2) {
   } else {
     find_all(length(facts.gradient), facts_, [=](Index k) { return has_penalty || found[k] != 0; });
   }
-  find_gradients(facts, l1, l2);
+  find_gradients(facts, step);
   has_stepped_rows_ = true;
   const Index count = length(rows_);
   if (count == 0) return {table_.get(), nullptr, {}};
@@ -137,15 +137,15 @@ GradientCall LearnedWeights::take_gradient(Facts& facts, double l1, double l2) {
 
 /// Keeps those of `facts_` that have a parameter and a derivative, each once, and clears their
 /// gradient.
-void LearnedWeights::find_gradients(Facts& facts, double l1, double l2) {
+void LearnedWeights::find_gradients(Facts& facts, const WeightStep& step) {
   gather(row_of_.data(), facts_, rows_);
   std::vector<double> gradients(facts_.size());
   Index kept = 0;
   for (Index k = 0; k < length(gradients); ++k) {
     const int fact = facts_[k];
     const int row = rows_[k];
-    const double derivative =
-        std::exchange(facts.gradient[fact], 0) + l1 + (l2 != 0 ? 2 * l2 * facts.weights[fact] : 0);
+    const double derivative = std::exchange(facts.gradient[fact], 0) + step.l1 +
+                              (step.l2 != 0 ? 2 * step.l2 * facts.weights[fact] : 0);
     facts_[kept] = fact;
     rows_[kept] = row;
     gradients[kept] = derivative;
@@ -154,6 +154,14 @@ void LearnedWeights::find_gradients(Facts& facts, double l1, double l2) {
   facts_.resize(kept);
   rows_.resize(kept);
   gather(seen_.data(), rows_, numbers_);
+  if (step.direct_rate > 0) {
+    constexpr double kLeastWeight = 1e-12;
+    for (Index k = 0; k < kept; ++k) {
+      const double next = facts.weights[facts_[k]] - step.direct_rate * gradients[k];
+      numbers_[k] = (numbers_[k] - parameter_for(std::max(next, kLeastWeight))) / step.direct_rate;
+    }
+    return;
+  }
   cpu::to_weight_gradients({numbers_.data(), kept});
   for (Index k = 0; k < kept; ++k) numbers_[k] *= gradients[k];
 }

@@ -17,6 +17,13 @@ struct WeightUse {
   bool follows_sparse_step = false;
 };
 
+struct WeightStep {
+  double l1 = 0;
+  double l2 = 0;
+  /// If above 0, SGD at this rate is to move the weights themselves, and stop just short of 0.
+  double direct_rate = 0;
+};
+
 /// Keeps the weights of facts at the softplus of their parameters, and takes gradients back.
 class LearnedWeights {
  public:
@@ -28,11 +35,11 @@ class LearnedWeights {
   void follow(Facts& facts, WeightUse use);
   /// Takes the weights' gradient, adds that of the penalties on them, and gives the parameters'.
   /// It is good until the next call.
-  GradientCall take_gradient(Facts& facts, double l1, double l2);
+  GradientCall take_gradient(Facts& facts, const WeightStep& step);
 
  private:
   void follow_on_host(Facts& facts, bool knows_changed);
-  void find_gradients(Facts& facts, double l1, double l2);
+  void find_gradients(Facts& facts, const WeightStep& step);
 
   TablePtr table_;
   /// -1 for none.

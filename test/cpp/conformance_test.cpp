@@ -176,7 +176,7 @@ TEST_P(Conformance, Settling) {
 
 TEST_P(Conformance, Optimisers) {
   for (const OptimizerKind kind :
-       {OptimizerKind::Sgd, OptimizerKind::Adagrad, OptimizerKind::Adam}) {
+       {OptimizerKind::Sgd, OptimizerKind::Adagrad, OptimizerKind::Adam, OptimizerKind::Adadelta}) {
     for (const double penalty : {0.0, 0.125}) {
       expect_as_reference([&](const Backend& on) {
         const Table table = filled(on, 40, 33, 1);
@@ -194,7 +194,7 @@ TEST_P(Conformance, Optimisers) {
         const Numbers norms{on.gradient_sum_of_squares(gradient),
                             on.sum_of_squares(dense.at(0), dense.size())};
         std::vector<void*> moments{first.at(0), second.at(0)};
-        moments.resize(static_cast<int>(kind));
+        moments.resize(std::min(static_cast<int>(kind), 2));
         on.update(gradient, {kind, 0.1, 3, 0.5}, moments);
         return joined(joined(joined(norms, table), first), second);
       });
@@ -239,7 +239,7 @@ Numbers updated(OptimizerKind kind, const Shape& sizes, bool as_terms) {
   if (!as_terms) gradient = {&table, dense.at(0), {}};
   const Numbers norm{backend().gradient_sum_of_squares(gradient)};
   std::vector<void*> moments{first.at(0), second.at(0)};
-  moments.resize(static_cast<int>(kind));
+  moments.resize(std::min(static_cast<int>(kind), 2));
   backend().update(gradient, {kind, 0.1, 3, 1}, moments);
   return joined(joined(joined(norm, table), first), second);
 }
@@ -248,8 +248,8 @@ TEST_P(Conformance, RowTermsUpdateAsTheirSumDoes) {
   // Rows, their width, and the length of each list of terms.
   for (const Shape& sizes : {Shape{900, 70, 9000, 300}, Shape{900, 70, 20, 30},
                              Shape{9, 700, 5, 40}, Shape{5000, 1, 900}, Shape{5000, 1, 4000, 10}}) {
-    for (const OptimizerKind kind :
-         {OptimizerKind::Sgd, OptimizerKind::Adagrad, OptimizerKind::Adam}) {
+    for (const OptimizerKind kind : {OptimizerKind::Sgd, OptimizerKind::Adagrad,
+                                     OptimizerKind::Adam, OptimizerKind::Adadelta}) {
       expect_near(updated(kind, sizes, true), updated(kind, sizes, false));
     }
   }

@@ -79,7 +79,8 @@ test(a_value_that_only_a_double_holds) :-
 
 test(entries_of_very_different_sizes) :-
     program("power(0) :- tensor(constant([1, 1, 0]), [i]).
-             power(N) :- N > 0, M is N - 1, power(M), tensor(constant([0.25, 2, 1]), [i]), keep([i]).",
+             power(N) :- N > 0, M is N - 1, power(M),
+                         tensor(constant([0.25, 2, 1]), [i]), keep([i]).",
             M),
     once(log_value(M:power(3000), [Small, Large, None])),
     near([Small, Large], [3000 * log(0.25), 3000 * log(2)], 1.0e-9),
@@ -115,7 +116,8 @@ test(blocks_take_the_same_step,
     findall(Learned,
             ( member(Threads-Bytes, [1-12_000_000, 2-4_000_000_000]),
               translation(M, Examples),
-              with_flag(tprism_threads, Threads, with_spare_memory(Bytes, learn(M:Examples, Settings))),
+              with_flag(tprism_threads, Threads,
+                        with_spare_memory(Bytes, learn(M:Examples, Settings))),
               maplist(get_tensor, [M:r(1), M:v(7), M:v(1999)], Learned)
             ),
             [Narrow, Wide]),
@@ -133,7 +135,8 @@ test(ranking_in_blocks, Ranks == Expected) :-
 
 test(a_far_integer_key_is_named) :-
     program("tensor_atom(v(_), [2]).  y(K, _) :- tensor(v(K), [i]), tensor(v, [o,i]).", M),
-    raises(learn(M:[y(8123456789012, a)], [label(2)]), resource_error(memory), ['v(8123456789012)']).
+    raises(learn(M:[y(8123456789012, a)], [label(2)]), resource_error(memory),
+           ['v(8123456789012)']).
 
 test(nothing_to_train) :-
     program("y :- tensor(constant(2), []).", M),

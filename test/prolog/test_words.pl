@@ -12,7 +12,8 @@
 with_tensors(Clause, Module) :-
     format(string(Text),
            "tensor_atom(s, [4]).  tensor_atom(k, [2]).  tensor_atom(m, [2,3]).  :- \c
-            set_tensor(s, [1,2,4,8]), set_tensor(k, [1,-1]), set_tensor(m, [[3,0,4],[1,5,-2]]).\n~s",
+            set_tensor(s, [1,2,4,8]), set_tensor(k, [1,-1]), \c
+            set_tensor(m, [[3,0,4],[1,5,-2]]).\n~s",
            [Clause]),
     program(Text, Module).
 

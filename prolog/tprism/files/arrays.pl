@@ -1,8 +1,9 @@
 :- module(tprism_arrays,
-          [ read_array/4
+          [ read_array/4,
+            write_npy/3
           ]).
 
-/** <module> Array files: .npy, IDX and safetensors
+/** <module> Array files: .npy, IDX, HDF5 and safetensors
 
 The first bytes tell the format, whatever the file's name.
 */
@@ -13,27 +14,62 @@ The first bytes tell the format, whatever the file's name.
 :- use_module(library(option), [option/2, option/3]).
 :- use_module('../support/engine').
 :- use_module('../support/errors').
+:- use_module(hdf5).
 :- use_module(safetensors).
 :- use_module(streams).
 
-:- meta_predicate read_array(+, +, 2, -).
+:- meta_predicate
+    read_array(+, +, 2, -),
+    read_dataset(+, +, +, 2, -).
 
 %!  read_array(+File, +Options, :TableFor, -Table) is det.
 %
 %   Fills the table that `call(TableFor, StoredShape, Table)` makes. Options are `scale(Factor)`
-%   and, for safetensors, `name(Name)`.
+%   and, for a file of several arrays, `name(Name)`.
 
 read_array(File, Options, TableFor, Table) :-
     option(scale(Scale), Options, 1),
     with_input(File, Stream,
-               ( read_header(Stream, File, Options, array(Shape, Encoding, Order)),
-                 arg(2, Encoding, Bytes),
-                 byte_size(Shape, Bytes, Size),
-                 check_room(Stream, Size),
-                 call(TableFor, Shape, Table),
-                 table_read(Table, Stream, Encoding, Scale),
-                 (   Order == columns -> table_from_column_major(Table, Shape) ; true )
+               (   peek_string(Stream, 4, "\x89\HDF")
+               ->  read_dataset(File, Options, Scale, TableFor, Table)
+               ;   read_header(Stream, File, Options, array(Shape, Encoding, Order)),
+                   arg(2, Encoding, Bytes),
+                   byte_size(Shape, Bytes, Size),
+                   check_room(Stream, Size),
+                   call(TableFor, Shape, Table),
+                   table_read(Table, Stream, Encoding, Scale),
+                   (   Order == columns -> table_from_column_major(Table, Shape) ; true )
                )).
+
+read_dataset(File, Options, Scale, TableFor, Table) :-
+    (   option(name(Name), Options),
+        dataset_shape(File, Name, Shape)
+    ->  true
+    ;   stored_datasets(File, Pairs),
+        findall(entry(Path, Stored, _, _), member(Path-Stored, Pairs), Entries),
+        chosen_entry(Entries, Options, entry(Name, Shape, _, _))
+    ),
+    call(TableFor, Shape, Table),
+    table_layout(Table, _, Bytes),
+    with_dataset(File, Name, Bytes, Stream,
+                 table_read(Table, Stream, encoding(float, Bytes, little), Scale)).
+
+%!  write_npy(+File, +Shape, +Table) is det.
+
+write_npy(File, Shape, Table) :-
+    table_layout(Table, _, Bytes),
+    with_output_to(string(Extents), forall(member(Extent, Shape), format('~d, ', [Extent]))),
+    format(string(Header), "{'descr': '<f~d', 'fortran_order': False, 'shape': (~s), }",
+           [Bytes, Extents]),
+    string_length(Header, Length),
+    Padded is (Length + 74) // 64 * 64 - 10,
+    High is Padded >> 8,
+    Low is Padded /\ 255,
+    Spaces is Padded - Length - 1,
+    with_new_file(File, Stream,
+                  ( format(Stream, '\x93\NUMPY~s~s~*c~n', [[1, 0, Low, High], Header, Spaces, 32]),
+                    table_write(Table, Stream)
+                  )).
 
 read_header(Stream, File, Options, Array) :-
     peek_string(Stream, 9, Start),

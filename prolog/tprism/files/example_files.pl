@@ -24,7 +24,7 @@
 %   Examples holds `Query-PositiveAnswers` for each row. In an `.exam` file a row is a predicate,
 %   a constant and its answers; `p/oi` gives the constant as the second argument. In an `.examples`
 %   file it is a query, then instances of it marked `+` or `-`. Options are `header`, `skip`,
-%   `separator` and `quotes`, as for load_facts/2.
+%   `separator`, `quotes`, `malformed` and `skipped`, as for load_facts/2.
 
 load_examples(File, Examples) :-
     load_examples(File, Examples, []).
@@ -35,23 +35,24 @@ load_examples(Spec, Examples, Options) :-
     apply_settings,
     absolute_file_name(Spec, File, [access(read)]),
     (   file_format(File, examples)
-    ->  query_examples(File, Options, Found, Repeats)
+    ->  query_examples(File, Options, Found, Repeats, Skipped)
     ;   ragged_rows(File, Options, table(_, Repeats), _, Rows),
-        maplist(exam_example(File), Rows, Found)
+        convert_rows(exam_example(File), Options, Rows, Found, Skipped)
     ),
+    report_skipped(Skipped, File, Options),
     report_repeats(Repeats, File),
     Examples = Found.
 
 exam_example(File, Line-Row, Query-Answers) :-
     (   Row =.. [_, Written, Given|Answers]
-    ->  (   atom_concat(Name, '/oi', Written) -> Query =.. [Name, _, Given]
-        ;   atom_concat(Name, '/io', Written) -> Query =.. [Name, Given, _]
-        ;   Query =.. [Written, Given, _]
+    ->  (   atom_concat(Name, '/oi', Written) -> relation_term(Name, [_, Given], Query)
+        ;   atom_concat(Name, '/io', Written) -> relation_term(Name, [Given, _], Query)
+        ;   relation_term(Written, [Given, _], Query)
         )
     ;   raise(syntax_error(row), no_arguments, [line(File, Line)])
     ).
 
-query_examples(File, Options, Examples, Repeats) :-
+query_examples(File, Options, Examples, Repeats, Skipped) :-
     read_text(File, Text),
     split_string(Text, "\n", " \t,;\x1A\", Lines),
     option(skip(Skip), Options, 0),
@@ -63,7 +64,7 @@ query_examples(File, Options, Examples, Repeats) :-
             ),
             Numbered),
     (   option(header(true), Options), Numbered = [_|Rows] -> true ; Rows = Numbered ),
-    maplist(query_example(File), Rows, Examples),
+    convert_rows(query_example(File), Options, Rows, Examples, Skipped),
     sort(2, @<, Rows, Distinct),
     maplist(line_numbers, [Rows, Distinct], [All, Kept]),
     ord_subtract(All, Kept, Repeats).
@@ -85,7 +86,7 @@ query_example(File, Line-Text, Query-Target) :-
     maplist(marked_answer(Name, Written, Place), Marked, Answers),
     pairs_values(Answers, Instances),
     foldl(query_argument(Instances), Written, Arguments, 1-_, _),
-    Query =.. [Name|Arguments],
+    relation_term(Name, Arguments, Query),
     term_variables(Query, Variables),
     (   nth1(Position, Instances, Instance), Instance \= Arguments
     ->  nth1(Position, Marked, Field),

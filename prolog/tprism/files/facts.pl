@@ -19,6 +19,7 @@
 :- use_module('../program/update').
 :- use_module('../program/weights').
 :- use_module(cfacts).
+:- use_module(loaded).
 :- use_module(prolog_facts).
 :- use_module(rows).
 
@@ -26,8 +27,8 @@
 
 %!  load_facts(:File, +Options) is det.
 %
-%   Adds a fact for each row of a TSV, CSV or Souffle `.facts` file. A load that fails adds
-%   nothing. One of the first two options is needed, unless File is a TensorLog `.cfacts` file or
+%   Adds a fact for each row of a TSV, CSV, N-Triples or Souffle `.facts` file. A load that fails
+%   adds nothing. One of the first two options is needed, unless File is a TensorLog `.cfacts` file or
 %   a `.pl` file of facts:
 %
 %     - as(+Name/Arity)
@@ -45,7 +46,10 @@
 %     - separator(+Separator)
 %       A character or `spaces`. By default the first row tells.
 %     - quotes(+Boolean)
-%       With `false`, double quotes are ordinary characters.
+%       With `false`, double quotes are ordinary characters, as they are by default in the tab files
+%       of Souffle and TensorLog.
+%     - malformed(+What), skipped(-Count)
+%       `error` (the default), or `skip` to pass over such rows. Count, or a warning, counts them.
 
 load_facts(Module:Spec, Options) :-
     row_options(Common),
@@ -71,17 +75,25 @@ load_table(Module, File, Options) :-
     naming(Options, Naming),
     option(types(Types), Options, atoms),
     row_shape(Naming, Types, Shape, Indicator),
-    (   Store == engine, Naming = as(_), Shape == Indicator, column_types(Types, Shape, Listed)
-    ->  using_cache(store_table(Module:Indicator, File, Listed, Options))
+    option(malformed(Malformed), Options, error),
+    (   Store-Malformed == engine-error,
+        Naming = as(_),
+        Shape == Indicator,
+        column_types(Types, Shape, Listed)
+    ->  using_cache(store_table(Module:Indicator, File, Listed, Options)),
+        Skipped = []
     ;   read_rows(File, Shape, Options, table(Separator, AllRows, Repeats)),
         data_rows(AllRows, File, Options, Rows),
-        (   Naming = as(_), Types == atoms
-        ->  pairs_values(Rows, Facts)
-        ;   maplist(row_fact(Naming, Types, source(File, Separator)), Rows, Facts)
+        (   Naming = as(_), Types-Malformed == atoms-error
+        ->  pairs_values(Rows, Facts),
+            Skipped = []
+        ;   convert_rows(row_fact(Naming, Types, source(File, Separator)), Options, Rows, Facts,
+                         Skipped)
         ),
-        add_loaded_facts(Module, Indicator, Facts, Store),
+        add_file_facts(Module, File, Indicator, Facts, Store),
         (   Store == engine -> true ; report_repeats(Repeats, File) )
-    ).
+    ),
+    report_skipped(Skipped, File, Options).
 
 column_types(Types, _/Arity, Listed) :-
     length(Listed, Arity),
@@ -149,13 +161,21 @@ data_rows([First|Rest], File, Options, Rows) :-
     ).
 
 is_data(Line-Row, Others, File, Options) :-
-    (   option(header(Header), Options)
+    (   option(header(true), Options), \+ option(skip(_), Options), looks_like_title(Row, Title)
+    ->  raise(syntax_error(row), maybe_title(Title), [line(File, Line)])
+    ;   option(header(Header), Options)
     ->  Header == false
-    ;   looks_like_header(Row, Others)
+    ;   Row \== malformed, looks_like_header(Row, Others)
     ->  Row =.. [_|Fields],
         raise(syntax_error(row), maybe_header(Fields), [line(File, Line)])
     ;   true
     ).
+
+% A spreadsheet pads it to the width of the table.
+looks_like_title(Row, Title) :-
+    Row =.. [_, Title, ''|Others],
+    Title \== '',
+    maplist(==(''), Others).
 
 % A word above a column of numbers. The goal Each gives the other rows as Below.
 looks_like_header(First, others(Count, Below, Each)) :-
@@ -163,7 +183,8 @@ looks_like_header(First, others(Count, Below, Each)) :-
     arg(Column, First, Field),
     \+ field_number(Field, (;), _),
     \+ memberchk(Field, ['', nan, inf]),
-    forall(Each, ( arg(Column, Below, Value), ( number(Value) ; field_number(Value, (;), _) ) )),
+    forall(( Each, Below \== malformed ),
+           ( arg(Column, Below, Value), ( number(Value) ; field_number(Value, (;), _) ) )),
     !.
 
 row_fact(Naming, Types, Source, Line-Row, Fact) :-

@@ -1,4 +1,4 @@
-:- module(tprism_long_json, [read_long_json/2, write_json/2]).
+:- module(tprism_long_json, [read_long_json/2, read_json_object/2, write_json/2]).
 
 /** <module> JSON whose strings may be very long
 
@@ -18,6 +18,16 @@ million. So the strings are taken out here, and the library reads the rest.
 
 write_json(Stream, Term) :-
     json_write(Stream, Term, [width(0)]).
+
+%!  read_json_object(+File, -Pairs) is semidet.
+%
+%   `Name = Value` for each field. Texts are atoms. Fails if the file holds anything else.
+
+read_json_object(File, Pairs) :-
+    setup_call_cleanup(open(File, read, Stream, [encoding(utf8)]),
+                       read_long_json(Stream, Term),
+                       close(Stream)),
+    Term = json(Pairs).
 
 %!  read_long_json(+Stream, -Term) is semidet.
 %

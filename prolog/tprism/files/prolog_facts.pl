@@ -7,7 +7,7 @@
 
 :- use_module(library(option), [option/3]).
 :- use_module('../support/errors').
-:- use_module('../program/update').
+:- use_module(loaded).
 :- use_module('../program/weights').
 :- use_module(rows).
 
@@ -21,7 +21,7 @@ load_prolog_facts(Module, File, Options) :-
                        ( set_stream(Stream, file_name(File)), read_facts(Stream, File, Facts) ),
                        close(Stream)),
     option(store(Store), Options, clauses),
-    add_loaded_facts(Module, _, Facts, Store).
+    add_file_facts(Module, File, _, Facts, Store).
 
 read_facts(Stream, File, Facts) :-
     read_term(Stream, Term,

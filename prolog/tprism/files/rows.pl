@@ -5,13 +5,15 @@
             read_text/2,
             file_format/2,
             field_number/3,
+            convert_rows/5,
+            report_skipped/3,
             report_repeats/2
           ]).
 
 /** <module> Text files as rows of fields
 */
 
-:- use_module(library(apply), [maplist/3]).
+:- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(dcg/basics), [number//1]).
 :- use_module(library(error), [domain_error/2]).
 :- use_module(library(option), [option/2, option/3]).
@@ -21,13 +23,16 @@
 
 :- meta_predicate
     read_store(+, +, 5, +, +, -),
+    convert_rows(2, +, +, -, -),
     with_layout(+, +, +, -, 0).
 
 %!  row_options(-Known) is det.
 %
 %   For check_options/3.
 
-row_options([header(boolean), skip(nonneg), separator(atom), quotes(boolean)]).
+row_options([ header(boolean), skip(nonneg), separator(atom), quotes(boolean),
+              malformed(oneof([error, skip])), skipped(any)
+            ]).
 
 %!  file_format(+File, -Extension) is det.
 %
@@ -62,10 +67,14 @@ read_store(File, Types, Convert, Options, Store, Table) :-
     with_layout(File, Width, Options, Stream-Layout,
                 stream_store(Stream, Layout, Types, Convert, Store, Table)).
 
-with_layout(File, Width, Options, Stream-layout(Width, Separator, Skip, Quotes), Read) :-
+with_layout(File, Width, Options, Stream-Layout, Read) :-
+    Layout = layout(Width, Separator, Skip, Quotes, Header, Malformed),
     separator(Options, File, Separator),
     option(skip(Skip), Options, 0),
-    option(quotes(Quotes), Options, true),
+    (   file_format(File, facts) -> Usual = verbatim ; Usual = true ),
+    option(quotes(Quotes), Options, Usual),
+    option(header(Header), Options, false),
+    option(malformed(Malformed), Options, error),
     with_input(File, Stream,
                catch(( read_in_bulk(Stream), Read ),
                      error(domain_error(tensor_file, _),
@@ -90,6 +99,8 @@ separator(Options, File, Separator) :-
         )
     ;   file_format(File, csv)
     ->  Separator = csv
+    ;   file_format(File, Format), memberchk(Format, [nt, nq])
+    ->  Separator = triples
     ;   Separator = auto
     ).
 
@@ -102,6 +113,11 @@ field_number(Field, _, Number) :-
     Field \== '',
     !,
     atom_number(Field, Number).
+field_number(Field, triples, Number) :-
+    sub_atom(Field, Length, _, _, ^^),
+    !,
+    sub_atom(Field, 0, Length, _, Digits),
+    field_number(Digits, ' ', Number).
 field_number(Field, Separator, Number) :-
     atom_codes(Field, Written),
     (   Separator == (;) -> maplist(comma_to_point, Written, Codes) ; Codes = Written ),
@@ -113,6 +129,33 @@ field_number(Field, Separator, Number) :-
 
 comma_to_point(Code, Plain) :-
     (   Code == 0', -> Plain = 0'. ; Plain = Code ).
+
+%!  convert_rows(:Convert, +Options, +Rows, -Results, -SkippedLines) is det.
+%!  report_skipped(+Lines, +File, +Options) is det.
+%
+%   With `malformed(skip)`, a row on which Convert raises an error has no result.
+
+convert_rows(Convert, Options, Rows, Results, Skipped) :-
+    (   option(malformed(skip), Options)
+    ->  foldl(try_row(Convert), Rows, Results-Skipped, []-[])
+    ;   maplist(Convert, Rows, Results),
+        Skipped = []
+    ).
+
+try_row(Convert, Line-Row, Results0-Skipped0, Results-Skipped) :-
+    (   Row \== malformed,
+        catch(call(Convert, Line-Row, Result), error(Formal, Context),
+              ( Formal = resource_error(_), throw(error(Formal, Context)) ))
+    ->  Results0-Skipped0 = [Result|Results]-Skipped
+    ;   Results0-Skipped0 = Results-[Line|Skipped]
+    ).
+
+report_skipped(Lines, File, Options) :-
+    length(Lines, Count),
+    (   option(skipped(Wanted), Options) -> Wanted = Count
+    ;   Lines = [First|_] -> print_message(warning, tprism(skipped_rows(File, Count, First)))
+    ;   true
+    ).
 
 %!  report_repeats(+Lines, +File) is det.
 

@@ -25,7 +25,7 @@ save_facts(Qualified, Spec) :-
     must_be(callable, Goal),
     absolute_file_name(Spec, File),
     file_format(File, Extension),
-    (   memberchk(Extension-Format, [tsv-'\t', facts-'\t', csv-(','), pl-prolog])
+    (   memberchk(Extension-Format, [tsv-'\t', facts-verbatim, csv-(','), pl-prolog])
     ->  true
     ;   raise(domain_error(facts_file, File), unknown_format)
     ),
@@ -55,7 +55,8 @@ write_answer(Separator, Stream, Answer) :-
     Answer =.. [_|Values],
     (   Values == [] -> raise(domain_error(table_row, Answer), unsavable) ; true ),
     maplist(field(Separator), Values, Fields),
-    atomic_list_concat(Fields, Separator, Line),
+    (   Separator == verbatim -> Between = '\t' ; Between = Separator ),
+    atomic_list_concat(Fields, Between, Line),
     format(Stream, '~a~n', [Line]).
 
 field(_, Number, Number) :-
@@ -63,7 +64,12 @@ field(_, Number, Number) :-
     !.
 field(Separator, Value, Field) :-
     (   ( atom(Value) ; string(Value) ) -> Text = Value ; format(string(Text), '~q', [Value]) ),
-    (   Separator == (','), is_formula(Text)
+    (   Separator == verbatim
+    ->  (   split_string(Text, "\t\n\r", "", [_]), \+ has(Text, "\0\")
+        ->  Field = Text
+        ;   raise(domain_error(table_field, Text), unsavable)
+        )
+    ;   is_formula(Text)
     ->  string_concat("'", Text, Guarded),
         quoted(Separator, Guarded, Field)
     ;   is_plain(Text)

@@ -1,6 +1,9 @@
 :- module(tprism_streams,
           [ with_input/3,
             with_new_file/3,
+            with_text_file/3,
+            read_placed_terms/3,
+            write_terms/2,
             read_bytes/3,
             skip_bytes/2,
             bytes_number/3,
@@ -19,6 +22,7 @@
 
 :- meta_predicate
     with_input(+, -, 0),
+    with_text_file(+, -, 0),
     with_new_file(+, -, 0).
 
 %!  with_input(+File, -Stream, :Goal) is semidet.
@@ -61,6 +65,41 @@ with_new_file(File, Stream, Goal) :-
                             rename_file(Draft, Path)
                           ),
                           (   exists_file(Draft) -> delete_file(Draft) ; true ))).
+
+%!  with_text_file(+File, -Stream, :Goal) is semidet.
+%!  write_terms(+File, +Terms) is det.
+%
+%   As with_new_file/3, in UTF-8. The terms read back whatever the operators are.
+
+with_text_file(File, Stream, Goal) :-
+    with_new_file(File, Stream, ( set_stream(Stream, encoding(utf8)), Goal )).
+
+write_terms(File, Terms) :-
+    with_text_file(File, Stream, forall(member(Term, Terms), write_fact(Stream, Term))).
+
+write_fact(Stream, Term) :-
+    format(string(Text), '~k', [Term]),
+    (   compound(Term) -> End = '.' ; End = ' .' ),
+    format(Stream, '~s~w~n', [Text, End]).
+
+%!  read_placed_terms(+File, +ReadOptions, -Placed) is det.
+%
+%   `line(Path, Line)-Term` for each term of a Prolog text.
+
+read_placed_terms(File, Options, Placed) :-
+    absolute_file_name(File, Path, [access(read)]),
+    setup_call_cleanup(open(Path, read, In, [encoding(utf8)]),
+                       placed_terms(In, Path, Options, Placed),
+                       close(In)).
+
+placed_terms(In, Path, Options, Placed) :-
+    read_term(In, Term, [term_position(Position)|Options]),
+    (   Term == end_of_file
+    ->  Placed = []
+    ;   stream_position_data(line_count, Position, Line),
+        Placed = [line(Path, Line)-Term|More],
+        placed_terms(In, Path, Options, More)
+    ).
 
 %!  read_bytes(+Stream, +Count, -Bytes:codes) is semidet.
 %

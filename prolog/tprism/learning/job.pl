@@ -29,7 +29,9 @@
 check_learn_options(Options) :-
     objective_options(Common),
     check_options(Options, learn_option,
-                  [ optimizer(oneof([sgd, adagrad, adam])), learning_rate(nonneg_number),
+                  [ optimizer(oneof([sgd, projected, adagrad, adam, adadelta])),
+                    learning_rate(nonneg_number),
+                    mean_decay(share), square_decay(share), epsilon(positive_number),
                     epochs(nonneg), batch_size(positive_integer), l1(nonneg_number),
                     l2(nonneg_number), n3(nonneg_number), clip(positive_number), validate(nonvar),
                     patience(nonneg), checkpoint(ground), progress(boolean), history(any),
@@ -127,7 +129,3 @@ validation(Options, Search, Loss, Cases, Found, Validation) :-
         )
     ;   Validation = none
     ).
-
-has_trainable_rows(Family) :-
-    family_table(Family, Table),
-    table_trainable_runs(Table, [_|_]).

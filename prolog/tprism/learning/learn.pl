@@ -12,6 +12,7 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 :- use_module(library(option), [option/2, option/3]).
 :- use_module('../support/engine').
 :- use_module('../support/errors').
+:- use_module('../support/settings').
 :- use_module('../tensor/families').
 :- use_module('../weighted/parameters').
 :- use_module(checkpoint).
@@ -33,7 +34,11 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 %     - label(+N)
 %       Argument N of a bare goal is its target.
 %     - optimizer(+Optimizer), learning_rate(+Rate)
-%       `adam` (the default, at 0.01), `adagrad` or `sgd` (both at 0.1).
+%       `adam` (the default, at 0.01), `adagrad` or `sgd` (both at 0.1), or `adadelta` (at 1).
+%       `projected` is `sgd` on the weights of rules themselves. Adam's rate is 0.3 where such
+%       weights are all that it trains.
+%     - mean_decay(+X), square_decay(+X), epsilon(+X)
+%       The optimiser's own constants.
 %     - epochs(+N), batch_size(+N)
 %       10 and 128.
 %     - margin(+G), negatives(+N)
@@ -57,10 +62,12 @@ learn(Module:Examples, Options) :-
     (   Examples == []
     ->  History = []
     ;   % Backtracking frees the long lists at once, which garbage collection is slow to do.
-        findall(Epochs,
-                with_job(Module, Examples, Options, resume(Options, Saved),
-                         train(Module, Options, Saved, Epochs)),
-                [History])
+        Run = with_job(Module, Examples, Options, resume(Options, Saved),
+                       train(Module, Options, Saved, Epochs)),
+        (   option(optimizer(projected), Options)
+        ->  findall(Epochs, on_cpu(Run), [History])
+        ;   findall(Epochs, Run, [History])
+        )
     ),
     (   option(history(Wanted), Options) -> Wanted = History ; true ).
 
@@ -90,9 +97,11 @@ new_slot(Kind, Options, Family, slot(Family, Moments, Best)) :-
     maplist(table_zeros_like(Table), Moments),
     maplist(table_copy(Table), Best).
 
-optimizer(sgd, 0.1, []).
-optimizer(adagrad, 0.1, [_]).
-optimizer(adam, 0.01, [_, _]).
+optimizer(sgd, defaults(0.1, 0, 0), []).
+optimizer(projected, defaults(0.1, 0, 0), []).
+optimizer(adagrad, defaults(0.1, 0, 1.0e-10), [_]).
+optimizer(adam, defaults(0.01, 0.999, 1.0e-8), [_, _]).
+optimizer(adadelta, defaults(1, 0.95, 1.0e-6), [_, _]).
 
 free_slot(slot(_, Moments, Best)) :-
     maplist(table_clear, Moments),
@@ -159,10 +168,18 @@ epoch(run(Job, Slots, _, Options), Progress, State, Next) :-
     dict_create(Entry, epoch, [epoch-Epoch, loss-Loss, seconds-Seconds|Validated]),
     report_epoch(Reporter, Loss).
 
-engine_optimizer(Options, Slots, Steps, optimizer(Kind, Rate, L1, L2, Clip, Parameters, Steps)) :-
+engine_optimizer(Options, Slots, Steps,
+                 optimizer(Kind, Rate, L1, L2, Clip, Parameters, Steps, Mean, Square, Epsilon)) :-
     option(optimizer(Kind), Options, adam),
-    optimizer(Kind, DefaultRate, _),
-    option(learning_rate(Rate), Options, DefaultRate),
+    optimizer(Kind, defaults(DefaultRate, DefaultSquare, DefaultEpsilon), _),
+    option(mean_decay(Mean), Options, 0.9),
+    option(square_decay(Square), Options, DefaultSquare),
+    option(epsilon(Epsilon), Options, DefaultEpsilon),
+    % A weight's parameter is near its logarithm, and must move much further than an embedding.
+    (   Kind == adam, forall(member(slot(Family, _, _), Slots), is_weight_family(Family))
+    ->  option(learning_rate(Rate), Options, 0.3)
+    ;   option(learning_rate(Rate), Options, DefaultRate)
+    ),
     option(l1(L1), Options, 0),
     option(l2(L2), Options, 0),
     option(clip(Clip), Options, 0),

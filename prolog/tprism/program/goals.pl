@@ -14,6 +14,13 @@ The search sees through control constructs, call/N, maplist/N, foldl/N, phrase/2
 :- use_module(library(lists), [append/3, member/2, same_length/2]).
 :- use_module(predicates).
 
+%!  word_of(+Home, +Module, +Goal, -Word) is semidet.
+%
+%   A hook for the words of other languages, whose predicates are in the module Home. The word
+%   `choice(Closure)` gets its item from `call(Closure, Search, Item)`.
+
+:- multifile word_of/4.
+
 %!  goal_kind(+Module, @Goal, -Kind) is det.
 %
 %   Kind is one of
@@ -41,9 +48,9 @@ goal_kind(Module, Goal, Kind) :-
 goal_kind(Module, Goal, Kind) :-
     (   goal_predicate(Module, Goal, Predicate)
     ->  Kind = predicate(Predicate)
-    ;   predicate_property(Module:Goal, implementation_module(tprism_words))
-    ->  word(Goal, Word),
-        Kind = word(Word)
+    ;   predicate_property(Module:Goal, implementation_module(Home)),
+        word_of(Home, Module, Goal, Word)
+    ->  Kind = word(Word)
     ;   compound(Goal),
         compound_name_arguments(Goal, Name, Arguments),
         inner_goal(Name, Arguments, Inner)
@@ -59,7 +66,7 @@ control_kind('|'(A, B), Module, in(Module, (A ; B))).
 control_kind(\+ A, _, negation(A)).
 control_kind(not(A), _, negation(A)).
 
-word(Goal, Word) :-
+word_of(tprism_words, _, Goal, Word) :-
     (   ( Goal = vector(Atom, Indices) ; Goal = matrix(Atom, Indices) )
     ->  Word = tensor(Atom, Indices)
     ;   Word = Goal
@@ -145,8 +152,8 @@ head_and_tail([Head|Tail], Head, Tail).
 
 %!  goal_reaches(+Module, @Goal, -Reached) is nondet.
 %
-%   Reached is `word`, `unknown`, `calls(Predicate, Module:Call)`, or `tests(Predicate)` for a
-%   call under a negation.
+%   Reached is `word`, `choice`, `unknown`, `calls(Predicate, Module:Call)`, or
+%   `tests(Predicate)` for a call under a negation.
 
 goal_reaches(Module, Goal, Reached) :-
     goal_kind(Module, Goal, Kind),
@@ -161,7 +168,8 @@ kind_reaches(control(A, B), Module, _, Reached) :-
 kind_reaches(negation(Goal), Module, _, tests(Predicate)) :-
     goal_reaches(Module, Goal, Reached),
     (   Reached = calls(Predicate, _) -> true ; Reached = tests(Predicate) ).
-kind_reaches(word(_), _, _, word).
+kind_reaches(word(Word), _, _, Reached) :-
+    (   Word = choice(_) -> Reached = choice ; Reached = word ).
 kind_reaches(word(subgoal(Goal, _)), Module, _, Reached) :-
     goal_reaches(Module, Goal, Reached).
 kind_reaches(meta(Goal), Module, _, Reached) :-

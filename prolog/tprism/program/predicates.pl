@@ -11,6 +11,7 @@
             note_origin/2,
             has_own/2,
             uses_library/1,
+            uses_library/2,
             split_by_mode/5,
             tuple_term/2
           ]).
@@ -19,6 +20,8 @@
 
 A predicate is named `Module:Name/Arity`, with the module that defines it.
 */
+
+:- use_module(library(lists), [member/2]).
 
 :- dynamic
     origin/2,                           % Reference, Place
@@ -147,10 +150,18 @@ has_own(Module, Head) :-
     \+ ( Module \== user, predicate_property(Module:Head, imported_from(user)) ).
 
 %!  uses_library(+Module) is semidet.
+%!  uses_library(?Library, +Module) is semidet.
+%
+%   Library is `tprism`, or `prism`, which has all of that one's exports too.
 
 uses_library(Module) :-
-    module_property(tprism, file(Library)),
-    once(source_file_property(Library, load_context(Module, _, _))).
+    once(uses_library(_, Module)).
+
+uses_library(Library, Module) :-
+    member(Library-Own, [tprism-tprism, prism-tprism_prism]),
+    module_property(Own, file(File)),
+    source_file_property(File, load_context(Module, _, _)),
+    !.
 
 %!  split_by_mode(?Arguments, +FirstColumn, +Mode, ?Given, ?Others) is det.
 %

@@ -1,6 +1,8 @@
 :- module(tprism_weights,
           [ (trainable)/1,
             is_trainable/1,
+            add_generator/4,
+            generator/3,
             assert_weighted/4,
             follow_asserts/1,
             has_weights/1,
@@ -37,6 +39,7 @@ weight has the weight `unit`.
     asserted/5,                         % Reference, Name, Module, Fact, Weight
     mirrored/2,                         % Reference of a W::Clause, that of the plain clause
     followed/1,                         % Module
+    has_generators/1,                   % Predicate
     trainable_predicate/1.
 
 rule_weight(_).
@@ -44,13 +47,21 @@ rule_weight(_).
 %!  trainable(:Specification) is det.
 %
 %   Makes the weights of the predicates' facts and rules parameters for learn/2. Specification is
-%   `Name/Arity`, or a list or conjunction of those.
+%   `Name/Arity`, or a list or conjunction of those. As `Weight::Fact :- Body` it is a _generator_:
+%   each answer that is not written as a fact counts as one, with a parameter of its own.
 
 trainable(Qualified) :-
     strip_module(Qualified, Module, Specification),
     must_be(nonvar, Specification),
     (   ( Specification = (A, B), Parts = [A, B] ; is_list(Specification), Parts = Specification )
     ->  forall(member(Part, Parts), trainable(Module:Part))
+    ;   Specification = (Left :- Body)
+    ->  (   subsumes_term(_::_, Left)
+        ->  Left = (Written::Fact),
+            checked_weight(Written, [clause(Specification)], Weight)
+        ;   Fact-Weight = Left-unit
+        ),
+        add_generator(Module, Weight, (Fact :- Body), _)
     ;   Specification = Name/Arity
     ->  must_be(atom, Name),
         must_be(nonneg, Arity),
@@ -62,6 +73,30 @@ trainable(Qualified) :-
         (   is_trainable(Home:Name/Arity) -> true ; assertz(trainable_predicate(Home:Name/Arity)) )
     ;   type_error(predicate_indicator, Specification)
     ).
+
+%!  add_generator(+Module, +Weight, +Rule, -Reference) is det.
+%!  generator(+Predicate, -Rule, -Weight) is nondet.
+%
+%   To Prolog and Datalog, a generator is an ordinary rule. The second qualifies its body.
+
+add_generator(Module, Weight, (Fact :- Body), Reference) :-
+    must_be(callable, Fact),
+    functor(Fact, Name, Arity),
+    Clause = (Fact :- tprism_weights:rule_weight(each(Weight)), Body),
+    (   has_own(Module, Fact), \+ predicate_property(Module:Fact, dynamic)
+    ->  raise(permission_error(modify, static_procedure, Module:Name/Arity), not_dynamic)
+    ;   dynamic(Module:Name/Arity)
+    ),
+    trainable(Module:Name/Arity),
+    (   has_generators(Module:Name/Arity) -> true ; assertz(has_generators(Module:Name/Arity)) ),
+    assertz(Module:Clause, Reference).
+
+generator(Predicate, (Fact :- Module:Body), Weight) :-
+    has_generators(Predicate),
+    predicate_clause(Predicate, Fact, Module:Whole, _),
+    marked_body(Module:Whole, Mark, Body),
+    subsumes_term(each(_), Mark),
+    Mark = each(Weight).
 
 %!  is_trainable(+Predicate) is semidet.
 
@@ -293,13 +328,14 @@ own_weight(Weights, Fact, Reference, Place, Weight) :-
 
 %!  weighted_rule(+Predicate, -Head, -Body, -Weight, -Reference) is nondet.
 %
-%   The clauses that are not ground facts. Body is qualified.
+%   The clauses that are not ground facts or generators. Body is qualified.
 
 weighted_rule(Predicate, Head, Module:Body, Weight, Reference) :-
     predicate_clause(Predicate, Head, Module:Whole, Reference),
     \+ ( Whole == true, ground(Head) ),
     (   marked_body(Module:Whole, Written, Body)
-    ->  reference_place(Reference, Place),
+    ->  \+ subsumes_term(each(_), Written),
+        reference_place(Reference, Place),
         checked_weight(Written, [Place], Weight)
     ;   Body = Whole,
         Weight = unit

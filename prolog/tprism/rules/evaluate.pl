@@ -14,6 +14,7 @@ They may read the user's predicates, whose relations stay in the cache for the n
 :- use_module(library(ordsets), [ord_memberchk/2]).
 :- use_module('../support/engine').
 :- use_module('../support/errors').
+:- use_module('../support/messages').
 :- use_module('../support/settings').
 :- use_module('../program/cache').
 :- use_module('../program/calls').
@@ -46,13 +47,19 @@ temporary_name(temporary(Number)) :-
 with_relations(Rules, Requests, Strata, Use) :-
     findall(Predicate, rule_reads(Rules, pred(Predicate)), Repeated),
     sort(Repeated, Calls),
-    evaluate(Calls, given_items(Rules), Requests, Strata, Use).
+    catch(evaluate(Calls, given_items(Rules, Calls, is_outside), Requests, Strata, Use),
+          error(Formal, Context),
+          % A join may try a goal on values that Prolog's order would never give it.
+          (   Formal \= resource_error(_),
+              \+ context_parts(Context, _, _),
+              once(( member(Predicate, Calls), has_own_rules(Predicate) ))
+          ->  evaluate(Calls, given_items(Rules, Calls, has_own_rules), Requests, Strata, Use)
+          ;   throw(error(Formal, Context))
+          )).
 
 % Prolog lists the answers of those that fall back to tabling.
-given_items(Rules, _, Items) :-
-    findall(Predicate, rule_reads(Rules, pred(Predicate)), Repeated),
-    sort(Repeated, Predicates),
-    include(is_outside, Predicates, Outside),
+given_items(Rules, Predicates, IsListed, _, Items) :-
+    include(IsListed, Predicates, Outside),
     findall(none-Rule,
             (   member(Written, Rules),
                 reading_answers(Outside, Written, Rule)
@@ -62,10 +69,13 @@ given_items(Rules, _, Items) :-
             ),
             Items).
 
-is_outside(Predicate) :-
+has_own_rules(Predicate) :-
     predicate_kind(Predicate, Kind),
     ( Kind == plain ; Kind = moded(_) ),
-    !,
+    !.
+
+is_outside(Predicate) :-
+    has_own_rules(Predicate),
     remembered(is_outside(Predicate), Truth,
                catch(( complete_program(relation_items(pred(Predicate)), _), Truth = false ),
                      outside(_, _), Truth = true)),

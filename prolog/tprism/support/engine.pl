@@ -1,7 +1,6 @@
 :- module(tprism_engine,
           [ engine_configure/4, engine_resources/2, engine_device/1, engine_memory/2,
-            engine_lacks_gpu/1,
-            engine_transfers/2,
+            engine_lacks_gpu/1, engine_transfers/2, foreign_file/2,
             table_create/3, table_copy/2, table_zeros_like/2, table_clear/1, table_swap/2,
             table_adopt_precision/1, table_rows/2, table_layout/3, table_reserve/2,
             table_append/4, table_select/3, table_assign/3, table_set_trainable/4,
@@ -18,6 +17,9 @@
             graph_add_templates/4, graph_prove_cases/5, graph_group_cases/5,
             examples_create/5, graph_loss/5, graph_train_epoch/7, graph_rank/3,
             graph_value_plan/4, graph_training_plan/6,
+            graph_bind_switches/4, graph_cycle/2, graph_size/4, graph_estimate/7,
+            graph_best_explanations/6, graph_paths/3, graph_inside_outside/5,
+            graph_solve_cycles/4,
             symbols_create/1, symbols_count/2, symbols_truncate/2,
             store_create/3, store_has_symbols/2, store_size/3, store_bytes/2, store_version/2,
             store_clear/1, store_touch/1, store_change/3, store_replace/5, store_transfer/4,
@@ -45,11 +47,18 @@ Faults raise `error(Formal, context(_, tprism_site(Message, Nodes, Clause, Examp
 
 :- use_module(library(shlib), [use_foreign_library/1]).
 
-load_core :-
+%!  foreign_file(+Name, -Library) is det.
+%
+%   The path of one of the pack's shared objects, without its extension.
+
+foreign_file(Name, Library) :-
     module_property(tprism_engine, file(File)),
     file_directory_name(File, Here),
     current_prolog_flag(arch, Arch),
-    atomic_list_concat([Here, '..', '..', '..', lib, Arch, tprism4pl], /, Library),
+    atomic_list_concat([Here, '..', '..', '..', lib, Arch, Name], /, Library).
+
+load_core :-
+    foreign_file(tprism4pl, Library),
     use_foreign_library(Library).
 
 :- initialization(load_core, now).
@@ -127,8 +136,10 @@ take_solutions(Goal, Reading) :-
 
 %!  stream_rows(+Stream, +Layout, +Name, -Table) is det.
 %   Reads the rest of a binary stream as a table of text. Layout is
-%   `layout(Width, Separator, SkippedLines, Quotes)`, where Width may be 0 and Separator `auto` or
-%   `csv` to let the first row decide. Width `any` takes ragged rows, and gives comment lines as
+%   `layout(Width, Separator, SkippedLines, Quotes, HasHeader, Malformed)`, where Width may be 0 and
+%   Separator `auto` or `csv` to let the first row decide, or `triples`. Quotes is a Boolean,
+%   `unless_tabs` or `verbatim`. With Malformed `skip`, a row of another width is `malformed`.
+%   Width `any` takes ragged rows, and gives comment lines as
 %   rows. Table is `table(Separator, Rows, RepeatedLines)`, and Rows
 %   holds `Line-Name(Atom, ...)`. A fault gives its line in place of an example.
 
@@ -201,8 +212,8 @@ take_solutions(Goal, Reading) :-
 %   Objective is `objective(Loss, Margin, Negatives, N3, BiasTables, Candidates, Moduli)`.
 
 %!  graph_train_epoch(+Graph, +Examples, +Objective, +Optimizer, +Epoch, -Steps, -Loss) is det.
-%   Optimizer is `optimizer(Kind, Rate, L1, L2, Clip, Parameters, StepsSoFar)`, where Parameters
-%   holds `parameter(Table, MomentTables, TakesPenalties)`. Epoch is
+%   Optimizer is `optimizer(Kind, Rate, L1, L2, Clip, Parameters, StepsSoFar, MeanDecay,
+%   SquareDecay, Epsilon)`. Parameters holds `parameter(Table, Moments, TakesPenalties)`. Epoch is
 %   `epoch(BatchSize, Seed, Number, Reporter)`, where Reporter is `none` or a closure that takes
 %   the examples done and their loss.
 
@@ -211,6 +222,31 @@ take_solutions(Goal, Reading) :-
 
 %!  graph_value_plan(+Graph, +Nodes, +TableNames, -Text) is det.
 %!  graph_training_plan(+Graph, +Examples, +Objective, +BatchSize, +TableNames, -Text) is det.
+
+%!  graph_bind_switches(+Graph, +Parameters, +Leaves, -Switches) is det.
+%   Parameters holds `switch(Probabilities, AreFixed, HasFixedPrior)`, whose outcomes are
+%   numbered in one row. Leaves holds `leaf(Leaf, Shape, Outcomes)`, with `none` for a zero.
+
+%!  graph_cycle(+Graph, -Nodes) is semidet.
+%!  graph_size(+Graph, -Nodes, -UsesOfNodes, -UsesOfLeaves) is det.
+
+%!  graph_estimate(+Graph, +Switches, +Alphas, +Observed, +ByViterbi, +Method, -Estimate) is det.
+%   Observed holds `Node-Count`. Method is `method(IsVariational, Init, Noise, Restarts, Iterations,
+%   Epsilon, FirstBeta, Cooling, Seed)`, and Estimate `estimate(Results, LogLikelihood, Objective,
+%   Iterations, HasConverged)`. A switch's result is `Values-Counts` or `unused`.
+
+%!  graph_best_explanations(+Graph, +Switches, +Node, +Most, -Best, -Steps) is det.
+%   Best holds `Number-LogProbability`, and Steps `step(Number, Node, Entry, Numbers, Outcomes)`.
+
+%!  graph_solve_cycles(+Graph, +Switches, +Root, -Logarithm) is semidet.
+%   By Newton's method. Fails where that does not apply, or gives no value above 0.
+
+%!  graph_paths(+Graph, +Switches, -Pairs) is det.
+%   `Node-Paths` for each node, parts first. A path is `path(Nodes, Outcomes)`.
+
+%!  graph_inside_outside(+Graph, +Switches, +Root, +Wanted, -Logs) is det.
+%   `logs(Node, Inside, Outside)` for each node. Wanted is `inside`, `both`, or `best` for the
+%   likeliest explanation in place of Inside.
 
 %!  symbols_create(-Symbols) is det.
 %!  symbols_count(+Symbols, -Count) is det.

@@ -33,6 +33,10 @@ warning(misses(Misses, Total)) -->
 warning(repeated_rows(File, Count, Line)) -->
     [ '~w: ~D rows repeat an earlier one, the first on line ~d; all were loaded'-[File, Count,
                                                                                   Line] ].
+warning(skipped_rows(File, Count, Line)) -->
+    [ '~w: ~D malformed rows were passed over, the first on line ~d'-[File, Count, Line] ].
+warning(loaded_twice(File)) -->
+    [ '~w was loaded before, so its facts now stand twice and weigh double'-[File] ].
 warning(nothing_to_train) -->
     [ 'The examples use no trainable tensor or weight, so learn/2 changes nothing' ].
 warning(empty_model(Module)) -->
@@ -84,6 +88,7 @@ place(goal(Goal)) --> [ 'in the goal ' ], term(Goal).
 place(mode(Goal)) --> [ 'in the mode ~q'-[Goal] ].
 place(example(Example)) --> [ 'in the example ' ], term(Example).
 place(tensor(Atom)) --> [ 'for the tensor ' ], term(Atom).
+place(switch(Name)) --> [ 'for the switch ' ], term(Name).
 place(epoch(Epoch)) --> [ 'in epoch ~d; the parameters are those of the last good step'-[Epoch] ].
 place(file(File)) --> [ 'in the file ~w'-[File] ].
 place(line(File, Line)) --> [ 'at ', url(File:Line) ].
@@ -134,6 +139,9 @@ detail(file_shape(Stored, Shape)) -->
 detail(fact_rank(Given, Shape)) --> [ '~d variables cannot index the shape '-[Given] ], term(Shape).
 detail(too_many_constants(Needed, Size)) -->
     [ 'an axis of size ~D would need ~D constants'-[Size, Needed] ].
+detail(has_type(Type)) -->
+    [ 'its type, ~q, computes it from other parameters; read it with tensor_value/2'-[Type] ].
+detail(type_needs(Need, Shape)) --> [ 'it needs ~w, and the shape is ~w'-[Need, Shape] ].
 detail(not_a_key) --> [ 'the declaration does not list it' ].
 % Learning
 detail(not_a_pair) --> [ 'a list must be [Better, Worse]' ].
@@ -170,13 +178,18 @@ detail(other_parameters(Name)) --> [ 'its run had other parameters (~w differs)'
 detail(damaged_gzip) --> [ 'its gzip data is damaged or cut short' ].
 detail(truncated(Needed, Left)) -->
     [ 'its header claims ~D bytes, but only ~D follow'-[Needed, Left] ].
-detail(unknown_array_format) --> [ 'it is not a .npy, IDX or safetensors file' ].
+detail(unknown_array_format) --> [ 'it is not a .npy, IDX, HDF5 or safetensors file' ].
+detail(needs_hdf5) -->
+    [ 'the pack was built without it; install libhdf5-dev and pkg-config, and build again' ].
+detail(hdf5_failed) --> [ 'libhdf5 cannot read or write it, or one of its arrays' ].
 detail(bad_header(Format)) --> [ 'its ~w header is damaged or cut short'-[Format] ].
 detail(unsupported_type) --> [ 'only booleans, integers and real floats can be read' ].
 detail(choose_name(Names)) --> [ 'give name(Name), one of ' ], some_terms(Names).
 detail(needs_one_naming) --> [ 'give either as(Name/Arity) or relation_column(N)' ].
 detail(maybe_header(Fields)) -->
     term(Fields), [ ' looks like a header; say header(true) or header(false)' ].
+detail(maybe_title(Text)) -->
+    term(Text), [ ' looks like a title; skip(1) passes over it, and skip(0) takes it for a row' ].
 detail(no_column(Column)) --> [ 'it has no column ~d'-[Column] ].
 detail(type_count(Types)) --> [ 'its arguments do not match types(~w)'-[Types] ].
 detail(bad_field) --> [ 'change types(...), or say header(true) if this row names the columns' ].

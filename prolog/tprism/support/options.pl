@@ -11,8 +11,9 @@
 
 %!  check_options(+Options, +Domain, +Known) is det.
 %
-%   Known holds `Name(Type)` for each option. A type is one of must_be/2, `positive_number` or
-%   `nonneg_number`. Any other option raises a domain error.
+%   Known holds `Name(Type)` for each option. A type is one of must_be/2, `positive_number`,
+%   `nonneg_number`, or `share` for a number from 0 to below 1. Any other option raises a domain
+%   error.
 
 check_options(Options, Domain, Known) :-
     must_be(list, Options),
@@ -32,6 +33,10 @@ check_value(positive_number, Value, Option) :-
     !,
     check_value(nonneg_number, Value, Option),
     (   Value > 0 -> true ; domain_error(positive_number, Option) ).
+check_value(share, Value, Option) :-
+    !,
+    check_value(nonneg_number, Value, Option),
+    (   Value < 1 -> true ; domain_error(number_below_one, Option) ).
 check_value(nonneg_number, Value, Option) :-
     !,
     must_be(number, Value),

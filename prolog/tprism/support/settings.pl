@@ -1,7 +1,8 @@
 :- module(tprism_settings,
           [ tprism_statistics/1,
             apply_settings/0,
-            with_precision/2
+            with_precision/2,
+            on_cpu/1
           ]).
 
 /** <module> The library's Prolog flags, and its statistics
@@ -11,7 +12,7 @@
 :- use_module(engine).
 :- use_module(errors).
 
-:- meta_predicate with_precision(+, 0).
+:- meta_predicate with_precision(+, 0), on_cpu(0).
 
 create_flags :-
     engine_resources(Processors, Memory),
@@ -40,13 +41,20 @@ apply_settings :-
     ).
 
 %!  with_precision(+Precision, :Goal) is semidet.
+%!  on_cpu(:Goal) is semidet.
 
 with_precision(Precision, Goal) :-
-    flag_value(tprism_precision, Before),
-    setup_call_cleanup(set_precision(Precision), once(Goal), set_precision(Before)).
+    with_setting(tprism_precision, Precision, Goal).
 
-set_precision(Precision) :-
-    set_prolog_flag(tprism_precision, Precision),
+on_cpu(Goal) :-
+    with_setting(tprism_device, cpu, Goal).
+
+with_setting(Flag, Value, Goal) :-
+    flag_value(Flag, Before),
+    setup_call_cleanup(change_setting(Flag, Value), once(Goal), change_setting(Flag, Before)).
+
+change_setting(Flag, Value) :-
+    set_prolog_flag(Flag, Value),
     apply_settings.
 
 checked_flag(Flag, Type, Value) :-

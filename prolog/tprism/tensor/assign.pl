@@ -40,7 +40,7 @@ A new value is built in a table of its own, and stored only when all of it has p
 %     - scale(+Factor)
 %       Multiplies the numbers of a file.
 %     - name(+Name)
-%       Which tensor of a safetensors file, if it has several.
+%       Which tensor of a safetensors or HDF5 file, if it has several.
 
 set_tensor(Atom, Source) :-
     set_tensor(Atom, Source, []).
@@ -55,7 +55,8 @@ set_tensor(Module:Atom, Source, Options) :-
                    in_place(tensor(Atom), assign(Scope, Module, Source, Options))
                  )).
 
-% Scope is one(Atom, Spec), listed(Pattern, Members) or open(Pattern, Spec).
+% Scope is one(Atom, Spec), listed(Pattern, Members), open(Pattern, Spec), or rows(Pattern, Spec)
+% where one of several arguments is open, as in T-PRISM's get(in, _).
 scope(Module, Atom, Scope) :-
     (   stack_pattern(Module, Atom, Pattern)
     ->  scope(Module, Pattern, Scope)
@@ -66,10 +67,11 @@ scope(Module, Atom, Scope) :-
     ;   declared_members(Module, Atom, Members),
         once(( member(Open-Spec, Members), \+ ground(Open) )),
         (   Atom =.. [_, Key], var(Key)
-        ->  true
+        ->  Scope = open(Atom, Spec)
+        ;   term_variables(Atom, [_])
+        ->  Scope = rows(Atom, Spec)
         ;   raise(instantiation_error, not_ground(Module:Atom))
-        ),
-        Scope = open(Atom, Spec)
+        )
     ).
 
 undeclared(Module, Atom) :-
@@ -97,6 +99,16 @@ assign(open(Pattern, spec(Shape, _, _)), Module, Source, Options) :-
     open_members(Keys, Family, Pattern, Count, Members),
     restore_family(Family, Table, [members(Members), positional, fixed_size]),
     set_axis_keys(Module, Family, Axes).
+assign(rows(Pattern, Spec), Module, Source, Options) :-
+    Spec = spec(Shape, _, _),
+    ensure_family(Module, Pattern, Shape, Family),
+    source_table(Source, destination(Module, Family, Pattern, open), Options,
+                 staged(Table, _, Axes)),
+    table_rows(Table, Count),
+    term_variables(Pattern, [Row]),
+    Last is Count - 1,
+    findall(Pattern-spec(Shape, zeros, false), between(0, Last, Row), Members),
+    store_rows(Module, Family, Members, Table, Axes, Options).
 
 % Keys that hold rows already keep them.
 open_members(rows, Family, _, Count, Members) :-
@@ -152,6 +164,13 @@ scope_value(one(Atom, Spec), Module, Value) :-
     member_value(Module, Atom-Spec, Value).
 scope_value(listed(_, Members), Module, Values) :-
     maplist(member_value(Module), Members, Values).
+scope_value(rows(Pattern, Spec), Module, Values) :-
+    Spec = spec(Shape, _, _),
+    ensure_family(Module, Pattern, Shape, Family),
+    family_state(Family, [members(Members)|_]),
+    findall(Pattern-Spec, member(_-Pattern, Members), Found),
+    keysort(Found, Sorted),
+    maplist(member_value(Module), Sorted, Values).
 scope_value(open(Pattern, spec(Shape, _, _)), Module, Values) :-
     stack_family(Module, Pattern, 0, Family),
     family_size(Family, Rows),

@@ -1,5 +1,5 @@
 :- module(tprism_call_graph,
-          [ analyse_calls/3,
+          [ analyse_calls/4,
             stamps_hold/1
           ]).
 
@@ -9,9 +9,9 @@ A tensor predicate is one from which the call graph leads to a word such as tens
 predicate that calls one of its arguments, if it is handed a goal that leads to one.
 */
 
-:- use_module(library(apply), [maplist/2]).
+:- use_module(library(apply), [maplist/2, maplist/3]).
 :- use_module(library(lists), [member/2]).
-:- use_module(library(ordsets), [ord_del_element/3]).
+:- use_module(library(ordsets), [ord_del_element/3, ord_subtract/3, ord_union/3]).
 :- use_module(library(ugraphs), [reachable/3, vertices_edges_to_ugraph/3]).
 :- use_module('../program/calls').
 :- use_module('../program/changes').
@@ -19,18 +19,24 @@ predicate that calls one of its arguments, if it is handed a goal that leads to 
 :- use_module('../program/predicates').
 :- use_module('../program/versions').
 
-%!  analyse_calls(+Root, -TensorPredicates:ordset, -Stamps) is det.
+%!  analyse_calls(+Root, -TensorPredicates:ordset, -Choosers:ordset, -Stamps) is det.
 %
-%   Predicates are `Module:Name/Arity`. The result is good for as long as stamps_hold/1.
+%   Predicates are `Module:Name/Arity`. Choosers are those of them whose only words are choices. The
+%   result is good for as long as stamps_hold/1.
 
-analyse_calls(Root, TensorPredicates, Stamps) :-
+analyse_calls(Root, TensorPredicates, Choosers, Stamps) :-
     call_graph(links, [Root], Graph),
     findall(Predicate-Stamp, ( member(Predicate-Links, Graph), memberchk(stamp(Stamp), Links) ),
             Stamps),
     findall(Callee-Caller, member((Callee-Caller)-_, Graph), Edges),
-    vertices_edges_to_ugraph([word], Edges, LeadsFrom),
-    reachable(word, LeadsFrom, Reached),
-    ord_del_element(Reached, word, TensorPredicates).
+    vertices_edges_to_ugraph([choice, word], Edges, LeadsFrom),
+    maplist(leading_to(LeadsFrom), [word, choice], [WithWords, WithChoices]),
+    ord_union(WithWords, WithChoices, TensorPredicates),
+    ord_subtract(WithChoices, WithWords, Choosers).
+
+leading_to(LeadsFrom, Kind, Predicates) :-
+    reachable(Kind, LeadsFrom, Reached),
+    ord_del_element(Reached, Kind, Predicates).
 
 %!  stamps_hold(+Stamps) is semidet.
 
@@ -61,6 +67,7 @@ predicate_reaches(Predicate, Reached) :-
     goal_reaches(Module, Body, Reached).
 
 link(word, Caller, word-Caller).
+link(choice, Caller, choice-Caller).
 link(tests(Callee), _, Callee).
 link(calls(Callee, _), _, Callee).
 link(calls(Callee, _), Caller, Callee-Caller).

@@ -13,12 +13,13 @@ search, the call that it answers, and the answer's node.
 */
 
 :- use_module(library(apply), [maplist/2]).
-:- use_module(library(lists), [append/3]).
+:- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(ordsets), [ord_memberchk/2]).
 :- use_module('../program/hooks').
 :- use_module('../program/predicates').
 :- use_module(call_graph).
 :- use_module('../program/goals').
+:- use_module(declarations).
 :- use_module(templates).
 
 :- meta_predicate compile_body(+, 2, +, -, -), compile_part(+, 2, +, -, -, ?).
@@ -26,6 +27,14 @@ search, the call that it answers, and the answer's node.
 :- dynamic
     analysed/3,                         % Predicate, IsTensor, Stamps
     prover_clause/3.                    % Number, Prover, Reference
+
+%!  lowered_choosers(+Choosers, -Lowered) is semidet.
+%
+%   A hook for the predicates whose only words are choices. Lowered holds `Predicate-Clauses`, with
+%   each clause as `clause(Head, Body, MoreItems, Reference)`. Two of their proofs are the same if
+%   their items are.
+
+:- multifile lowered_choosers/2.
 
 %!  predicate_entry(+Predicate, -Entry) is det.
 %
@@ -51,10 +60,11 @@ up_to_date(Predicate, IsTensor) :-
     stamps_hold(Stamps),
     !.
 up_to_date(Predicate, IsTensor) :-
-    analyse_calls(Predicate, Tensors, Stamps),
+    analyse_calls(Predicate, Tensors, Choosers, Stamps),
+    (   Choosers == [] -> Lowered = [] ; lowered_choosers(Choosers, Lowered) ),
     is_member(Tensors, Predicate, IsTensor),
     maplist(declare_prover, Tensors),
-    removing_transaction(( maplist(compile_predicate(Tensors), Tensors),
+    removing_transaction(( maplist(compile_predicate(Tensors, Lowered), Tensors),
                            retractall(analysed(Predicate, _, _)),
                            assertz(analysed(Predicate, IsTensor, Stamps))
                          )).
@@ -77,23 +87,35 @@ prover_head(Predicate, Goal, Closure, Extra, Head) :-
     append(Parts, Extra, AllParts),
     Head =.. AllParts.
 
-compile_predicate(Tensors, Predicate) :-
+compile_predicate(Tensors, Lowered, Predicate) :-
     prover_head(Predicate, Goal, Closure, [Search, Call, Node], Head),
     functor(Head, Prover, _),
     retractall(tprism_provers:Head),
     retractall(prover_clause(_, Prover, _)),
     findall(Template,
-            ( predicate_clause(Predicate, Goal, Body, Reference),
+            ( compiled_clause(Tensors, Lowered, Predicate, Goal, Reference, Search, Code,
+                              Items-Instance),
               flag(tprism_clause, Number, Number + 1),
-              compile_body(Body, known_entry(Tensors), Search, Code, Items-Instance),
               Finish = tprism_search:add_proof(Search, Call, Closure, Number, Items-Instance, Node),
               assertz(tprism_provers:(Head :- Code, Finish)),
               assertz(prover_clause(Number, Prover, Reference)),
-              clause_template(Number, Closure, Code, Items, Template)
+              (   Instance == by_path
+              ->  Template = none
+              ;   clause_template(Number, Closure, Code, Items, Template)
+              )
             ),
             Templates),
     Predicate = Module:_,
     set_templates(Module:Goal, Closure, Templates).
+
+compiled_clause(Tensors, Lowered, Predicate, Goal, Reference, Search, Code, Proof) :-
+    (   memberchk(Predicate-Clauses, Lowered)
+    ->  member(clause(Goal, Body, More, Reference), Clauses),
+        compile_part(Body, known_entry(Tensors), Search, Code, Items, More),
+        Proof = Items-by_path
+    ;   predicate_clause(Predicate, Goal, Body, Reference),
+        compile_body(Body, known_entry(Tensors), Search, Code, Proof)
+    ).
 
 %!  clause_place(+Number, -Place) is semidet.
 %
@@ -147,11 +169,25 @@ compile(negation(Goal), _, Context, tprism_search:has_no_proof(Code), Items, Ite
 compile(word(Word), _, Context, Code, Items0, Items) -->
     { compile_word(Word, Context, Code, Item),
       Items0 = [Item|Items]
-    }.
+    },
+    (   { Word = choice(_) } -> [repeats] ; [] ).
 compile(predicate(_), Goal, Context, Code, [subgoal(Node)|Items], Items) -->
     { solving_code(Goal, Context, Node, Code) }.
 
-compile_word(tensor(Atom, Indices), context(Module, _, _), true, tensor(Module:Atom, Indices)).
+compile_word(tensor(Atom, Indices), context(Module, _, Search), Code, Item) :-
+    (   may_have_type(Module, Atom)
+    ->  Code = tprism_types:typed_item(Search, Module:Atom, Indices, Item)
+    ;   Code-Item = true-tensor(Module:Atom, Indices)
+    ).
+compile_word(prob_tensor(Atom, Indices), context(Module, _, Search), Code, subgoal(Node)) :-
+    Body = (tprism_words:operator(softmax), tensor(Atom, Indices)),
+    Code = tprism_search:solve(Search, Module:Body, Node).
+compile_word(choice(Closure), context(_, _, Search), Code, Item) :-
+    Closure = Module:Partial,
+    Partial =.. Parts,
+    append(Parts, [Search, Item], AllParts),
+    Goal =.. AllParts,
+    Code = Module:Goal.
 compile_word(operator(F), _, true, operator(F)).
 compile_word(keep(Indices), _, true, keep(Indices)).
 compile_word(index_range(Index, Size), _, true, index_range(Index, Size)).
@@ -159,7 +195,8 @@ compile_word(reduce_by(Op, Indices), _, true, reduce_by(Op, Indices)).
 compile_word(subgoal(Goal, Indices), Context, Code, subgoal(Node, Indices)) :-
     solving_code(Goal, Context, Node, Code).
 
-solving_code(Goal, context(Module, EntryOf, Search), Node, tprism_search:Code) :-
+solving_code(Qualified, context(Outer, EntryOf, Search), Node, tprism_search:Code) :-
+    strip_module(Outer:Qualified, Module, Goal),
     (   goal_kind(Module, Goal, predicate(Predicate)),
         call(EntryOf, Predicate, Goal-Closure)
     ->  Code = solve_closure(Search, Closure, Node)

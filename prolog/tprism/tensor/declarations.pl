@@ -1,11 +1,14 @@
 :- module(tprism_declarations,
           [ set_index_range/2,
+            declared_range/3,
             declaration/3,
             declaration_sources/2,
             declaration_in/3,
             declared_members/3,
             could_declare/3,
-            declared_pattern/2
+            declared_pattern/2,
+            may_have_type/2,
+            declared_type/4
           ]).
 
 /** <module> What a module declares about its tensors
@@ -24,6 +27,8 @@ Reads `tensor_atom/2,3` and `index_list/2`. A declaration becomes
 
 :- meta_predicate set_index_range(:, +).
 
+:- multifile own_declaration/4.         % Atom, Module, Shape, Options: the library's tensors
+
 :- dynamic index_range/3.               % Module, Index, Size
 
 %!  set_index_range(:Index, +Size:positive_integer) is det.
@@ -35,6 +40,11 @@ set_index_range(Module:Index, Size) :-
     must_be(positive_integer, Size),
     retractall(index_range(Module, Index, _)),
     assertz(index_range(Module, Index, Size)).
+
+%!  declared_range(+Module, ?Index, ?Size) is nondet.
+
+declared_range(Module, Index, Size) :-
+    index_range(Module, Index, Size).
 
 %!  declaration(+Module, +Atom, -Spec) is semidet.
 %
@@ -75,7 +85,32 @@ declared_members(Module, Pattern, Members) :-
 %   True if a declaration's head fits, whatever its body says.
 
 could_declare(Module, Pattern, Shape) :-
-    \+ \+ declaration_head(Module, Pattern, Shape).
+    \+ \+ ( declaration_head(Module, Pattern, Shape) ; is_own(Pattern) ).
+
+is_own(Atom) :-
+    nonvar(Atom),
+    clause(own_declaration(Atom, _, _, _), _).
+
+own_declaration('$bias', _, [], [init(zeros)]).
+
+%!  may_have_type(+Module, @Atom) is semidet.
+%!  declared_type(+Module, +Atom, -Shape, -Type) is semidet.
+%
+%   T-PRISM's `tensor_atom/3` has a type, such as `symmetric`, in place of options.
+
+may_have_type(Module, Atom) :-
+    has_own(Module, tensor_atom(_, _, _)),
+    \+ \+ ( clause(Module:tensor_atom(Atom, _, Type), _), is_type(Type) ).
+
+declared_type(Module, Atom, Shape, Type) :-
+    declaration_sources(Module, Sources),
+    once(declared(Sources, Atom, Shape, Type)),
+    is_type(Type),
+    spec(Atom, Shape, [], _).
+
+is_type(Type) :-
+    callable(Type),
+    Type \= [_|_].
 
 declaration_head(Module, Pattern, Shape) :-
     member(Head, [tensor_atom(Pattern, Shape), tensor_atom(Pattern, Shape, _),
@@ -99,9 +134,8 @@ declared_pattern(Module, Pattern) :-
     functor(Pattern, Name, Arity).
 
 declared(Module:Heads, Atom, Shape, Options) :-
-    (   Atom == '$bias'
-    ->  Shape = [],
-        Options = [init(zeros)]
+    (   \+ \+ is_own(Atom)
+    ->  own_declaration(Atom, Module, Shape, Options)
     ;   member(Head, Heads),
         declared(Head, Module, Atom, Shape, Options)
     ).
@@ -131,6 +165,8 @@ spec(Atom, Shape, Options, spec(Shape, Initializer, Trainable)) :-
     (   Options == []
     ->  Initializer = Default,
         Trainable = true
+    ;   is_type(Options)
+    ->  raise(permission_error(store, tensor, Atom), has_type(Options))
     ;   check_options(Options, tensor_atom_option, [init(ground), trainable(boolean)]),
         option(init(Initializer), Options, Default),
         option(trainable(Trainable), Options, true),
@@ -169,7 +205,7 @@ system:term_expansion(Clause, [(:- discontiguous(Name/Arity)), Clause]) :-
     (   Clause = (Head :- _) -> true ; Head = Clause ),
     compound(Head),
     compound_name_arity(Head, Name, Arity),
-    memberchk(Name/Arity, [tensor_atom/2, tensor_atom/3, index_list/2]),
+    memberchk(Name/Arity, [tensor_atom/2, tensor_atom/3, index_list/2, values/2, values/3]),
     prolog_load_context(module, Module),
-    uses_library(Module),
+    (   Name == values -> uses_library(prism, Module) ; uses_library(Module) ),
     \+ ( has_own(Module, Head), predicate_property(Module:Head, discontiguous) ).

@@ -2,7 +2,9 @@
           [ with_modules/2,
             family/4,
             ensure_family/4,
+            forget_family/1,
             family_table/2,
+            has_trainable_rows/1,
             family_size/2,
             family_version/2,
             member_row/3,
@@ -103,6 +105,24 @@ indexed_store(Family, Table, Rows, Atoms) :-
 record_member(Rows, Atoms, Atom, Row) :-
     trie_update(Rows, Atom, Row),
     trie_update(Atoms, Row, Atom).
+
+%!  forget_family(+Family) is det.
+
+forget_family(Family) :-
+    registered(name(Family), Key),
+    family_table(Family, Table),
+    sig_atomic(( unregister(Key),
+                 forall(member(Name, [name, store, positional, fixed_size, ordered, trained,
+                                      assigned]),
+                        ( Own =.. [Name, Family], unregister(Own) )),
+                 table_clear(Table)
+               )).
+
+%!  has_trainable_rows(+Family) is semidet.
+
+has_trainable_rows(Family) :-
+    family_table(Family, Table),
+    table_trainable_runs(Table, [_|_]).
 
 %!  family_table(+Family, -Table) is det.
 

@@ -24,6 +24,7 @@ numbers in the engine's errors back into goals and source lines.
 :- use_module(leaves).
 :- use_module(search).
 :- use_module(stacks).
+:- use_module(types, []).
 
 :- meta_predicate
     with_graph(+, +, 1, 1),

@@ -2,7 +2,9 @@
           [ with_search/3,
             solve/3,
             answer_nodes/3,
+            made_node/4,
             search_graph/2,
+            search_notes/2,
             node_goal/3,
             logged_terms/3
           ]).
@@ -20,9 +22,12 @@ to need itself, the search starts again under SWI-Prolog's tabling.
 :- use_module('../support/engine').
 :- use_module(compile).
 :- use_module('../program/goals').
+:- use_module(declarations).
 :- use_module(templates).
 
-:- meta_predicate with_search(+, 1, 1).
+:- meta_predicate
+    with_search(+, 1, 1),
+    made_node(+, +, 1, -).
 
 :- public add_proof/6, solve_closure/3, run_meta/5, has_no_proof/1, any_goal/4.
 
@@ -56,6 +61,27 @@ end_search(Search) :-
 %!  search_graph(+Search, -Graph) is det.
 
 search_graph(search(Graph, _, _, _), Graph).
+
+%!  search_notes(+Search, -Trie) is det.
+%
+%   It lasts as long as the search.
+
+search_notes(search(_, _, _, Notes), Notes).
+
+%!  made_node(+Search, +Goal, :Terms, -Node) is det.
+%
+%   The node that the ground, qualified Goal names, though no clause proves it. When it is new,
+%   `call(Terms, Items)` gives the items of each of its terms.
+
+made_node(Search, Goal, Terms, Node) :-
+    Search = search(Graph, _, Logs, Notes),
+    graph_enter_call(Graph, none, made(Goal), Node, State),
+    (   State == new
+    ->  Alone = search(Graph, memoised(none), Logs, Notes),
+        forall(call(Terms, Items), add_proof(Alone, Node, made(Goal), -1, Items-unique, _)),
+        graph_leave_call(Graph, Node, _)
+    ;   true
+    ).
 
 %!  solve(+Search, +Goal, -Node) is nondet.
 %
@@ -115,7 +141,8 @@ any_goal(Goal, Search, Call, Node) :-
     Goal = Module:Plain,
     functor(Plain, Name, Arity),
     % A layer's input is often one tensor, which needs no compiling.
-    (   entry_of(Search, Module:Name/Arity, tensor(Plain, Atom, Indices))
+    (   entry_of(Search, Module:Name/Arity, tensor(Plain, Atom, Indices)),
+        \+ may_have_type(Module, Atom)
     ->  Proof = [tensor(Module:Atom, Indices)]-unique
     ;   compile_body(Goal, entry_of(Search), Search, Code, Proof),
         call(Code)
@@ -191,7 +218,7 @@ logged_terms(search(_, _, _, Notes), Node, Terms) :-
 
 node_goal(search(Graph, _, _, _), Node, Goal) :-
     graph_node_goal(Graph, none, Node, Closure),
-    (   Closure = any_goal(_:Goal)
+    (   ( Closure = any_goal(_:Goal) ; Closure = made(_:Goal) )
     ->  true
     ;   Closure =.. [Prover|Arguments],
         term_to_atom(_:Name/_, Prover),

@@ -2,6 +2,7 @@
           [ tensor/2,
             vector/2,
             matrix/2,
+            prob_tensor/2,
             operator/1,
             subgoal/2,
             keep/1,
@@ -20,11 +21,17 @@ The search gives these goals their meaning. Called as plain Prolog they are simp
 %
 %   A factor of the clause's product. An index that occurs once in the body is free, and one that
 %   occurs more often is summed. An integer picks that position, from 0. A sum such as `2*x+d-1`
-%   reads that position, or 0 outside the axis.
+%   reads that position, or 0 outside the axis. `r(Index, From, To)` reads a slice.
 
 tensor(_, _).
 vector(_, _).
 matrix(_, _).
+
+%!  prob_tensor(+Atom, +Indices:list) is det.
+%
+%   A factor: the softmax of `tensor(Atom, Indices)`.
+
+prob_tensor(_, _).
 
 %!  operator(+F) is det.
 %

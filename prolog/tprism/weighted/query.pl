@@ -59,7 +59,8 @@ final_answers(How, Asking, Output, Pairs) :-
     Asking = asking(Module, Query, Input, Settings),
     (   How == log
     ->  (   arg(2, Settings, min_plus)
-        ->  raise(domain_error(proof_weight_option, normalize(log)), expected('no min_plus with it'))
+        ->  raise(domain_error(proof_weight_option, normalize(log)),
+                  expected('no min_plus with it'))
         ;   scaled_answers(Asking, logs, Pairs)
         )
     ;   query_answers(Module, Query, Input, Settings, Answers),

@@ -29,7 +29,8 @@ They are kept in the thread's cache. A change to a few facts is passed on as tha
 % Serial changes whenever Definition does. Weights stands for all but the clauses that it needs.
 :- record known(serial, mark, weights, trained, definition).
 
-weights_stamp(Predicate, weights(Written, Members, Trainable)) :-
+weights_stamp(Predicate, weights(Written, Members, Trainable, Generated)) :-
+    generators_stamp(Predicate, Generated),
     weights_generation(Written),
     (   weight_family(Predicate, Family) -> family_version(Family, Members) ; Members = none ),
     (   is_trainable(Predicate) -> Trainable = true ; Trainable = false ).
@@ -74,6 +75,7 @@ new_serial(Serial) :-
 take_changes([], _, _).
 take_changes([First|Rest], Predicate, clauses(Facts, _, _)) :-
     \+ weight_family(Predicate, _),
+    \+ generator(Predicate, _, _),
     % A fact that is not ground would be taken for one of these.
     \+ ( has_rules(Predicate), rule_clause(Predicate, _, _:true, _) ),
     uncache(source, weighted(Predicate)),
@@ -122,7 +124,7 @@ read_definition(Predicate, Trains, Places, Definition) :-
     ;   predicate_rules(Predicate, Rules),
         (   Rules == computed
         ->  Definition = computed
-        ;   fact_pairs(Predicate, weighted_fact, FactPairs),
+        ;   with_generated(Predicate, FactPairs),
             read_clauses(Predicate, Trains, FactPairs, Rules, Definition)
         )
     ).
@@ -162,6 +164,11 @@ fact_pairs(Predicate, Reader, Pairs) :-
     findall(Fact-Weight, ( call(tprism_weights:Reader, Predicate, Fact, Weight), ground(Fact) ),
             Pairs).
 
+with_generated(Predicate, Pairs) :-
+    fact_pairs(Predicate, weighted_fact, Written),
+    generated_facts(Predicate, Written, Generated),
+    append(Written, Generated, Pairs).
+
 rule_pairs(Rules, Pairs) :-
     findall(Clause-Weight, member(rule(Clause, Weight, _, _), Rules), Pairs).
 
@@ -192,7 +199,7 @@ present_weights(Predicate, Semiring, Pairs) :-
     % Facts that were replaced are no longer in the order of the clauses.
     read_definition(Predicate, false, [], Definition),
     (   Definition = clauses(Facts, Rules, RuleWeights)
-    ->  fact_pairs(Predicate, weighted_fact, FactPairs),
+    ->  with_generated(Predicate, FactPairs),
         rule_pairs(Rules, RulePairs),
         append(FactPairs, RulePairs, Written),
         pairs_keys(Written, Clauses),
