@@ -8,7 +8,10 @@ from pathlib import Path
 
 from harness import BENCH, Case, Measurement, Run, Size
 
-SUITES = ["learning", "models", "datalog", "programs", "formulas", "weighted", "files", "growth"]
+SUITES = [
+    *("learning", "models", "switches", "datalog", "programs"),
+    *("formulas", "weighted", "files", "growth"),
+]
 COLUMNS = [
     *("case", "ours, ms", "fastest peer", "ratio", "to limit", "MB"),
     *("10x: ms", "ratio", "to limit", "MB"),

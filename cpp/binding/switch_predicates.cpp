@@ -44,7 +44,7 @@ term_t make_numbers(const Numbers& numbers) {
 }
 
 /// method(IsVariational, Start, Noise, Restarts, Iterations, Epsilon, FirstBeta, Cooling, Seed).
-switches::Method get_method(term_t term) {
+switches::Method get_estimation(term_t term) {
   using Start = switches::Method::Start;
   return {get_bool(argument(term, 1)),
           get_choice<Start>(argument(term, 2), "init",
@@ -167,7 +167,7 @@ TPRISM_PREDICATE(graph_estimate, 7) {
     observations.push_back(
         {graph.get_valued_node(argument(pair, 1)), get_number(argument(pair, 2))});
   });
-  const switches::Method method = get_method(arguments[5]);
+  const switches::Method method = get_estimation(arguments[5]);
   const System& system = graph.model().system();
   switches::Expectation expectation(system, graph.backend(), leaves, observations);
   std::optional<Paths> paths;

@@ -9,7 +9,7 @@
 namespace tprism::cpu {
 namespace {
 
-using Wide = Packet<double>;
+using Doubles = Packet<double>;
 constexpr Index kPacketSize = packets::packet_traits<double>::size;
 /// Threads repay their start only on this many times the usual work.
 constexpr Index kLanesPerOperation = 8;
@@ -142,7 +142,7 @@ Index gradient_parts(Index entries, Index stride) {
 
 void add_gradient_parts(const double* gradient, Index parts, Span<const int> places, double* sums) {
   for (const int place : places) {
-    sums[place] += parts > 1 ? packets::predux(packets::ploadu<Wide>(gradient)) : *gradient;
+    sums[place] += parts > 1 ? packets::predux(packets::ploadu<Doubles>(gradient)) : *gradient;
     gradient += parts;
   }
 }

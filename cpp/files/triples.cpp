@@ -6,7 +6,7 @@
 namespace tprism {
 namespace {
 
-constexpr std::size_t kNowhere = std::string_view::npos;
+constexpr std::size_t kAbsent = std::string_view::npos;
 constexpr std::string_view kPlainText = "http://www.w3.org/2001/XMLSchema#string";
 
 bool append_code_point(unsigned code, std::string& text) {
@@ -29,12 +29,12 @@ std::optional<unsigned> take_hex(std::string_view& rest, std::size_t digits) {
 bool append_unescaped(std::string_view rest, std::string& text) {
   constexpr std::string_view kNames = "tbnrf\"'\\";
   constexpr std::string_view kMeanings = "\t\b\n\r\f\"'\\";
-  for (std::size_t at = rest.find('\\'); at != kNowhere; at = rest.find('\\')) {
+  for (std::size_t at = rest.find('\\'); at != kAbsent; at = rest.find('\\')) {
     if (at + 1 == rest.size()) return false;
     text += rest.substr(0, at);
     const char name = rest[at + 1];
     rest.remove_prefix(at + 2);
-    if (const std::size_t place = kNames.find(name); place != kNowhere) {
+    if (const std::size_t place = kNames.find(name); place != kAbsent) {
       text += kMeanings[place];
       continue;
     }
@@ -59,7 +59,7 @@ void skip_blanks(std::string_view& rest) {
 
 std::optional<std::string_view> take_iri(std::string_view& rest) {
   const std::size_t end = rest.find('>');
-  if (rest.empty() || rest[0] != '<' || end == kNowhere) return {};
+  if (rest.empty() || rest[0] != '<' || end == kAbsent) return {};
   const std::string_view inside = rest.substr(1, end - 1);
   rest.remove_prefix(end + 1);
   return inside;
@@ -95,7 +95,7 @@ bool split_triple(std::string_view line, std::deque<std::string>& room,
     std::string& text = room[terms.size()];
     text.clear();
     if (const std::optional<std::string_view> iri = take_iri(line)) {
-      const bool is_plain = iri->find('\\') == kNowhere;
+      const bool is_plain = iri->find('\\') == kAbsent;
       if (!is_plain && !append_unescaped(*iri, text)) return false;
       terms.push_back(is_plain ? *iri : std::string_view(text));
     } else if (line.substr(0, 2) == "_:" && terms.size() != 1) {

@@ -50,6 +50,11 @@ struct Mean : Reducer {
   }
 };
 
+template <class N>
+TPRISM_ANYWHERE auto is_number(N x) {
+  return x == x;  // NOLINT(misc-redundant-expression)
+}
+
 struct Extreme : Reducer {
   static constexpr bool kPivots = true;
   template <class N>
@@ -66,8 +71,8 @@ struct Max : Extreme {
   static constexpr const char* kName = "max";
   template <class N>
   TPRISM_ANYWHERE static N pivot(N a, N b) {
-    return choose(b == b, choose(a < b, b, a), b);
-  }  // NOLINT(misc-redundant-expression)
+    return choose(is_number(b), choose(a < b, b, a), b);
+  }
 };
 
 struct Min : Extreme {

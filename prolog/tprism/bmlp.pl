@@ -23,9 +23,9 @@
 ```
 
 A result is `matrix([Name, Number], Types, Sizes, Value)`. Value is `bmlp(Relation, Constants,
-Matrix)`, with a vector of constants for each dimension, and may stand for the whole. The only option
-is `output_name=Name`, which sets both names. Otherwise Name is derived from the operands' as in
-BMLP, and Relation is that of the first operand.
+Matrix)`, with a vector of constants for each dimension, and may stand for the whole. The only
+option is `output_name=Name`, which sets both names. Otherwise Name is derived from the operands' as
+in BMLP, and Relation is that of the first operand.
 */
 
 :- reexport(datalog/bit_rows, [lm_consult/1, lm_unload/1, lm_stob1/2]).

@@ -16,8 +16,13 @@ namespace tprism {
 inline Index read_as_rows(std::string_view bytes) {
   if (bytes.empty()) return 0;
   const auto choice = static_cast<unsigned char>(bytes[0]);
-  const RowLayout layout{choice & 3,        "\0\t, "[(choice >> 2) & 3], (choice & 16) != 0,
-                         (choice >> 5) & 1, (choice & 64) == 0,          (choice & 128) != 0};
+  RowLayout layout;
+  layout.width = choice & 3;
+  layout.separator = "\0\t, "[(choice >> 2) & 3];
+  layout.is_csv = (choice & 16) != 0;
+  layout.skipped_lines = (choice >> 5) & 1;
+  if ((choice & 64) != 0) layout.quotes = RowLayout::Quotes::Ordinary;
+  layout.is_ragged = (choice & 128) != 0;
   try {
     const std::string text = decode_text(std::string(bytes.substr(1)));
     Index rows = 0;

@@ -32,7 +32,10 @@ run_tests_on(Device) :-
 program(Text, Module) :-
     gensym(program, Module),
     file_name_extension(Module, pl, File),
-    string_concat(":- use_module(library(tprism)). ", Text, Whole),
+    (   sub_string(Text, 0, _, _, ":- use_module(library(tprism/prism))")
+    ->  Whole = Text
+    ;   string_concat(":- use_module(library(tprism)). ", Text, Whole)
+    ),
     setup_call_cleanup(open_string(Whole, In), load_files(Module:File, [stream(In)]), close(In)).
 
 clauses_module(Clauses, Module) :-

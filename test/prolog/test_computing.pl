@@ -138,4 +138,12 @@ test(demand_passes_through_negation_and_filters) :-
                                     answer_count(M:from_marked(_, _), 50992)
                                   )).
 
+test(an_error_is_raised_only_if_prolog_reaches_it, Facts == [2-2]) :-
+    program(":- matrix_table p/2, cost(_,_,min).  e(a, 2).  f(2, f(b)).  f(a, 2).
+             cost(A, B, 2) :- e(A, B).
+             p(A, B) :- f(B, A).
+             p(A, B) :- f(C, A), cost(_, C, E), E < 3, B = E, p(B, f(b)).", M),
+    warnings(( matrix_eval(M:((p/2) * (e/2)), Matrix), formula_holds(M:p(2, a)) ), _),
+    findall(X-Y, matrix_fact(Matrix, X, Y), Facts).
+
 :- end_tests(computing).

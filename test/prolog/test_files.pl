@@ -50,6 +50,9 @@ table_case(`Title\nx\ty\na\tb\n`, [as(e/2), skip(1), header(true)], [e(a, b)]).
 table_case(`a;007;-1,5\n`, [as(e/3), types([atom, integer, number])], [e(a, 7, -1.5)]).
 table_case(`a\tp\t1\nb\tq\t2e3\n`, [relation_column(2), types([atom, number])],
            [p(a, 1), q(b, 2000.0)]).
+table_case(`# A graph\n# From\tTo\n1\t2\n`, [as(e/2), header(true)], [e('1', '2')]).
+table_case(`<a> <p> "x\\n\\u00e9"@fr .\n_:b <p> <c> . # note\n`, [as(e/3)],
+           [e('_:b', p, c), e(a, p, 'x\n\u00e9@fr')]).
 table_case(``, [as(e/2)], []).
 
 bad_table(`a\tb\nc\n`, [as(e/2)], syntax_error(row), ['tsv:2', 'skip(']).
@@ -65,6 +68,9 @@ bad_table(`e\ta\tb\n:-\tc\td\n`, [relation_column(1)], permission_error(_, _, _)
 bad_table(`a\tb\n`, [relation_column(3)], syntax_error(row), ['column 3']).
 bad_table(`a\tb\n`, [], domain_error(_, _), ['as(']).
 bad_table(`a\tb\n`, [as(e/2), fast(true)], domain_error(_, fast(true)), []).
+bad_table(`Title\t\nx\ty\na\tb\n`, [as(e/2), header(true)], syntax_error(row), ['skip(']).
+bad_table(`<a> <p> <b> .\n<a> <p> "b .\n`, [as(e/3)], syntax_error(row), ['tsv:2']).
+bad_table(`PK\x03\\x04\rest`, [as(e/2)], _, [zip]).
 bad_table([0x1f, 0x8b, 8, 0, 1], [as(e/2)], _, [gzip]).
 
 npy(Description, Order, Shape, Data, Bytes) :-
@@ -87,7 +93,7 @@ array(Bytes, [[1,2],[3,4]]) :-
     Idx = [0,0,8,3, 0,0,0,2, 0,0,0,1, 0,0,0,2, 1,2,3,4],
     (   Bytes = Idx ; gzipped(Idx, Bytes) ).
 array(Bytes, [[1,-2],[0.5,0]]) :-
-    Header = `{"x":{"dtype":"BF16","shape":[2,2],"data_offsets":[0,8]}}`,
+    Header = `{"__metadata__":null,"x":{"dtype":"BF16","shape":[2,2],"data_offsets":[0,8]}}`,
     length(Header, Length),
     append([[Length,0,0,0,0,0,0,0], Header, [128,63,0,192,0,63,0,0]], Bytes).
 
@@ -120,6 +126,21 @@ test(saved_facts_load_again,
     program("", To),
     load_facts(To:File, Options),
     findall(e(A, B), To:e(A, B), Facts).
+
+test(souffle_facts_keep_their_text) :-
+    loaded(facts, `"a"\t b \n`, [as(e/2)], [e('"a"', ' b ')]),
+    loaded(facts, `"a"\t b \n`, [as(e/2), quotes(true)], [e(a, b)]).
+
+test(weights_loaded_twice_are_reported) :-
+    scratch_file(tsv, `a\t0.5\n`, File),
+    program("", M),
+    warnings(forall(between(1, 2, _), load_facts(M:File, [as(e/1), types([atom, weight])])), [_]).
+
+test(a_formula_stays_text_in_tsv) :-
+    scratch_file(tsv, File),
+    clauses_module([e('=1+1', b)], M),
+    save_facts(M:e(_, _), File),
+    read_file_to_string(File, "\"'=1+1\"\tb\n", []).
 
 test(a_formula_stays_text) :-
     scratch_file(csv, File),

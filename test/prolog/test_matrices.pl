@@ -94,4 +94,17 @@ test(bmlp) :-
     with_output_to(string(Text), lm_print(Rest)),
     Text == "edge (4x4):\n  a b c d\na 0 1 0 1\nb 1 0 1 1\nc 0 1 0 1\nd 1 1 1 0\n".
 
+test(bmlp_terms_and_rows) :-
+    scratch_file(pl, "node(a). node(b). node(c).\nlink(a, b). link(b, c).\n", File),
+    compile(File, db(absent, [node, node], _), Empty),
+    lm_to_facts(Empty, []),
+    compile(File, db(link, [node, node], _), Links),
+    assertion(Links = matrix([link, 1], [node, node], [3, 3], _)),
+    program("", M),
+    lm_consult(M:Links),
+    findall(Row-Bits, call(M:link1, Row, Bits), Rows),
+    assertion(Rows == [0-2, 1-4, 2-0]),
+    lm_unload(M:Links),
+    assertion(\+ catch(call(M:link1, _, _), error(existence_error(_, _), _), fail)).
+
 :- end_tests(matrices).

@@ -17,6 +17,7 @@ cfacts(`p\ta\tb\t0.5\r\n# a note\r\np\ta\tc\t2\r\n`, [p(a, b)-0.5, p(a, c)-2.0])
 cfacts(`p\ta\t1999\np\tb\tunknown\n`, [p(a, '1999')-1.0, p(b, unknown)-1.0]).
 cfacts(`# :- p(film,year)\np\ta\t1999\np\tb\t2001\t0.5\n`, [p(a, '1999')-1.0, p(b, '2001')-0.5]).
 cfacts(`p\t1\t2\np\t1\t3\t0.5\n`, [p('1', '2')-1.0, p('1', '3')-0.5]).
+cfacts(`p\ta\t"b"\n`, [p(a, '"b"')-1.0]).
 cfacts(`p;a;b;0,5;\nq;x;;;\n`, [p(a, b)-0.5]).
 
 rules(ppr, `# rules\np(X,Y) :- q(X,Z),\n  q(Z,Y) {r1}.\np(X,Y) :- q(X,Y) {w(F) : has(X,F)}. \c
@@ -83,5 +84,43 @@ test(a_failed_load_adds_nothing, forall(bad_file(Extension, Bytes, Formal))) :-
     program("", M),
     raises(load(M, Extension, Bytes), Formal, [':2']),
     \+ current_predicate(M:p/_).
+
+test(features_make_their_parameters) :-
+    program("", M),
+    load(M, cfacts, `q\ta\tb\nq\ta\tc\nhas\tb\tf\nhas\tc\tg\n`),
+    load(M, ppr, `p(X,Y) :- q(X,Y) {weighted(F) : has(Y,F)}.\np(X,X) :- q(X,b) {r1}.`),
+    weights(M:p(a, _), [p(a, a)-1.0, p(a, b)-1.0, p(a, c)-1.0]),
+    learn(M:[p(a, _)-c], []),
+    once(proof_weight(M:p(a, Best), _)),
+    assertion(Best == c).
+
+test(facts_that_were_never_written_are_learned, Best == y) :-
+    program("thing(a).  label(x).  label(y).
+             :- trainable((0.1::has(T, L) :- thing(T), label(L))).", M),
+    learn(M:[has(a, _)-y], []),
+    once(proof_weight(M:has(a, Best), _)).
+
+test(types_give_a_relation_with_no_rows_its_facts) :-
+    program("", M),
+    load(M, cfacts, `# :- q(doc,word)\n# :- w(word)\n# :- trainable(w,1)\nq\td\tb\nq\td\tc\n`),
+    weights(M:w(_), [w(b)-1.0, w(c)-1.0]).
+
+test(long_rules_quotes_and_reserved_names) :-
+    program("", M),
+    load(M, cfacts, `length\ta\tb\nq\tb\tit's\n`),
+    load(M, tlog, `p(X,Y) <= length(X,Y) &\n  q(Y,'it\\'s')\n`),
+    weights(M:p(a, _), [p(a, b)-1.0]).
+
+test(malformed_rows_may_be_skipped) :-
+    program("", M),
+    scratch_file(cfacts, `p\ta\tb\nTitle\np\ta\tc\n`, File),
+    load_facts(M:File, [malformed(skip), skipped(1)]),
+    weights(M:p(a, _), [p(a, b)-1.0, p(a, c)-1.0]).
+
+test(projected_descent_moves_the_weights_themselves) :-
+    program("2::p(a).  :- trainable p/1.", M),
+    learn(M:[p(a)], [loss(nll), optimizer(projected), learning_rate(0.1), epochs(1)]),
+    clause_weight(M:p(a), Weight),
+    near(Weight, 2.05).
 
 :- end_tests(tensorlog_files).

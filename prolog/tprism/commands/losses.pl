@@ -42,7 +42,8 @@ labelled(Label, Root-Values, Examples, Tail) :-
     (   memberchk(Label-Class, Values)
     ->  flatten([Root], Goals),
         findall(Goal-Class, member(Goal, Goals), Examples, Tail)
-    ;   raise(existence_error(placeholder, Label), "the loss takes its labels from it", [goal(Root)])
+    ;   raise(existence_error(placeholder, Label), "the loss takes its labels from it",
+              [goal(Root)])
     ).
 
 loss_options(default, _, _, Options) =>

@@ -65,7 +65,9 @@ plain_clauses(Place-Term, Clauses, Tail) :-
         memberchk(Name, [values, values_x]),
         ( More == [] ; More = [_] )
     ->  findall(Place-(Own :- Body),
-                ( Own = values(Switch, Outcomes) ; More = [Set], Own = values(Switch, Outcomes, Set) ),
+                (   Own = values(Switch, Outcomes)
+                ;   More = [Set], Own = values(Switch, Outcomes, Set)
+                ),
                 Clauses, Tail)
     ;   Clauses = [Place-(Head :- Body)|Tail]
     ).

@@ -79,8 +79,8 @@ prefixed(Prefix, Names, Options, Value) :-
 %!  load_csv(+File, -Rows) is det.
 %!  load_csv(+File, -Rows, +Options) is det.
 %
-%   A row is `csvrow(Cells)`, unless `pred(Form)` gives `[]`, `Name`, `Name/1` or `Name/n`. The other
-%   options are `row_from`, `row_size`, `col_from`, `col_size`, `comment`, `double_quote`,
+%   A row is `csvrow(Cells)`, unless `pred(Form)` gives `[]`, `Name`, `Name/1` or `Name/n`.
+%   The other options are `row_from`, `row_size`, `col_from`, `col_size`, `comment`, `double_quote`,
 %   `parse_number` and `missing`.
 
 load_csv(File, Rows) :-

@@ -28,8 +28,8 @@
 %!  load_facts(:File, +Options) is det.
 %
 %   Adds a fact for each row of a TSV, CSV, N-Triples or Souffle `.facts` file. A load that fails
-%   adds nothing. One of the first two options is needed, unless File is a TensorLog `.cfacts` file or
-%   a `.pl` file of facts:
+%   adds nothing. One of the first two options is needed, unless File is a TensorLog `.cfacts` file
+%   or a `.pl` file of facts:
 %
 %     - as(+Name/Arity)
 %     - relation_column(+N)
