@@ -10,7 +10,7 @@ from harness import BENCH, Case, Measurement, Run, Size
 
 SUITES = [
     *("learning", "models", "switches", "datalog", "programs"),
-    *("formulas", "weighted", "files", "growth"),
+    *("formulas", "weighted", "worlds", "files", "growth"),
 ]
 COLUMNS = [
     *("case", "ours, ms", "fastest peer", "ratio", "to limit", "MB"),

@@ -77,3 +77,22 @@ def gated_network(sequences: Tensor) -> Model:
         return functional.cross_entropy(verdict(last[0]), chosen[:, 0] % 2)
 
     return Model([words.weight, *cells.parameters(), verdict.weight], loss)
+
+
+def sums(images: Tensor, labels: Tensor) -> Model:
+    """Each example is two images, and the likelihood of a sum adds up its ten ways."""
+    network = torch.nn.Sequential(
+        torch.nn.Linear(784, 128, bias=False),
+        torch.nn.ReLU(),
+        torch.nn.Linear(128, 10, bias=False),
+        torch.nn.Softmax(-1),
+    )
+    pairs, totals = images.view(-1, 2, 784), labels.view(-1, 2).sum(1)
+    ways = (torch.arange(19)[:, None, None] == torch.arange(10)[:, None] + torch.arange(10)).float()
+
+    def loss(batch: Tensor) -> Tensor:
+        classes: Tensor = network(pairs[batch])
+        joint = classes[:, 0, :, None] * classes[:, 1, None, :]
+        return -(joint * ways[totals[batch]]).sum((1, 2)).log().mean()
+
+    return Model(list(network.parameters()), loss)

@@ -4,7 +4,7 @@ find_package(OpenMP REQUIRED)
 
 file(GLOB engine_sources CONFIGURE_DEPENDS
   support/*.cpp ops/*.cpp tensor/*.cpp equations/*.cpp planner/*.cpp backend/*.cpp executor/*.cpp
-  learning/*.cpp switches/*.cpp
+  circuits/*.cpp learning/*.cpp switches/*.cpp
   terms/*.cpp facts/*.cpp relations/*.cpp messages/*.cpp files/*.cpp cpu/*.cpp)
 add_library(tprism_engine STATIC ${engine_sources})
 target_include_directories(tprism_engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

@@ -13,7 +13,6 @@ clause for a sum adds up the ways in which two digits can make it.
 :- use_module(library(tprism)).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(option), [merge_options/3]).
-:- use_module(library(solution_sequences), [limit/2]).
 :- use_module(images).
 
 tensor_atom(train(_), [784]).
@@ -38,15 +37,9 @@ sum(First, Second, Sum) :-
 
 digit_sum(Folder, Pairs, Options, Accuracy) :-
     load_images(Folder, Training, Test),
-    findall(Sum, limit(Pairs, labelled_sum(Training, Sum)), Sums),
+    labelled_sums(Training, Pairs, Sums),
     merge_options(Options, [loss(nll), learning_rate(0.001), batch_size(32), epochs(3), seed(1)],
                   Settings),
     learn(Sums, Settings),
     findall(digit(Image)-Class, member(Image-Class, Test), Digits),
     evaluate(Digits, [accuracy(Accuracy)], []).
-
-labelled_sum([First-A, Second-B|Images], Goal) :-
-    (   Sum is A + B,
-        Goal = sum(First, Second, Sum)
-    ;   labelled_sum(Images, Goal)
-    ).

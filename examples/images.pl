@@ -1,5 +1,6 @@
 :- module(images,
-          [ load_images/3
+          [ load_images/3,
+            labelled_sums/3
           ]).
 
 /** <module> Fashion-MNIST, or MNIST, for the image examples
@@ -32,3 +33,16 @@ load_part(Module, Folder, Part, Labelled) :-
     set_tensor(label(_), file(Classes)),
     get_tensor(label(_), Labels),
     findall(Image-Class, ( nth0(K, Labels, Label), Class is integer(Label) ), Labelled).
+
+%!  labelled_sums(+Labelled, +Most, -Sums) is det.
+%
+%   `sum(First, Second, Sum)` for each two images, with the sum of their classes.
+
+labelled_sums(Labelled, Most, Sums) :-
+    (   Most > 0, Labelled = [First-A, Second-B|Later]
+    ->  Sum is A + B,
+        Sums = [sum(First, Second, Sum)|More],
+        Left is Most - 1,
+        labelled_sums(Later, Left, More)
+    ;   Sums = []
+    ).

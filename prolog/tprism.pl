@@ -16,7 +16,8 @@ scores(S, R, _) :- tensor(v(S), [i]), tensor(r(R), [i]), tensor(v, [o,i]).
 ```
 
 Each module that uses the library has its own parameters. See matrix_table/1 for Datalog,
-formula_holds/1 for first-order formulas, and proof_weight/3 for weighted rules.
+formula_holds/1 for first-order formulas, proof_weight/3 for weighted rules, and probability/3 for
+possible worlds.
 */
 
 :- reexport(tprism/tensor/words, except([prob_tensor/2])).
@@ -36,6 +37,7 @@ formula_holds/1 for first-order formulas, and proof_weight/3 for weighted rules.
 :- reexport(tprism/program/weights, [(trainable)/1, op(700, xfx, ::), op(1150, fx, trainable)]).
 :- reexport(tprism/weighted/query, [proof_weight/2, proof_weight/3, clause_weight/2]).
 :- reexport(tprism/weighted/proofs).
+:- reexport(tprism/worlds/probability, [probability/2, probability/3, most_probable/3]).
 :- reexport(tprism/files/facts).
 :- reexport(tprism/files/save).
 :- reexport(tprism/files/example_files).
@@ -51,6 +53,7 @@ formula_holds/1 for first-order formulas, and proof_weight/3 for weighted rules.
 % A program that had a predicate of such a name before the library did loads as quietly as it did.
 user:message_hook(ignored_weak_import(_, From:Indicator), warning, _) :-
     memberchk(Indicator, [ add_facts/1, remove_facts/1, once_each/1, matrix_table_property/2,
-                           index_range/2, reduce_by/2, log_value/2
+                           index_range/2, reduce_by/2, log_value/2, probability/2,
+                           probability/3, most_probable/3
                          ]),
     sub_atom(From, 0, _, _, tprism_).

@@ -25,17 +25,24 @@ const RuleQueries& Graph::rules() const {
   return rules_;
 }
 
+Worlds& Graph::worlds() {
+  if (!worlds_) worlds_ = std::make_unique<Worlds>();
+  return *worlds_;
+}
+
 Scorer& Graph::scorer() {
+  if (has_worlds()) return worlds_->model;
   if (has_rules()) return *rules_.model;
   return model();
 }
 
 int Graph::kind_of(int node) {
+  if (has_worlds()) return worlds_->model.query(node).width;
   return has_rules() ? rules_.model->query(node).function : model().system().node(node).signature;
 }
 
 int Graph::get_node(term_t term) {
-  return has_rules() ? get_below(term, rules_.model->node_count()) : search_.get_node(term);
+  return has_queries() ? get_below(term, scorer().node_count()) : search_.get_node(term);
 }
 
 Example Graph::get_example(term_t term) {

@@ -7,6 +7,7 @@
 #include "binding/handle.hpp"
 #include "binding/search.hpp"
 #include "binding/symbols.hpp"
+#include "binding/worlds.hpp"
 #include "learning/rule_feed.hpp"
 
 namespace tprism::binding {
@@ -18,7 +19,7 @@ struct RuleQueries {
 };
 
 /// An explanation graph: its equations while Prolog searches, then the model that runs them. Or, in
-/// place of those, queries of weighted rules.
+/// place of those, queries of weighted rules or of possible worlds.
 class Graph {
  public:
   Search& search() { return search_; }
@@ -33,7 +34,11 @@ class Graph {
   void set_rules(RuleQueries rules) { rules_ = std::move(rules); }
   bool has_rules() const { return rules_.model != nullptr; }
   const RuleQueries& rules() const;
-  /// The model or the rules.
+  /// They are made when first asked for.
+  Worlds& worlds();
+  bool has_worlds() const { return worlds_ != nullptr; }
+  bool has_queries() const { return has_rules() || has_worlds(); }
+  /// The model, the rules or the worlds.
   Scorer& scorer();
   /// The same for nodes whose values have one shape and the same keys.
   int kind_of(int node);
@@ -61,6 +66,7 @@ class Graph {
   std::unique_ptr<Model> model_;
   std::shared_ptr<Feed> feed_;
   RuleQueries rules_;
+  std::unique_ptr<Worlds> worlds_;
   const Backend* backend_ = nullptr;
   bool shares_tables_ = false;
 };

@@ -104,7 +104,7 @@ TPRISM_PREDICATE(graph_adopt_table, 2) {
 TPRISM_PREDICATE(graph_signature, 4) {
   Graph& graph = get_graph(arguments[0]);
   const int node = graph.get_node(arguments[1]);
-  if (graph.has_rules()) {
+  if (graph.has_queries()) {
     const Shape& shape = graph.scorer().shape_of(node);
     return PL_unify(arguments[2], make_integers(shape)) &&
            PL_unify(

@@ -87,6 +87,10 @@ TPRISM_PREDICATE(rules_add_query, 4) {
 }
 
 TPRISM_PREDICATE(rules_column, 4) {
+  if (Graph& graph = get_graph(arguments[0]); graph.has_worlds()) {
+    return PL_unify_int64(arguments[3],
+                          graph.worlds().column_of(arguments[2], get_below(arguments[1], 1 << 30)));
+  }
   const RuleQueries& rules = get_graph(arguments[0]).rules();
   const auto lock = rules.symbols->lock();
   return PL_unify_int64(
@@ -161,10 +165,14 @@ TPRISM_PREDICATE(rules_add_computed, 4) {
 }
 
 TPRISM_PREDICATE(rules_take_network, 2) {
-  const RuleQueries& rules = get_graph(arguments[0]).rules();
+  Graph& graph = get_graph(arguments[0]);
   Model& network = get_graph(arguments[1]).model();
   const std::shared_ptr<Graph> owner = std::move(*Handle<GraphSlot>::get(arguments[1]));
-  rules.model->batch().set_network({owner, &network});
+  if (graph.has_worlds()) {
+    graph.worlds().weights.set_network({owner, &network});
+  } else {
+    graph.rules().model->batch().set_network({owner, &network});
+  }
   return true;
 }
 

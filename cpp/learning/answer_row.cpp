@@ -39,6 +39,35 @@ Index AnswerRow::include(Index column) {
   return length(weights_) - 1;
 }
 
+Ranking AnswerRow::rank(RuleBatch::Answers answers, bool are_logs, const RankQueries& queries,
+                        Index query) {
+  load(answers);
+  // Positive numbers in the same order, since a target with no proof weighs zero.
+  if (are_logs && !weights_.empty()) {
+    const double largest = *std::max_element(weights_.begin(), weights_.end());
+    for (double& log : weights_) log = std::isinf(log) ? 0 : 1 / (1 + (largest - log));
+  }
+  RankCall call;
+  for (const Index column : queries.targets[query]) call.targets.items.push_back(include(column));
+  call.targets.close();
+  std::vector<Index>& excluded = call.excluded.items = call.targets.items;
+  for (const Index column : queries.excluded[query]) {
+    if (find(column) >= 0) excluded.push_back(find(column));
+  }
+  std::sort(excluded.begin(), excluded.end());
+  excluded.erase(std::unique(excluded.begin(), excluded.end()), excluded.end());
+  call.excluded.close();
+  call.scores = weights_.data();
+  call.width = length(weights_);
+  return cpu_backend(Precision::Double).rank(call)[0];
+}
+
+const Shape& answers_shape(int variables) {
+  static const Shape kScalar;
+  static const Shape kAnyColumn{Index{1} << 30};
+  return variables == 0 ? kScalar : kAnyColumn;
+}
+
 AnswerLoss::AnswerLoss(const Objective& objective, Random& random)
     : objective_(objective), random_(random), rows_{objective.loss, 1, objective.margin, {1}, {}} {}
 

@@ -15,6 +15,8 @@ class AnswerRow {
   Index find(Index column);
   /// Gives a column with no proof an entry of weight 0.
   Index include(Index column);
+  /// Loads the answers, and ranks them for one of the queries.
+  Ranking rank(RuleBatch::Answers answers, bool are_logs, const RankQueries& queries, Index query);
 
   std::vector<double>& weights() { return weights_; }
   /// The first entries are the answers.
@@ -30,6 +32,9 @@ class AnswerRow {
   std::vector<double> weights_;
   Index answer_count_ = 0;
 };
+
+/// A ground query is a scalar, and any other has room for any column.
+const Shape& answers_shape(int variables);
 
 /// The loss of one example at a time, over its answers.
 class AnswerLoss {

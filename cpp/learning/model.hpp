@@ -19,6 +19,16 @@ class Feed {
   virtual void pass_back(const Optimizer& optimizer, Gradients& gradients) = 0;
 };
 
+/// For a model that computes the weights of rules. Its node numbers mean nothing to their caller.
+template <class Body>
+void without_sites(const Body& body) {
+  try {
+    body();
+  } catch (const Error& error) {
+    throw Error(error.fault(), error.what());
+  }
+}
+
 /// A system of equations, ready to be evaluated and trained.
 class Model final : public Scorer {
  public:

@@ -7,16 +7,6 @@
 namespace tprism {
 namespace {
 
-/// The network's node numbers mean nothing to whoever asked the rules.
-template <class Body>
-void without_sites(const Body& body) {
-  try {
-    body();
-  } catch (const Error& error) {
-    throw Error(error.fault(), error.what());
-  }
-}
-
 double checked_weight(double weight, const weighted::Computed& predicate) {
   if (weight >= 0 && std::isfinite(weight)) return weight;
   throw Error(Fault::NotFinite, predicate.name + " gives the weight " + std::to_string(weight) +

@@ -27,9 +27,7 @@ const weighted::Function& RuleModel::function_of(int node) const {
 }
 
 const Shape& RuleModel::shape_of(int node) const {
-  static const Shape kScalar;
-  static const Shape kAnyColumn{Index{1} << 30};
-  return function_of(node).out->width() == 0 ? kScalar : kAnyColumn;
+  return answers_shape(function_of(node).out->width());
 }
 
 std::vector<RuleQuery> RuleModel::queries_of(Span<const int> nodes) const {
@@ -71,28 +69,7 @@ std::vector<Ranking> RuleModel::rank(const RankQueries& queries) {
   std::vector<Ranking> rankings(queries.nodes.size());
   AnswerRow row;
   for_answers(queries.nodes, false, [&](Index k, RuleBatch::Answers answers, bool are_logs) {
-    // Positive numbers in the same order, since a target with no proof weighs zero.
-    std::vector<double> scores;
-    if (are_logs && !answers.weights.empty()) {
-      const double largest = *std::max_element(answers.weights.begin(), answers.weights.end());
-      for (const double log : answers.weights) scores.push_back(1 / (1 + (largest - log)));
-      answers.weights = {scores.data(), length(scores)};
-    }
-    row.load(answers);
-    RankCall call;
-    for (const Index column : queries.targets[k]) call.targets.items.push_back(row.include(column));
-    call.targets.close();
-    call.excluded.items = call.targets.items;
-    for (const Index column : queries.excluded[k]) {
-      if (row.find(column) >= 0) call.excluded.items.push_back(row.find(column));
-    }
-    std::vector<Index>& excluded = call.excluded.items;
-    std::sort(excluded.begin(), excluded.end());
-    excluded.erase(std::unique(excluded.begin(), excluded.end()), excluded.end());
-    call.excluded.close();
-    call.scores = row.weights().data();
-    call.width = length(row.weights());
-    rankings[k] = cpu_backend(Precision::Double).rank(call)[0];
+    rankings[k] = row.rank(answers, are_logs, queries, k);
   });
   return rankings;
 }

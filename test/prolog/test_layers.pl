@@ -10,12 +10,12 @@
 :- use_module(support).
 
 layers('prolog/tprism',
-       [ support, program, rules, datalog, formulas, files, tensor, weighted, learning, switches,
-         dialect, commands, pictures, toplevel
+       [ support, program, rules, datalog, formulas, files, tensor, weighted, worlds, problog,
+         learning, switches, dialect, commands, pictures, toplevel
        ]).
 layers(cpp,
        [ support, ops, terms, facts, tensor, equations, planner, backend, cpu, executor, relations,
-         messages, learning, switches, files, loader, binding
+         messages, circuits, learning, switches, files, loader, binding
        ]).
 
 root(Root) :-

@@ -21,6 +21,7 @@
 :- use_module(objective).
 :- use_module(ranking).
 :- use_module(targets).
+:- use_module(world_cases).
 
 :- meta_predicate evaluate(:, ?, +).
 
@@ -72,11 +73,12 @@ is_miss(Rank) :-
 :- meta_predicate with_cases(+, +, +, -, 1).
 
 with_cases(Module, Cases, Options, Found, Use) :-
-    (   weighted_modules(Module, Cases, Options, Owners)
-    ->  option(loss(Loss), Options, default),
-        with_modules([Module|Owners],
-                     with_rule_cases(request(Module, Loss, Options), evaluate, [Cases], [Found], _,
-                                     Use))
+    option(loss(Loss), Options, default),
+    Request = request(Module, Loss, Options),
+    (   over_worlds(Options)
+    ->  with_world_cases(Request, evaluate, ground, [Cases], [Found], _, Use)
+    ;   weighted_modules(Module, Cases, Options, Owners)
+    ->  with_modules([Module|Owners], with_rule_cases(Request, evaluate, [Cases], [Found], _, Use))
     ;   with_graph(Module, false, find(Cases, Found), ready(Cases, Found, Options, Use))
     ).
 

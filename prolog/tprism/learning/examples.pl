@@ -18,7 +18,8 @@ A _case_ is an example in one form: `case(Goal, Target)`, where Goal is qualifie
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
-:- use_module(library(option), [option/3]).
+:- use_module(library(option), [option/2, option/3]).
+:- use_module(library(prolog_code), [comma_list/2]).
 :- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module('../tensor/search').
@@ -46,9 +47,22 @@ each_case(Module, Qualified, Options, Case) :-
     example_case(Home, Label, Example, Case).
 
 example_list(Qualified, Options, Home, Label, Examples) :-
-    strip_module(Qualified, Home, Examples),
-    must_be(list, Examples),
-    option(label(Label), Options, none).
+    strip_module(Qualified, Home, Given),
+    must_be(list, Given),
+    option(label(Label), Options, none),
+    (   option(semantics(worlds), Options), \+ option(loss(preference_pair), Options)
+    ->  maplist(interpretation, Given, Examples)
+    ;   Examples = Given
+    ).
+
+% Over possible worlds, a list is what was seen of one.
+interpretation(Given, Example) :-
+    (   is_list(Given)
+    ->  must_be(ground, Given),
+        append(Given, [true], Literals),
+        comma_list(Example, Literals)
+    ;   Example = Given
+    ).
 
 example_case(Module, Label, Example, case(Goal, Target)) :-
     (   var(Example)

@@ -21,6 +21,7 @@
 :- use_module(examples).
 :- use_module(objective).
 :- use_module(targets).
+:- use_module(world_cases).
 
 :- meta_predicate with_job(+, +, +, 1, 1).
 
@@ -64,21 +65,29 @@ with_job(Module, Examples, Options, Prepare, Use) :-
     Training = Cases-Found,
     Validation = HeldCases-HeldFound,
     Request = request(Module, Loss, Options),
-    (   weighted_modules(Module, Cases, Options, Owners)
-    ->  (   option(n3(Weight), Options), Weight > 0
-        ->  raise(domain_error(learn_option, n3(Weight)), no_n3_for_rules)
-        ;   option(candidates(Count), Options)
-        ->  raise(domain_error(learn_option, candidates(Count)), candidates_need_ce)
-        ;   option(seed(Seed), Options, 0)
-        ),
+    option(seed(Seed), Options, 0),
+    Start = start(Request, miss, Training, Validation, Families, Use),
+    (   over_worlds(Options)
+    ->  check_rule_options(Options),
+        with_world_cases(Request, learn(Seed), Prepare, [Cases, HeldCases], [Found, HeldFound],
+                         Families, Start)
+    ;   weighted_modules(Module, Cases, Options, Owners)
+    ->  check_rule_options(Options),
         with_modules([Module|Owners],
                      ( call(Prepare, Owners),
                        with_rule_cases(Request, learn(Seed), [Cases, HeldCases], [Found, HeldFound],
-                                       Families,
-                                       start(Request, miss, Training, Validation, Families, Use))
+                                       Families, Start)
                      ))
     ;   with_graph(Module, false, find(Training, Validation, LeafCount),
                    use(Request, Training, Validation, LeafCount, Prepare, Use))
+    ).
+
+check_rule_options(Options) :-
+    (   option(n3(Weight), Options), Weight > 0
+    ->  raise(domain_error(learn_option, n3(Weight)), no_n3_for_rules)
+    ;   option(candidates(Count), Options)
+    ->  raise(domain_error(learn_option, candidates(Count)), candidates_need_ce)
+    ;   true
     ).
 
 cases(Module, Examples, Options, Asked, Loss, Cases) :-

@@ -50,6 +50,8 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 %       Whether `n3` cubes the moduli of numbers whose parts lie along a tensor's first axis.
 %     - max_depth(+Depth)
 %       For weighted rules, as for proof_weight/3.
+%     - semantics(+Semantics)
+%       `proofs`, the default, or `worlds`, in which weights are probabilities.
 %     - seed(+N)
 %     - validate(+Examples), patience(+Epochs)
 %     - checkpoint(+File)

@@ -14,13 +14,15 @@
 :- use_module('../tensor/families').
 :- use_module('../tensor/leaves').
 :- use_module('../tensor/search').
+:- use_module(targets, [is_over_worlds/1]).
 
 %!  objective_options(-Known) is det.
 %
 %   For check_options/3.
 
 objective_options([ loss(callable), label(positive_integer), margin(nonneg_number),
-                    negatives(positive_integer), seed(integer), max_depth(any)
+                    negatives(positive_integer), seed(integer), max_depth(any),
+                    semantics(oneof([proofs, worlds]))
                   ]).
 
 %!  asked_loss(+Module, +Options, -Loss) is det.
@@ -39,7 +41,7 @@ objective(Search, Module, Loss, Options,
     option(n3(N3), Options, 0),
     option(n3_moduli(Moduli), Options, false),
     candidates(Loss, Options, Candidates),
-    (   Loss == bce
+    (   Loss == bce, \+ is_over_worlds(Search)
     ->  leaf_modules(Search, Owners),
         (   Owners = [Owner] -> true ; Owner = Module ),
         bias_family(Owner, Family),

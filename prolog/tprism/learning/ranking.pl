@@ -181,7 +181,9 @@ scalar_nodes(Kind-_, Pairs, Tail) :-
     ).
 
 threshold(Search, Module, Contests, Threshold) :-
-    (   memberchk(truth(_, _)-_, Contests)
+    (   is_over_worlds(Search)
+    ->  Threshold = 0.5
+    ;   memberchk(truth(_, _)-_, Contests)
     ->  objective(Search, Module, bce, [], objective(_, _, _, _, [Table], _, _), _),
         table_values(Table, 0, [], Bias),
         Threshold is -Bias

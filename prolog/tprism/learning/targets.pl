@@ -4,6 +4,7 @@
             engine_examples/6,
             target_keys/2,
             key_positions/4,
+            is_over_worlds/1,
             truth/2
           ]).
 
@@ -85,6 +86,13 @@ key_position(Label, Size, Key, Position) :-
     label_position(Label, Key, Position),
     Position < Size.
 
+%!  is_over_worlds(+Search) is semidet.
+%
+%   Its values are probabilities.
+
+is_over_worlds(search(_, _, _, Notes)) :-
+    Notes == worlds.
+
 %!  settle_loss(+Asked, +Search, +Cases, +Found, -Loss) is det.
 %
 %   The `default` loss follows the first example that has a value.
@@ -96,7 +104,10 @@ settle_loss(default, Search, Cases, Found, Loss) :-
         case_roots(Nodes, [Node|_]),
         graph_signature(Graph, Node, Shape, _)
     ->  nth0(Position, Cases, case(_, Target)),
-        default_loss(Target, Shape, Loss)
+        (   is_over_worlds(Search), Target \= worse(_)
+        ->  Loss = nll
+        ;   default_loss(Target, Shape, Loss)
+        )
     ;   Loss = nll
     ).
 settle_loss(Loss, _, _, _, Loss).
@@ -157,6 +168,8 @@ resolved_target(job(Search, _, Loss, OnUnknown), Case, Shape, Labels, EngineTarg
     Case = case(_, Target),
     (   Loss-Shape = mse-[_], Search = search(_, rules, _, _), target_keys(Target, Answers)
     ->  Wanted = keys(Answers)
+    ;   Loss-Shape = nll-[], is_over_worlds(Search), truth(Target, Truth)
+    ->  Wanted = values(Truth)
     ;   engine_target(Loss, Shape, Target, Wanted)
     ->  true
     ;   unfit(Case, Loss, Shape)

@@ -9,6 +9,7 @@
             is_living/1,
             reference_place/2,
             note_origin/2,
+            forget_origins/1,
             has_own/2,
             uses_library/1,
             uses_library/2,
@@ -140,6 +141,16 @@ reference_place(Reference, Place) :-
 
 note_origin(Reference, Place) :-
     assertz(origin(Reference, Place)).
+
+%!  forget_origins(+Module) is det.
+
+forget_origins(Module) :-
+    forall(( current_predicate(Module:Name/Arity),
+             functor(Head, Name, Arity),
+             predicate_property(Module:Head, dynamic),
+             clause(Module:Head, _, Reference)
+           ),
+           retractall(origin(Reference, _))).
 
 %!  has_own(+Module, +Head) is semidet.
 %

@@ -10,7 +10,13 @@
             weighted_fact/3,
             noted_fact/3,
             weighted_rule/5,
+            written_rule/3,
+            marked_body/3,
+            fact_weight/4,
             checked_weight/3,
+            stated_weight/3,
+            disjunction_clauses/4,
+            forget_weights/1,
             op(700, xfx, ::),
             op(1150, fx, trainable)
           ]).
@@ -19,11 +25,15 @@
 
 `W::Fact` becomes the plain fact, and its weight is noted beside it, so that retract/1 and Datalog
 see an ordinary fact. A rule carries its weight as its first goal, rule_weight/1. A clause with no
-weight has the weight `unit`.
+weight has the weight `unit`. An annotated disjunction is a rule for each of its heads, marked
+`one_of(Name-Place, Position, Weights, Heads)`.
 */
 
 :- use_module(library(error), [must_be/2, type_error/2]).
-:- use_module(library(lists), [member/2, nth1/3]).
+:- use_module(library(apply), [maplist/3]).
+:- use_module(library(lists), [member/2, nth0/3, nth1/3]).
+:- use_module(library(pairs), [pairs_keys_values/3]).
+:- use_module(library(prolog_code), [semicolon_list/2]).
 :- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module(predicates).
@@ -31,7 +41,7 @@ weight has the weight `unit`.
 
 :- meta_predicate trainable(:).
 
-:- public rule_weight/1, mirror/3, expose/2.
+:- public rule_weight/1, mirror/3, expose/2, assert_disjunction/3.
 
 :- multifile written/6.
 :- dynamic
@@ -108,14 +118,22 @@ is_trainable(Predicate) :-
 
 checked_weight(Written, Places, Weight) :-
     (   (   number(Written)
-        ;   ground(Written), Written = A/B, number(A), number(B), B =\= 0
+        ->  Value = Written
+        ;   compound(Written), ground(Written), catch(Value is Written, error(_, _), fail)
         )
-    ->  (   Written >= 0, Written =< 1.0e308
-        ->  Weight is float(Written)
+    ->  (   Value >= 0, Value =< 1.0e308
+        ->  Weight is float(Value)
         ;   raise(domain_error(weight, Written), weight_range, Places)
         )
     ;   raise(type_error(number, Written), weight_range, Places)
     ).
+
+%!  stated_weight(@Written, +Places, -Weight) is det.
+%
+%   As checked_weight/3, but one that the body is to compute stays as it is.
+
+stated_weight(Written, Places, Weight) :-
+    (   ground(Written) -> checked_weight(Written, Places, Weight) ; Weight = Written ).
 
 % Plain is Module:Fact for a ground fact, and else the rule with its weight.
 plain_clause(Outer, Weight, Clause, Kind, Module:Plain) :-
@@ -124,7 +142,7 @@ plain_clause(Outer, Weight, Clause, Kind, Module:Plain) :-
     (   Unqualified = (Head :- Body)
     ->  Kind = rule,
         Plain = (Head :- tprism_weights:rule_weight(Weight), Body)
-    ;   ground(Unqualified)
+    ;   ground(Unqualified), ground(Weight)
     ->  Kind = fact,
         Plain = Unqualified
     ;   Kind = rule,
@@ -140,6 +158,50 @@ weighted_term(Term, Weight, Clause) :-
         Left = (Weight::Head),
         Clause = (Head :- Body)
     ).
+
+% A disjunction is `W1::H1 ; W2::H2`, perhaps with a body.
+disjunction_term(Term, Pairs, Body) :-
+    nonvar(Term),
+    (   Term = (Left :- Body) -> true ; Left-Body = Term-true ),
+    subsumes_term((_::_ ; _), Left),
+    semicolon_list(Left, Alternatives),
+    maplist(annotated_head, Alternatives, Pairs).
+
+annotated_head(Alternative, Weight-Head) :-
+    (   subsumes_term(_::_, Alternative)
+    ->  Alternative = (Weight::Head),
+        must_be(callable, Head)
+    ;   type_error(annotated_head, Alternative)
+    ).
+
+%!  disjunction_clauses(+WeightHeadPairs, +Body, +Place, -Clauses) is det.
+
+disjunction_clauses(Pairs, Body, Place, Clauses) :-
+    pairs_keys_values(Pairs, Written, Heads),
+    maplist(stated_at(Place), Written, Weights),
+    flag(tprism_disjunctions, Number, Number + 1),
+    get_time(Now),
+    variant_sha1(Number-Now-Place, Name),
+    Mark = tprism_weights:rule_weight(one_of(Name-Place, Position, Weights, Heads)),
+    findall((Head :- Mark, Body), nth0(Position, Heads, Head), Clauses).
+
+stated_at(Place, Written, Weight) :-
+    stated_weight(Written, [Place], Weight).
+
+assert_disjunction(Module, Name, Term) :-
+    disjunction_term(Term, Pairs, Body),
+    copy_term(Term, Shown),
+    numbervars(Shown, 0, _),
+    disjunction_clauses(Pairs, Body, clause(Shown), Clauses),
+    forall(member(Clause, Clauses), call(Name, Module:Clause)).
+
+%!  forget_weights(+Module) is det.
+%
+%   For a temporary module that is about to go.
+
+forget_weights(Module) :-
+    retractall(asserted(_, _, Module, _, _)),
+    forget_origins(Module).
 
 %!  assert_weighted(+Module, +Weight, +Clause, -Reference) is det.
 %
@@ -187,7 +249,7 @@ mirror(Module, Action, Reference) :-
         \+ mirrored(Reference, _)
     ->  clause(Module:(Written::Head), Body, Reference),
         (   Body == true -> Clause = Head ; Clause = (Head :- Body) ),
-        checked_weight(Written, [clause(Written::Clause)], Weight),
+        stated_weight(Written, [clause(Written::Clause)], Weight),
         assert_weighted(Module, Weight, Clause, Plain),
         assertz(mirrored(Reference, Plain))
     ;   Action == retract,
@@ -294,6 +356,10 @@ forget_erased :-
     ;   true
     ).
 
+%!  fact_weight(+Module, +Fact, +Reference, -Weight) is semidet.
+%
+%   Fails for a fact that does not count.
+
 fact_weight(Module, Fact, Reference, Weight) :-
     (   written_weight(Module, Fact, Reference, Written, Place)
     ->  (   Place = File:Line
@@ -330,22 +396,48 @@ own_weight(Weights, Fact, Reference, Place, Weight) :-
 %
 %   The clauses that are not ground facts or generators. Body is qualified.
 
-weighted_rule(Predicate, Head, Module:Body, Weight, Reference) :-
+weighted_rule(Predicate, Head, Body, Weight, Reference) :-
+    marked_rule(Predicate, Head, Body, Written, Reference),
+    rule_weight_of(Written, Reference, Weight).
+
+marked_rule(Predicate, Head, Module:Body, Written, Reference) :-
     predicate_clause(Predicate, Head, Module:Whole, Reference),
     \+ ( Whole == true, ground(Head) ),
-    (   marked_body(Module:Whole, Written, Body)
-    ->  \+ subsumes_term(each(_), Written),
-        reference_place(Reference, Place),
-        checked_weight(Written, [Place], Weight)
-    ;   Body = Whole,
-        Weight = unit
+    (   marked_body(Module:Whole, Mark, Body)
+    ->  \+ subsumes_term(each(_), Mark),
+        (   nonvar(Mark), Mark = one_of(_, Position, Weights, _)
+        ->  nth0(Position, Weights, Written)
+        ;   Written = Mark
+        )
+    ;   Body-Written = Whole-unit
     ).
+
+rule_weight_of(Written, Reference, Weight) :-
+    (   Written == unit
+    ->  Weight = unit
+    ;   reference_place(Reference, Place),
+        checked_weight(Written, [Place], Weight)
+    ).
+
+%!  written_rule(+Predicate, -Pair, -Reference) is nondet.
+%
+%   Pair is `(Head :- Body)-Weight`, for each such rule whose body does not compute its weight.
+
+written_rule(Predicate, (Head :- Body)-Weight, Reference) :-
+    marked_rule(Predicate, Head, _:Body, Written, Reference),
+    ground(Written),
+    rule_weight_of(Written, Reference, Weight).
+
+%!  marked_body(+Whole, -Mark, -Body) is semidet.
+%
+%   Whole is the qualified body of a rule that has a weight.
 
 marked_body(Module:Whole, Weight, Body) :-
     nonvar(Whole),
     (   Whole = (First, Body) -> true ; First = Module:Whole, Body = true ),
     subsumes_term(tprism_weights:rule_weight(_), First),
-    First = _:rule_weight(Weight).
+    First = _:rule_weight(Mark),
+    Weight = Mark.
 
 :- multifile system:term_expansion/2, system:goal_expansion/2.
 
@@ -357,7 +449,7 @@ system:term_expansion(Term, Expanded) :-
     plain_clause(Outer, Weight, Clause, Kind, Module:Plain),
     (   Module == Outer -> Expanded = Plain ; Expanded = Module:Plain ),
     source_location(File, Line),
-    catch(checked_weight(Weight, [line(File, Line)], _), Error, print_message(error, Error)),
+    catch(stated_weight(Weight, [line(File, Line)], _), Error, print_message(error, Error)),
     (   Kind == fact
     ->  term_hash(Plain, Hash),
         functor(Plain, Name, Arity),
@@ -374,6 +466,26 @@ system:term_expansion(Term, Expanded) :-
         compile_aux_clauses(tprism_weights:written(Hash, Name, Module, Plain, File:Line, Weight))
     ;   true
     ).
+
+system:term_expansion(Term, Clauses) :-
+    ( subsumes_term((_::_ ; _), Term) ; subsumes_term((_::_ ; _ :- _), Term) ),
+    prolog_load_context(module, Module),
+    uses_library(Module),
+    disjunction_term(Term, Pairs, Body),
+    source_location(File, Line),
+    disjunction_clauses(Pairs, Body, line(File, Line), Own),
+    findall((:- discontiguous(Name/Arity)),
+            ( member(_-Head, Pairs), functor(Head, Name, Arity) ),
+            Clauses, Own).
+
+system:goal_expansion(Goal, tprism_weights:assert_disjunction(Module, Name, Term)) :-
+    compound(Goal),
+    compound_name_arguments(Goal, Name, [Qualified]),
+    memberchk(Name, [assert, asserta, assertz]),
+    prolog_load_context(module, Outer),
+    strip_module(Outer:Qualified, Module, Term),
+    ( subsumes_term((_::_ ; _), Term) ; subsumes_term((_::_ ; _ :- _), Term) ),
+    uses_library(Outer).
 
 system:goal_expansion(Goal, (tprism_weights:expose(Module, Fact), call(Outer:Name, Qualified))) :-
     compound(Goal),

@@ -32,7 +32,12 @@
             facts_create/4, facts_size/3, facts_use_parameters/3, facts_weights/3, facts_weight/5,
             weight_parameters/2, weighted_plan/3, weighted_plan_recursion/2, weighted_plan_size/2,
             graph_use_rules/4, rules_add_query/4, rules_column/4, rules_answers/4, rules_provable/3,
-            rules_missing_keys/2, rules_add_computed/4, rules_take_network/2, graph_feed_leaves/3
+            rules_missing_keys/2, rules_add_computed/4, rules_take_network/2, graph_feed_leaves/3,
+            ground_enter/4, ground_leave/1, ground_assume/4, ground_is_complete/2,
+            ground_add_answer/4, ground_answer/6, ground_any_answer/3, ground_disjunction/3,
+            ground_choice/4, ground_choice_name/3, ground_use_parameters/3, ground_too_heavy/3,
+            compiler_create/1, compiler_count/2, worlds_exact/5, worlds_top_proofs/4,
+            worlds_sample/6, worlds_likeliest/5, worlds_add_query/5, worlds_can_hold/3
           ]).
 
 /** <module> The C++ core
@@ -399,3 +404,41 @@ take_solutions(Goal, Reading) :-
 
 %!  graph_feed_leaves(+Graph, +Rules, +Groups) is det.
 %   Binds leaves to queries. A group is `group(Positions, Labels, LeafNodePairs)`.
+
+%!  ground_enter(+Graph, +Call, -Table, -MustRun:boolean) is det.
+%!  ground_leave(+Graph) is semidet.
+%!  ground_is_complete(+Graph, +Table) is semidet.
+%   A graph that any of these is called on holds a ground program. ground_leave/1 fails if the
+%   clauses of the last call must run again.
+
+%!  ground_assume(+Graph, +GroundCall, -Table, -Literal) is det.
+%   The table is complete, and its one answer gets its bodies later.
+
+%!  ground_add_answer(+Graph, +Table, +Answer, +Literals) is det.
+%!  ground_answer(+Graph, +Table, +Position, -Answer, -Literal, -IsLast:boolean) is semidet.
+%!  ground_any_answer(+Graph, +Table, -Literal) is det.
+%!  ground_disjunction(+Graph, +LiteralLists, -Literal) is det.
+
+%!  ground_choice(+Graph, +Name, +Weights, -First) is det.
+%!  ground_choice_name(+Graph, +Choice, -Name) is semidet.
+%   The literals of its outcomes count from First. Weights is a list, or
+%   `computed(Node, Outcomes, Predicate)`.
+
+%!  ground_use_parameters(+Graph, +Table, +Parameters) is det.
+%   Each is `parameter(Choice, Outcome, Row)`.
+
+%!  ground_too_heavy(+Graph, -Choice, -Sum) is semidet.
+
+%!  compiler_create(-Compiler) is det.
+%!  compiler_count(+Compiler, -Compilations) is det.
+
+%!  worlds_exact(+Graph, +Compiler, +Literals, +Evidence, -Probabilities) is semidet.
+%!  worlds_sample(+Graph, +Literals, +Evidence, +Count, +Seed, -Probabilities) is semidet.
+%!  worlds_likeliest(+Graph, +Compiler, +Evidence, -ChoiceValuePairs, -Probability) is semidet.
+%   They fail if the literal Evidence never holds.
+
+%!  worlds_top_proofs(+Graph, +Literals, +Count, -Fewer) is det.
+
+%!  worlds_add_query(+Graph, +Compiler, +Width, +TupleLiteralPairs, -Node) is det.
+%!  worlds_can_hold(+Graph, +Node, +Tuple) is semidet.
+%   Such nodes are as those of graph_use_rules/4.

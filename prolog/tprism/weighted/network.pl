@@ -1,5 +1,10 @@
 :- module(tprism_network,
-          [ with_network/6
+          [ with_network/6,
+            start_network/1,
+            resolve_network/4,
+            label_use/2,
+            searched_goal/3,
+            answer_position/5
           ]).
 
 /** <module> Tensor predicates in weighted rules
@@ -34,10 +39,18 @@ with_network(Module, Purpose, Computed, Start, Rules, Families) :-
 
 discover(Start, Job, Families, Search) :-
     call(Start),
+    start_network(Search),
+    rounds(Job, Search, [], [], Families).
+
+%!  start_network(+Search) is det.
+%!  resolve_network(+Purpose, +Search, +Roots, -Families) is det.
+%
+%   Before the first round, and after the search of each.
+
+start_network(Search) :-
     search_graph(Search, Graph),
     graph_share_tables(Graph),
-    graph_resolve(Graph, [], true),
-    rounds(Job, Search, [], [], Families).
+    graph_resolve(Graph, [], true).
 
 hand_over(Rules, Search) :-
     search_graph(Search, Graph),
@@ -51,12 +64,12 @@ rounds(Job, Search, Earlier, Families0, Families) :-
     ->  Families = Families0
     ;   findall(Node, ( member(call(_, _, Answers), Calls), member(_-Node, Answers) ), Roots,
                 Earlier),
-        resolve(Purpose, Search, Roots, Bound),
+        resolve_network(Purpose, Search, Roots, Bound),
         maplist(add_call(Purpose, Search, Rules), Calls),
         rounds(Job, Search, Roots, Bound, Families)
     ).
 
-resolve(Purpose, Search, Roots, Families) :-
+resolve_network(Purpose, Search, Roots, Families) :-
     (   Purpose = learn(Seed) -> NewKeys = all
     ;   Purpose == evaluate -> Seed = 0, NewKeys = untrained
     ;   Seed = 0, NewKeys = query
@@ -68,10 +81,25 @@ resolve(Purpose, Search, Roots, Families) :-
     graph_resolve(Graph, Roots, true).
 
 search_keys(Search, (Predicate-Mode)-Number, Keys, Calls, Tail) :-
-    (   has_free_label(Predicate) -> Label = free ; Label = given ),
+    label_use(Predicate, Label),
     foldl(search_key(Search, Predicate-Mode, Label, Number), Keys, Calls, Tail).
 
-% With the last argument left out, all its values share one node.
+%!  label_use(+Predicate, -Label) is det.
+%!  searched_goal(+Label, +Goal, -Searched) is det.
+%
+%   Label is `free` if no clause uses the last argument. It is then left out, so that all its values
+%   share one node.
+
+label_use(Predicate, Label) :-
+    (   has_free_label(Predicate) -> Label = free ; Label = given ).
+
+searched_goal(given, Goal, Goal).
+searched_goal(free, Goal, Searched) :-
+    Goal =.. [Name|Arguments],
+    once(append(Front, [_], Arguments)),
+    append(Front, [_], Open),
+    Searched =.. [Name|Open].
+
 has_free_label(Predicate) :-
     forall(predicate_clause(Predicate, Head, Body, _),
            ( Head =.. [_|Arguments],
@@ -82,15 +110,10 @@ has_free_label(Predicate) :-
 
 search_key(Search, Predicate-Mode, Label, Number, Key, [Call|Tail], Tail) :-
     predicate_head(Predicate, Module:Goal),
-    Goal =.. [Name|Arguments],
+    Goal =.. [_|Arguments],
     split_by_mode(Arguments, 0, Mode, Given, Others),
     tuple_term(Given, Key),
-    (   Label == free
-    ->  once(append(Front, [_], Arguments)),
-        append(Front, [_], Open),
-        Searched =.. [Name|Open]
-    ;   Searched = Goal
-    ),
+    searched_goal(Label, Goal, Searched),
     findall((Goal-Others)-Node, solve(Search, Module:Searched, Node), Answers),
     Call = call(Number, Key, Answers).
 
@@ -103,6 +126,10 @@ add_call(Purpose, Search, Rules, call(Number, Key, Answers)) :-
             ),
             Entries),
     rules_add_computed(Rules, Number, Key, Entries).
+
+%!  answer_position(+Purpose, +Search, ?Goal, +Node, -Position) is nondet.
+%
+%   The entries of Node's value that are answers of Goal.
 
 answer_position(Purpose, Search, Goal, Node, Position) :-
     search_graph(Search, Graph),

@@ -130,4 +130,6 @@ clause_weight(Qualified, Weight) :-
     begin_weighted(Outer),
     goal_predicate(Outer, Head, Predicate),
     with_modules([Outer], using_cache(present_weights(Predicate, sum_product, Pairs))),
-    member(Clause-Weight, Pairs).
+    member(Found-Weight, Pairs),
+    % A head of an annotated disjunction is a rule, though it is written like a fact.
+    (   Clause \= (_ :- _), Found = (Fact :- true), ground(Fact) -> Clause = Fact ; Clause = Found ).

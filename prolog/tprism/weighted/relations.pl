@@ -196,16 +196,19 @@ read_clauses(Predicate, Trains, FactPairs, Rules, clauses(Facts, Rules, RuleWeig
 %   Pairs holds `Clause-Weight` for each fact and then each rule, as they weigh now.
 
 present_weights(Predicate, Semiring, Pairs) :-
-    % Facts that were replaced are no longer in the order of the clauses.
-    read_definition(Predicate, false, [], Definition),
-    (   Definition = clauses(Facts, Rules, RuleWeights)
-    ->  with_generated(Predicate, FactPairs),
-        rule_pairs(Rules, RulePairs),
-        append(FactPairs, RulePairs, Written),
-        pairs_keys(Written, Clauses),
-        facts_weights(Facts, Semiring, OfFacts),
-        (   Rules == [] -> OfRules = [] ; facts_weights(RuleWeights, Semiring, OfRules) ),
-        append(OfFacts, OfRules, Weights),
-        pairs_keys_values(Pairs, Clauses, Weights)
-    ;   Pairs = []
-    ).
+    predicate_head(Predicate, Head),
+    (   predicate_property(Head, defined)
+    ->  true
+    ;   Predicate = _:Indicator,
+        raise(existence_error(procedure, Indicator), undefined_input)
+    ),
+    with_generated(Predicate, FactPairs),
+    findall(rule(Clause, Weight, _, _), written_rule(Predicate, Clause-Weight, _), Rules),
+    read_clauses(Predicate, false, FactPairs, Rules, clauses(Facts, _, RuleWeights)),
+    rule_pairs(Rules, RulePairs),
+    append(FactPairs, RulePairs, Written),
+    pairs_keys(Written, Clauses),
+    facts_weights(Facts, Semiring, OfFacts),
+    facts_weights(RuleWeights, Semiring, OfRules),
+    append(OfFacts, OfRules, Weights),
+    pairs_keys_values(Pairs, Clauses, Weights).
