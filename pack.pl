@@ -1,5 +1,5 @@
 name(tprism).
-version('0.1.0').
-title('Logic programs as tensor equations, evaluated and trained by a C++ core').
-keywords([tensor, learning, embedding, 'knowledge graph', 't-prism']).
+version('0.2.0').
+title('Fast Datalog, probabilities and learning for logic programs, with a C++ core').
+keywords([datalog, tensor, learning, probability, problog, prism, 'knowledge graph']).
 author('The tprism developers', '').

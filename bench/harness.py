@@ -102,9 +102,11 @@ def slowdown(first: list[Figures], second: list[Figures], name: str = "seconds")
     return min(run[name] for run in second) / min(run[name] for run in first)
 
 
-def run_prolog(file: str, goal: str, options: argparse.Namespace) -> Figures:
+def run_prolog(
+    file: str, goal: str, options: argparse.Namespace, launcher: Sequence[str] = ()
+) -> Figures:
     """Runs a goal that prints `name value` lines, and returns those."""
-    command = ["swipl", "--table-space=16g", "--stack-limit=4g"]
+    command = [*launcher, "swipl", "--table-space=16g", "--stack-limit=4g"]
     command += ["-p", f"library={options.pack / 'prolog'}"]
     command += ["-g", f"set_prolog_flag(tprism_threads, {options.threads})"]
     command += ["-g", f"set_prolog_flag(tprism_device, {options.device})"]

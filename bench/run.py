@@ -3,15 +3,18 @@
 import argparse
 import importlib
 import math
+import sys
 import tempfile
 from pathlib import Path
 
+import report
 from harness import BENCH, Case, Measurement, Run, Size
 
 SUITES = [
     *("learning", "models", "switches", "datalog", "programs"),
-    *("formulas", "weighted", "worlds", "files", "growth"),
+    *("formulas", "weighted", "worlds", "files", "growth", "cluster"),
 ]
+ONE_THREAD = {"models", "switches", "programs", "worlds", "cluster"}
 COLUMNS = [
     *("case", "ours, ms", "fastest peer", "ratio", "to limit", "MB"),
     *("10x: ms", "ratio", "to limit", "MB"),
@@ -21,10 +24,17 @@ COLUMNS = [
 
 def read_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suite", choices=["all", *SUITES])
-    parser.add_argument("data", type=Path, help="the folder that docs/benchmarks.md describes")
+    parser.add_argument("suite", choices=["quick", "all", *SUITES])
+    parser.add_argument(
+        "data",
+        type=Path,
+        nargs="?",
+        default=Path("data"),
+        help="as docs/benchmarks.md describes it",
+    )
+    parser.add_argument("--write", action="store_true", help="put the rows in the docs")
     parser.add_argument("--cases", nargs="+", help="only those whose names hold one of these")
-    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--threads", type=int, help="by default 1 or 2, as the docs say")
     parser.add_argument(
         "--device", choices=["cpu", "cuda"], default="cpu", help="for our side and for PyTorch"
     )
@@ -43,6 +53,8 @@ def read_options() -> argparse.Namespace:
     parser.set_defaults(pack=BENCH.parent)
     options = parser.parse_args()
     options.data = options.data.resolve()
+    if options.suite == "quick":
+        options.write, options.one_size, options.patience, options.timeout = True, True, 3, 6
     return options
 
 
@@ -90,11 +102,12 @@ def in_other_pack(case: Case, folder: Path, options: argparse.Namespace) -> dict
         options.pack = BENCH.parent
 
 
-def print_case(name: str, case: Case, folder: Path, options: argparse.Namespace) -> None:
+def run_case(name: str, case: Case, folder: Path, options: argparse.Namespace) -> list[list[str]]:
     plain = case(Size(1, folder))
     before = in_other_pack(case, folder, options) if options.against else {}
     peers = {fastest_peer(found) for found in plain.values()}
     larger = {} if options.one_size else case(Size(10, folder, peers))
+    rows = []
     for suffix, found in plain.items():
         peer, large = fastest_peer(found), larger.get(suffix)
         if large and peer in large.peers:
@@ -109,20 +122,56 @@ def print_case(name: str, case: Case, folder: Path, options: argparse.Namespace)
             notes.append(f"other pack {before[suffix].ours.seconds / found.ours.seconds:.2f}")
         time, *others = cells(found)
         respelled = f"{found.respelled:.2f}" if found.respelled else ""
-        print_row([name + suffix, time, peer, *others, *cells(large), respelled, "; ".join(notes)])
+        rows.append(
+            [name + suffix, time, peer, *others, *cells(large), respelled, "; ".join(notes)]
+        )
+    return rows
+
+
+def chosen(suite: str, options: argparse.Namespace) -> dict[str, Case]:
+    # Some peers take seconds to import.
+    cases: dict[str, Case] = importlib.import_module(suite).cases(options)
+    if options.headlines is not None:
+        rows = [row[0] for own, row in options.headlines if own == suite]
+        # A row's name is that of its case, and perhaps more.
+        names = {max((name for name in cases if row.startswith(name)), key=len) for row in rows}
+        return {name: case for name, case in cases.items() if name in names}
+    parts = options.cases or [""]
+    return {name: case for name, case in cases.items() if any(part in name for part in parts)}
+
+
+def run_suite(suite: str, folder: Path, options: argparse.Namespace) -> None:
+    for name, case in chosen(suite, options).items():
+        try:
+            rows = run_case(name, case, folder, options)
+        except FileNotFoundError as error:
+            if options.headlines is None:
+                raise
+            print(
+                f"{name} is left as it was: there is no {error.filename or error}", file=sys.stderr
+            )
+            continue
+        for row in rows:
+            print_row(row)
+            if options.write:
+                report.record(suite, row)
 
 
 def main() -> None:
     options = read_options()
+    threads, options.headlines = options.threads, None
+    suites = SUITES if options.suite == "all" else [options.suite]
+    if options.suite == "quick":
+        options.headlines = [pair for family in report.FAMILIES for pair in family.headlines()]
+        suites = list(dict.fromkeys(suite for suite, _ in options.headlines))
     print_row(COLUMNS)
     print_row(["---"] * len(COLUMNS))
     with tempfile.TemporaryDirectory() as folder:
-        for suite in SUITES if options.suite == "all" else [options.suite]:
-            # Some peers take seconds to import.
-            cases: dict[str, Case] = importlib.import_module(suite).cases(options)
-            for name, case in cases.items():
-                if options.cases is None or any(part in name for part in options.cases):
-                    print_case(name, case, Path(folder), options)
+        for suite in suites:
+            options.threads = threads or (1 if suite in ONE_THREAD else 2)
+            run_suite(suite, Path(folder), options)
+    if options.write:
+        report.summarise()
 
 
 if __name__ == "__main__":

@@ -39,7 +39,8 @@ time_em(Name, File) :-
     read_file_to_terms(File, Terms, []),
     forall(member(start(Switch, Probabilities), Terms), set_sw(Switch, Probabilities)),
     findall(Goal, ( member(seen(List), Terms), Goal =.. [Name, List] ), Goals),
-    forall(member(Flag-Value, [init-none, epsilon-0, max_iterate-20]), set_prism_flag(Flag, Value)),
+    forall(member(Flag-Value, [init-none, epsilon-0, max_iterate-20, learn_message-none]),
+           set_prism_flag(Flag, Value)),
     seconds(learn(Goals), Seconds),
     learn_statistics(log_likelihood, Likelihood),
     report([seconds-Seconds, likelihood-Likelihood]).

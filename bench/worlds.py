@@ -8,6 +8,7 @@ import time
 from functools import partial
 from multiprocessing.connection import Connection
 
+import torch_networks
 from harness import (
     Case,
     Figures,
@@ -19,8 +20,11 @@ from harness import (
     peer_side,
     run_prolog,
 )
+from learning import FASHION, read_idx
 from problog import get_evaluatable
 from problog.program import PrologString
+from torch_models import configure_torch
+from training import Training, compare_training
 
 WARM_UP = "0.5::a. 0.2::b; 0.3::c :- a, X is 1 + 1, X > 1. q :- b; \\+c. evidence(a). query(q)."
 GRID = """
@@ -91,12 +95,6 @@ def compare(text: str, options: argparse.Namespace, size: Size) -> dict[str, Mea
 
 
 def sums(options: argparse.Namespace, size: Size) -> dict[str, Measurement]:
-    # PyTorch's threads must not be there when ProbLog's process is forked.
-    import torch_networks
-    from learning import FASHION, read_idx
-    from torch_models import configure_torch
-    from training import Training, compare_training
-
     if size.scale > 1:
         return {}
     configure_torch(options)

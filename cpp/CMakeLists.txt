@@ -1,14 +1,17 @@
 include(CheckCXXCompilerFlag)
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+# For its simd loops and its count of processors. The threads are those of support/team.cpp.
 find_package(OpenMP REQUIRED)
+find_package(Threads REQUIRED)
 
 file(GLOB engine_sources CONFIGURE_DEPENDS
   support/*.cpp ops/*.cpp tensor/*.cpp equations/*.cpp planner/*.cpp backend/*.cpp executor/*.cpp
-  circuits/*.cpp learning/*.cpp switches/*.cpp
+  cluster/*.cpp circuits/*.cpp learning/*.cpp switches/*.cpp
   terms/*.cpp facts/*.cpp relations/*.cpp messages/*.cpp files/*.cpp cpu/*.cpp)
 add_library(tprism_engine STATIC ${engine_sources})
 target_include_directories(tprism_engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(tprism_engine PUBLIC OpenMP::OpenMP_CXX PRIVATE Eigen3::Eigen)
+target_link_libraries(tprism_engine PUBLIC OpenMP::OpenMP_CXX Threads::Threads ${CMAKE_DL_LIBS}
+  PRIVATE Eigen3::Eigen)
 # The kernels share out the work among threads themselves.
 target_compile_definitions(tprism_engine PRIVATE EIGEN_DONT_PARALLELIZE)
 # These let loops with sqrt and comparisons vectorise. NaN and infinity keep their meaning.
@@ -38,10 +41,11 @@ if(TPRISM_USE_DNNL AND DNNL_INCLUDE_DIR AND DNNL_LIBRARY)
   target_compile_definitions(tprism_engine PRIVATE TPRISM_HAVE_DNNL)
   target_include_directories(tprism_engine SYSTEM PRIVATE ${DNNL_INCLUDE_DIR})
   target_link_libraries(tprism_engine PRIVATE ${DNNL_LIBRARY})
+  set_property(GLOBAL APPEND PROPERTY tprism_parts oneDNN)
 endif()
 
 # Apart from the engine, so that the tests can link a stand-in for the GPU.
 add_library(tprism_loader OBJECT loader/open_accelerator.cpp)
-target_link_libraries(tprism_loader PUBLIC tprism_engine ${CMAKE_DL_LIBS})
+target_link_libraries(tprism_loader PUBLIC tprism_engine)
 
 add_subdirectory(binding)

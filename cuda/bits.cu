@@ -28,13 +28,6 @@ __host__ __device__ int ones_in(Word word) {
 #endif
 }
 
-Index count_ones(Bits matrix) {
-  const auto ones = TPRISM_KERNEL(Index /*row*/, Index k)->Index {
-    return ones_in(matrix.data[k]);
-  };
-  return reduce(matrix.rows * matrix.words, Index{0}, ones, Plus{});
-}
-
 /// Each word of the result takes that word of the rows that the left's bits select.
 void add_by_words(Bits left, Bits right, Bits out) {
   for_each(
@@ -81,6 +74,7 @@ void add_by_counts(Bits left, Bits right, Bits out) {
     TPRISM_CHECKED(cublasGemmEx_64, Session::get().blas(), CUBLAS_OP_T, CUBLAS_OP_N, columns, band,
                    depth, &one, right_bytes, CUDA_R_8I, depth, left_bytes, CUDA_R_8I, depth, &zero,
                    counts, CUDA_R_32I, columns, CUBLAS_COMPUTE_32I, CUBLAS_GEMM_DEFAULT);
+    Session::get().count_launch();
     for_each(
         std::min(band, left.rows - first) * out.words, TPRISM_KERNEL(Index k) {
           const Index start = k % out.words * 64;
@@ -95,10 +89,27 @@ void add_by_counts(Bits left, Bits right, Bits out) {
 
 /// out |= left * right. The words' cost grows with the left's ones, and that of the counts does
 /// not.
-void add_product(Bits left, Bits right, Bits out) {
-  constexpr Index kEntriesPerOne = 8;
-  const bool is_dense = count_ones(left) * kEntriesPerOne >= left.rows * left.columns;
+void add_product(Bits left, double left_ones, Bits right, Bits out) {
+  constexpr double kEntriesPerOne = 8;
+  const bool is_dense = left_ones * kEntriesPerOne >= static_cast<double>(left.rows * left.columns);
   is_dense ? add_by_counts(left, right, out) : add_by_words(left, right, out);
+}
+
+double ones_on_host(const BitMatrix& matrix) {
+  double ones = 0;
+  for (const Word word : matrix.bits) ones += ones_in(word);
+  return ones;
+}
+
+/// `delta` becomes what is new in `derived`, which is added to `all` and cleared.
+void take_new(Bits derived, Bits delta, Bits all, Index* count) {
+  const auto step = TPRISM_KERNEL(Index /*row*/, Index k)->Index {
+    delta.data[k] = derived.data[k] & ~all.data[k];
+    all.data[k] |= derived.data[k];
+    derived.data[k] = 0;
+    return ones_in(delta.data[k]);
+  };
+  reduce_rows(1, all.rows * all.words, Index{0}, step, Plus{}, count);
 }
 
 void add_matrix(Bits term, Bits out) {
@@ -110,6 +121,72 @@ Bits view(const BitMatrix& shape, const Scratch<Word>& words) {
   return {shape.rows, shape.columns, shape.words(), words.data()};
 }
 
+/// Each round multiplies only what the last one added, and the host waits once, for its counts.
+class BitSolver {
+ public:
+  BitSolver(const std::vector<BitMatrix>& matrices, Index unknowns)
+      : shape_{matrices[0].rows, matrices[0].columns, {}}, counts_(unknowns) {
+    for (const BitMatrix& matrix : matrices) all_.emplace_back(matrix);
+    for (Index k = 0; k < unknowns; ++k) {
+      deltas_.emplace_back(matrices[k]);
+      derived_.emplace_back(all_[0].words.size()).zero();
+    }
+    for (int spare = 0; spare < 2; ++spare) partial_.emplace_back(all_[0].words.size());
+  }
+
+  /// False once it has added nothing.
+  bool run_round(const std::vector<BitRule>& rules) {
+    for (const BitRule& rule : rules) {
+      Session::get().engine().poll();
+      for (Index place = 0; place < length(rule.factors); ++place) {
+        if (rule.factors[place] < length(deltas_) && deltas_[rule.factors[place]].ones > 0)
+          derive(rule, place);
+      }
+    }
+    for (Index k = 0; k < length(deltas_); ++k)
+      take_new(at(derived_[k]), at(deltas_[k].words), at(all_[k].words), counts_.data() + k);
+    const std::vector<Index> added = counts_.download();
+    for (Index k = 0; k < length(added); ++k)
+      all_[k].ones += deltas_[k].ones = static_cast<double>(added[k]);
+    return *std::max_element(added.begin(), added.end()) > 0;
+  }
+
+  void download(Index number, BitMatrix& matrix) const {
+    all_[number].words.download(matrix.bits.data());
+  }
+
+ private:
+  struct Counted {
+    explicit Counted(const BitMatrix& matrix) : words(matrix.bits), ones(ones_on_host(matrix)) {}
+    Scratch<Word> words;
+    double ones;
+  };
+
+  Bits at(const Scratch<Word>& words) const { return view(shape_, words); }
+
+  /// The ones of a partial product are estimated, since counting them would mean a wait.
+  void derive(const BitRule& rule, Index new_place) {
+    const auto factor = [&](Index place) -> const Counted& {
+      return (place == new_place ? deltas_ : all_)[rule.factors[place]];
+    };
+    Bits product = at(factor(0).words);
+    double ones = factor(0).ones;
+    if (rule.factors.size() == 1) add_matrix(product, at(derived_[rule.head]));
+    for (Index k = 1; k < length(rule.factors); ++k) {
+      const bool is_last = k + 1 == length(rule.factors);
+      Scratch<Word>& out = is_last ? derived_[rule.head] : partial_[k % 2];
+      if (!is_last) out.zero();
+      add_product(std::exchange(product, at(out)), ones, at(factor(k).words), at(out));
+      ones *= factor(k).ones / static_cast<double>(shape_.rows);
+    }
+  }
+
+  BitMatrix shape_;
+  std::deque<Counted> all_, deltas_;
+  std::deque<Scratch<Word>> derived_, partial_;
+  Scratch<Index> counts_;
+};
+
 }  // namespace
 
 BitMatrix multiply_bits(const BitMatrix& left, const BitMatrix& right) {
@@ -118,33 +195,18 @@ BitMatrix multiply_bits(const BitMatrix& left, const BitMatrix& right) {
   const Scratch<Word> held_right(right.bits);
   Scratch<Word> held_result(result.rows * result.words());
   held_result.zero();
-  add_product(view(left, held_left), view(right, held_right), view(result, held_result));
+  add_product(view(left, held_left), ones_on_host(left), view(right, held_right),
+              view(result, held_result));
   result.bits = held_result.download();
   return result;
 }
 
 void solve_bits(std::vector<BitMatrix>& matrices, Index unknowns,
                 const std::vector<BitRule>& rules) {
-  std::deque<Scratch<Word>> held;
-  for (const BitMatrix& matrix : matrices) held.emplace_back(matrix.bits);
-  // Partial products take turns in these two.
-  for (int spare = 0; spare < 2; ++spare) held.emplace_back(held[0].size());
-  const auto at = [&](Index number) { return view(matrices[0], held[number]); };
-  for (Index ones = 0, before = -1; ones != before;) {
-    for (const BitRule& rule : rules) {
-      Session::get().engine().poll();
-      Index product = rule.factors[0];
-      for (Index k = 1; k < length(rule.factors); ++k) {
-        const Index next = length(matrices) + k % 2;
-        held[next].zero();
-        add_product(at(std::exchange(product, next)), at(rule.factors[k]), at(next));
-      }
-      add_matrix(at(product), at(rule.head));
-    }
-    before = std::exchange(ones, 0);
-    for (Index k = 0; k < unknowns; ++k) ones += count_ones(at(k));
+  BitSolver solver(matrices, unknowns);
+  while (solver.run_round(rules)) {
   }
-  for (Index k = 0; k < unknowns; ++k) held[k].download(matrices[k].bits.data());
+  for (Index k = 0; k < unknowns; ++k) solver.download(k, matrices[k]);
 }
 
 }  // namespace tprism::cuda

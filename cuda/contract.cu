@@ -33,13 +33,8 @@ struct Turns {
 
 template <class T>
 void run_gathered(const ContractCall& call, Turns outputs, Turns sums) {
-  const Groups groups = group_members(call);
-  const bool is_single = call.count == 1;
-  const Scratch<Place> held_members(groups.members.data(), is_single ? 0 : call.count);
-  const Scratch<Index> held_starts(groups.starts);
-  const Place only = groups.members[0];
-  const Place* const members = held_members.data();
-  const Index* const starts = held_starts.data();
+  const Groups<Place> groups = group_members(call);
+  const GroupView<Place> members = groups.view();
   T* const out = on_device(static_cast<T*>(call.out.data));
   const T* const left = on_device(static_cast<const T*>(call.left.data));
   const T* const right = on_device(static_cast<const T*>(call.right.data));
@@ -48,10 +43,9 @@ void run_gathered(const ContractCall& call, Turns outputs, Turns sums) {
     const Index group = entry / outputs.size;
     const Place outer = outputs.at(entry % outputs.size);
     const Place inner = sums.at(turn);
-    const Index end = starts != nullptr ? starts[group + 1] : group + 1;
     T sum = 0;
-    for (Index k = starts != nullptr ? starts[group] : group; k < end; ++k) {
-      const Place member = members != nullptr ? members[k] : only;
+    for (Index k = members.first(group), end = members.end(group); k < end; ++k) {
+      const Place member = members[k];
       sum += left[member.left + outer.left + inner.left] *
              right[member.right + outer.right + inner.right];
     }
@@ -64,8 +58,8 @@ void run_gathered(const ContractCall& call, Turns outputs, Turns sums) {
   for_each(
       entries, TPRISM_KERNEL(Index entry) {
         const Index group = entry / outputs.size;
-        const Place member =
-            members != nullptr ? members[starts != nullptr ? starts[group] : group] : only;
+        if (members.first(group) == members.end(group)) return;
+        const Place member = members[members.first(group)];
         out[member.out + outputs.at(entry % outputs.size).out] +=
             scale * (totals != nullptr ? totals[entry] : term(entry, 0));
       });
@@ -131,6 +125,7 @@ void run_products(const Nest& nest, const ContractCall& call) {
                    static_cast<T*>(call.out.data) + call.out.offsets[member], rows.out, batch.out,
                    batch.extent),
           "cublasGemmStridedBatched");
+    Session::get().count_launch();
   }
 }
 

@@ -47,6 +47,11 @@ template <class T>
 void update(const GradientCall& gradient, const UpdateRule& rule,
             const std::vector<void*>& moments);
 
+template <class T>
+std::unique_ptr<DeviceSteps> queue_steps();
+/// False unless this thread has such a queue, which then takes a copy of them.
+bool keep_losses(const double* losses, Index count);
+
 std::unique_ptr<DeviceRows> hold_rows(const SparseRows& matrix);
 std::unique_ptr<DeviceWeights> hold_weights(Span<const double> weights, const int* rows,
                                             Index parameters);

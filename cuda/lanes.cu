@@ -134,7 +134,8 @@ class HeldRows final : public DeviceRows {
 
   void multiply(Semiring semiring, const double* in, Index in_count, double* out, Index stride,
                 bool adds) const override {
-    if (semiring == kSemiring<SumProduct> && library_starts_.size() > 0) {
+    if (semiring == kSemiring<SumProduct> && library_starts_.size() > 0 &&
+        Session::get().has_repeatable_products()) {
       return multiply_by_library(in, in_count, out, stride, adds);
     }
     in_semiring(semiring, [&](auto ring) {
@@ -172,11 +173,11 @@ class HeldRows final : public DeviceRows {
 
   void multiply_by_library(const double* in, Index in_count, double* out, Index stride,
                            bool adds) const {
-    // The one algorithm whose sums come out the same in every run.
     constexpr cusparseSpMMAlg_t kAlgorithm = CUSPARSE_SPMM_CSR_ALG3;
     constexpr cusparseOperation_t kAsItIs = CUSPARSE_OPERATION_NON_TRANSPOSE;
     Session& session = Session::get();
     const auto held = session.lock();
+    session.count_launch();
     const Index count = rows().count;
     if (!adds) session.zero(out, count * stride * Index{sizeof(double)});
     cusparseSpMatDescr_t made = nullptr;

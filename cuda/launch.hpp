@@ -2,6 +2,10 @@
 
 #include <algorithm>
 
+#ifdef __CUDACC__
+#include <cub/warp/warp_reduce.cuh>
+#endif
+
 #include "session.hpp"
 
 /// The body of a kernel. It copies what it uses, and also runs on the host in the tests.
@@ -9,7 +13,38 @@
 
 namespace tprism::cuda {
 
+constexpr int kWarp = 32;
+
 #ifdef __CUDACC__
+
+constexpr int kThreads = 256;
+
+inline unsigned blocks_for(Index threads) {
+  return static_cast<unsigned>(std::min<Index>((threads + kThreads - 1) / kThreads, 1 << 16));
+}
+
+template <class Value, class Item, class Combine>
+__global__ void run_warps(Index count, Item item, Combine combine, Value* out) {
+  using Reduce = cub::WarpReduce<Value>;
+  __shared__ typename Reduce::TempStorage room[kThreads / kWarp];
+  const Index warps = Index{gridDim.x} * (kThreads / kWarp);
+  const Index lane = threadIdx.x % kWarp;
+  for (Index k = (Index{blockIdx.x} * kThreads + threadIdx.x) / kWarp; k < count; k += warps) {
+    const Value total = Reduce(room[threadIdx.x / kWarp]).Reduce(item(k, lane), combine);
+    if (lane == 0) out[k] = total;
+    __syncwarp();
+  }
+}
+
+/// `out[k]` combines `item(k, lane)` over the lanes of one warp, always in the same order.
+template <class Value, class Item, class Combine>
+void for_each_warp(Index count, Item item, Combine combine, Value* out) {
+  const auto held = Session::get().lock();
+  run_warps<<<blocks_for(count * kWarp), kThreads, 0, Session::get().stream()>>>(count, item,
+                                                                                 combine, out);
+  check(cudaGetLastError(), "a kernel launch");
+  Session::get().count_launch();
+}
 
 template <class Body>
 __global__ void run_each(Index count, Body body) {
@@ -20,14 +55,11 @@ __global__ void run_each(Index count, Body body) {
 /// Runs `body(k)` for each k below `count`, in any order.
 template <class Body>
 void for_each(Index count, Body body) {
-  constexpr Index kThreads = 256;
-  constexpr Index kMostBlocks = 1 << 16;
   if (count == 0) return;
   const auto held = Session::get().lock();
-  const auto blocks =
-      static_cast<unsigned>(std::min((count + kThreads - 1) / kThreads, kMostBlocks));
-  run_each<<<blocks, kThreads, 0, Session::get().stream()>>>(count, body);
+  run_each<<<blocks_for(count), kThreads, 0, Session::get().stream()>>>(count, body);
   check(cudaGetLastError(), "a kernel launch");
+  Session::get().count_launch();
 }
 
 /// Marks a pointer that comes from the engine. The tests check that it is the device's.
@@ -42,6 +74,16 @@ template <class Body>
 void for_each(Index count, Body body) {
   const auto held = Session::get().lock();
   stand_in::run_each(count, body);
+  if (count > 0) Session::get().count_launch();
+}
+
+template <class Value, class Item, class Combine>
+void for_each_warp(Index count, Item item, Combine combine, Value* out) {
+  for_each(count, [&](Index k) {
+    Value total = item(k, 0);
+    for (Index lane = 1; lane < kWarp; ++lane) total = combine(total, item(k, lane));
+    out[k] = total;
+  });
 }
 
 template <class T>
@@ -59,34 +101,51 @@ struct Plus {
   }
 };
 
-/// `out[row]` combines `item(row, k)` for each k below `width`. Neighbouring threads read
-/// neighbouring items, and no atomics are used, so the order of a sum never varies.
+/// One lane's part of a row that so many warps share. Neighbouring lanes read neighbouring items.
+template <class Value, class Item, class Combine>
+struct LanePart {
+  Index width, warps;
+  Value zero;
+  Item item;
+  Combine combine;
+
+  __host__ __device__ Value operator()(Index warp, Index lane) const {
+    Value sum = zero;
+    for (Index k = warp % warps * kWarp + lane; k < width; k += warps * kWarp)
+      sum = combine(sum, item(warp / warps, k));
+    return sum;
+  }
+};
+
+template <class Value>
+struct RowsOf {
+  const Value* items;
+  Index width;
+
+  __host__ __device__ Value operator()(Index row, Index k) const { return items[row * width + k]; }
+};
+
+/// `out[row]` combines `item(row, k)` for each k below `width`. A short row takes one thread, a
+/// longer one a warp, and a few very long ones many warps. No atomics are used, so the order of a
+/// sum never varies.
 template <class Value, class Item, class Combine>
 void reduce_rows(Index rows, Index width, Value zero, Item item, Combine combine, Value* out) {
-  constexpr Index kFan = 32;
-  constexpr Index kEnoughThreads = 1 << 16;
-  Index parts = 1;
-  while (parts * 2 * kFan <= width * (parts == 1 ? kFan / 4 : 1) && rows * parts < kEnoughThreads) {
-    parts *= kFan;
-  }
-  Scratch<Value> partial(parts > 1 ? rows * parts : 0);
-  Value* const sums = parts > 1 ? partial.data() : out;
-  for_each(
-      rows * parts, TPRISM_KERNEL(Index thread) {
-        Value sum = zero;
-        for (Index k = thread % parts; k < width; k += parts)
-          sum = combine(sum, item(thread / parts, k));
-        sums[thread] = sum;
-      });
-  for (Index left = parts / kFan; left > 0; left /= kFan) {
-    for_each(
-        rows * left, TPRISM_KERNEL(Index thread) {
-          Value* const first = sums + thread / left * parts + thread % left;
-          Value sum = *first;
-          for (Index k = 1; k < kFan; ++k) sum = combine(sum, first[k * left]);
-          *(left == 1 ? out + thread : first) = sum;
+  constexpr Index kEnoughWarps = 1 << 11;
+  if (width < kWarp / 4 || rows == 0) {
+    return for_each(
+        rows, TPRISM_KERNEL(Index row) {
+          Value sum = zero;
+          for (Index k = 0; k < width; ++k) sum = combine(sum, item(row, k));
+          out[row] = sum;
         });
   }
+  const Index warps = std::max<Index>(1, std::min(kEnoughWarps / rows, width / kWarp / kWarp));
+  const Scratch<Value> partial(warps > 1 ? rows * warps : 0);
+  for_each_warp(rows * warps, LanePart<Value, Item, Combine>{width, warps, zero, item, combine},
+                combine, warps > 1 ? partial.data() : out);
+  if (warps == 1) return;
+  using Last = LanePart<Value, RowsOf<Value>, Combine>;
+  for_each_warp(rows, Last{warps, 1, zero, {partial.data(), warps}, combine}, combine, out);
 }
 
 /// One row of reduce_rows(), brought to the host.

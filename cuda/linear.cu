@@ -20,14 +20,11 @@ void move_entries(const Window& window, const LinearCall& call, bool folds) {
   const Lists<Index> sources = group_items(
       length(moves), span, [&](Index k) { return moves[k].first; },
       [&](Index k) { return moves[k].second; });
-  const Groups groups = group_members({call.out, call.in, {}, call.count, {}});
+  const Groups<Place> groups = group_members({call.out, call.in, {}, call.count, {}});
   const Index group_count = groups.count();
-  const Scratch<Place> held_members(groups.members);
-  const Scratch<Index> held_groups(groups.starts);
   const Scratch<Index> held_starts(sources.starts);
   const Scratch<Index> held_sources(sources.items);
-  const Place* const members = held_members.data();
-  const Index* const firsts = held_groups.data();
+  const GroupView<Place> members = groups.view();
   const Index* const starts = held_starts.data();
   const Index* const from = held_sources.data();
   T* const out = on_device(static_cast<T*>(call.out.data));
@@ -39,8 +36,9 @@ void move_entries(const Window& window, const LinearCall& call, bool folds) {
         const Index entry = thread % span;
         // Another member's entries may lie in the gaps.
         if (starts[entry] == starts[entry + 1]) return;
-        const Index first = firsts != nullptr ? firsts[group] : group;
-        const Index end = firsts != nullptr ? firsts[group + 1] : group + 1;
+        const Index first = members.first(group);
+        const Index end = members.end(group);
+        if (first == end) return;
         T sum = 0;
         for (Index member = first; member < end; ++member) {
           for (Index k = starts[entry]; k < starts[entry + 1]; ++k)

@@ -126,7 +126,7 @@ void loss(const LossRows& rows, const T* in, T* gradient, double* losses) {
       cross_entropy(arrays);
     }
   });
-  found.download(losses);
+  if (!keep_losses(found.data(), count)) found.download(losses);
 }
 
 template void loss(const LossRows&, const float*, float*, double*);

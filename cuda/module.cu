@@ -85,6 +85,8 @@ class CudaBackend final : public Accelerator {
     const auto held = Session::get().lock();
     return Session::get().transfers();
   }
+  Index capacity() const override { return Session::get().capacity(); }
+  std::unique_ptr<DeviceSteps> queue_steps() const override { return cuda::queue_steps<T>(); }
   std::unique_ptr<DeviceRows> hold(const SparseRows& matrix) const override {
     return hold_rows(matrix);
   }

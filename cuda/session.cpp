@@ -1,5 +1,8 @@
 #include "session.hpp"
 
+#include <algorithm>
+#include <cstring>
+
 #include "support/error.hpp"
 
 namespace tprism::cuda {
@@ -8,7 +11,8 @@ namespace {
 Session* opened = nullptr;
 
 [[noreturn]] void fail(bool lacks_memory, const char* call, const char* reason) {
-  if (lacks_memory) throw Error(Fault::Memory, std::string("the GPU has none left for ") + call);
+  if (lacks_memory)
+    throw Error(Fault::DeviceMemory, std::string("the GPU has none left for ") + call);
   throw Error(Fault::Device, std::string(call) + " failed: " + reason);
 }
 
@@ -40,6 +44,12 @@ Session::Session(const EngineServices& services) : engine_(services) {
   TPRISM_CHECKED(cudaDeviceGetAttribute, &major, cudaDevAttrComputeCapabilityMajor, 0);
   TPRISM_CHECKED(cudaDeviceGetAttribute, &minor, cudaDevAttrComputeCapabilityMinor, 0);
   if (major * 10 + minor < 75) throw Error(Fault::Device, "the GPU is older than sm_75");
+  TPRISM_CHECKED(cudaRuntimeGetVersion, &version_);
+  std::size_t free_bytes = 0;
+  std::size_t all_bytes = 0;
+  TPRISM_CHECKED(cudaMemGetInfo, &free_bytes, &all_bytes);
+  capacity_ = static_cast<Index>(free_bytes);
+  TPRISM_CHECKED(cudaMallocHost, reinterpret_cast<void**>(&staging_), kStagingBytes);
   cudaMemPoolProps properties{};
   properties.allocType = cudaMemAllocationTypePinned;
   properties.location = {cudaMemLocationTypeDevice, 0};
@@ -59,8 +69,9 @@ std::unique_lock<std::recursive_mutex> Session::lock() { return std::unique_lock
 
 void* Session::allocate(Index bytes) {
   const auto held = lock();
-  // The pool keeps freed memory for the next step, but never more than the limit.
-  if (const Index limit = engine_.memory_limit(); limit != kept_bytes_) {
+  // The pool keeps freed memory for the next step, but leaves some to other programs.
+  if (const Index limit = std::min(engine_.memory_limit(), capacity_ / 4 * 3);
+      limit != kept_bytes_) {
     auto threshold = static_cast<std::uint64_t>(limit);
     TPRISM_CHECKED(cudaMemPoolSetAttribute, pool_, cudaMemPoolAttrReleaseThreshold, &threshold);
     kept_bytes_ = limit;
@@ -87,17 +98,30 @@ void Session::copy(const void* from, void* to, Index bytes) {
     TPRISM_CHECKED(cudaMemcpyAsync, to, from, bytes, cudaMemcpyDeviceToDevice, stream_);
 }
 
-/// From pageable memory, the call returns only once it has taken the bytes.
+void Session::wait() {
+  TPRISM_CHECKED(cudaStreamSynchronize, stream_);
+  ++transfers_.waits;
+  staged_ = 0;
+}
+
 void Session::upload(const void* from, void* to, Index bytes) {
   const auto held = lock();
-  if (bytes > 0) TPRISM_CHECKED(cudaMemcpyAsync, to, from, bytes, cudaMemcpyHostToDevice, stream_);
+  for (Index done = 0; done < bytes;) {
+    if (staged_ == kStagingBytes) wait();
+    const Index piece = std::min(bytes - done, kStagingBytes - staged_);
+    std::memcpy(staging_ + staged_, static_cast<const char*>(from) + done, piece);
+    TPRISM_CHECKED(cudaMemcpyAsync, static_cast<char*>(to) + done, staging_ + staged_, piece,
+                   cudaMemcpyHostToDevice, stream_);
+    staged_ += piece;
+    done += piece;
+  }
   transfers_.bytes_up += bytes;
 }
 
 void Session::download(const void* from, void* to, Index bytes) {
   const auto held = lock();
   if (bytes > 0) TPRISM_CHECKED(cudaMemcpyAsync, to, from, bytes, cudaMemcpyDeviceToHost, stream_);
-  TPRISM_CHECKED(cudaStreamSynchronize, stream_);
+  wait();
   transfers_.bytes_down += bytes;
 }
 

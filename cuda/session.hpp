@@ -34,6 +34,11 @@ class Session {
   cusparseHandle_t sparse() const { return sparse_; }
   const EngineServices& engine() const { return engine_; }
   Transfers transfers() const { return transfers_; }
+  Index capacity() const { return capacity_; }
+  /// Before CUDA 13.1, cuSPARSE has no product whose sums come out the same in every run.
+  bool has_repeatable_products() const { return version_ >= 13010; }
+  /// The caller holds the lock.
+  void count_launch() { ++transfers_.launches; }
 
   void* allocate(Index bytes);
   void release(void* data) noexcept;
@@ -44,7 +49,10 @@ class Session {
   void download(const void* from, void* to, Index bytes);
 
  private:
+  static constexpr Index kStagingBytes = 64 << 20;
+
   explicit Session(const EngineServices& services);
+  void wait();
 
   EngineServices engine_;
   std::recursive_mutex mutex_;
@@ -52,7 +60,12 @@ class Session {
   cudaMemPool_t pool_ = nullptr;
   cublasHandle_t blas_ = nullptr;
   cusparseHandle_t sparse_ = nullptr;
+  int version_ = 0;
+  Index capacity_ = 0;
   Index kept_bytes_ = -1;
+  /// Pinned memory, which keeps what is uploaded until the stream has been waited for.
+  char* staging_ = nullptr;
+  Index staged_ = 0;
   Transfers transfers_;
 };
 

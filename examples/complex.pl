@@ -38,7 +38,8 @@ query(S, R, O, scores(O, inverse(R), S)).
 complex_recipe(wn18,        [n3(0.05), candidates(2048), batch_size(256), epochs(16)]).
 complex_recipe(wn18rr,      [n3(0.11), candidates(128), batch_size(32), epochs(70)]).
 complex_recipe(fb15k,       [n3(0.00075), candidates(1024), batch_size(256), epochs(40), group(4)]).
-complex_recipe('fb15k-237', [n3(0.05), candidates(1024), batch_size(512), epochs(8)]).
+complex_recipe('fb15k-237', [ n3(0.05), n3_moduli(true), candidates(1024), batch_size(512),
+                              epochs(20), then([candidates(6144), epochs(23)]) ]).
 
 %!  complex(+Folder, +Options, -Metrics) is det.
 %
@@ -46,12 +47,15 @@ complex_recipe('fb15k-237', [n3(0.05), candidates(1024), batch_size(512), epochs
 %
 %     - group(+N)
 %       Up to N answers to a query make one example, and share its scores. The default is 1.
+%     - then(+Options)
+%       The run goes on with these in place of the first, up to their `epochs` in all.
 %     - split(+Split)
 %       Metrics are for `test`, the default, or `valid`.
 
 complex(Folder, Options, Metrics) :-
     select_option(group(Size), Options, Others, 1),
-    select_option(split(Split), Others, Given, test),
+    select_option(split(Split), Others, Rest, test),
+    select_option(then(Later), Rest, Given, []),
     merge_options(Given,
                   [ loss(ce), label(3), optimizer(adagrad), learning_rate(0.1), n3(0.01),
                     batch_size(512), epochs(20), seed(1)
@@ -59,8 +63,15 @@ complex(Folder, Options, Metrics) :-
                   Settings),
     load_graph(Folder),
     findall(Goal, example(Size, Goal), Goals),
-    learn(Goals, Settings),
+    (   Later == [] -> learn(Goals, Settings) ; learn_in_stages(Goals, Settings, Later) ),
     link_metrics(query, Split, Metrics).
+
+% A checkpoint carries the optimiser's state from one stage to the next.
+learn_in_stages(Goals, First, Later) :-
+    tmp_file(complex, File),
+    merge_options(Later, First, Second),
+    forall(member(Options, [First, Second]), learn(Goals, [checkpoint(File)|Options])),
+    delete_file(File).
 
 example(Size, scores(From, Link, Group)) :-
     findall((S-R)-O, ( triple(train, A, B, C), query(A, B, C, scores(S, R, O)) ), Pairs),

@@ -48,6 +48,8 @@ possible worlds.
 :- reexport(tprism/support/settings, [tprism_statistics/1]).
 :- use_module(tprism/weighted/feed, []).
 
+:- initialization(tprism_saved_state:restore, restore_state).
+
 :- multifile user:message_hook/3.
 
 % A program that had a predicate of such a name before the library did loads as quietly as it did.

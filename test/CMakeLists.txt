@@ -57,4 +57,9 @@ foreach(name test_devices test_gradients test_learning test_matrices test_models
   add_prolog_test(${name}_on_gpu ${name} prolog cuda)
 endforeach()
 
+add_test(NAME gpu_fallback
+  COMMAND ${SWIPL} -p library=${host_pack}/prolog --on-error=status --on-warning=status
+          -g run_tests -t halt test/cuda_on_host/tests/fallback.pl
+  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+
 add_test(NAME install COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/install/run ${SWIPL})

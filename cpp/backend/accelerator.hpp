@@ -81,10 +81,35 @@ class DeviceRows {
   virtual void pass_gradients(const DeviceWeights& source, const int* facts) = 0;
 };
 
+/// Steps of training that the host does not wait for. While this lives, the calling thread's losses
+/// stay on the device. Once a loss or a gradient is not finite, no later step changes anything.
+class DeviceSteps {
+ public:
+  struct Bounds {
+    /// 0 for none.
+    double clip;
+    /// After clipping.
+    double largest_norm;
+  };
+  /// Since the last wait.
+  struct Outcome {
+    std::vector<double> losses;
+    Index good_steps;
+  };
+
+  virtual ~DeviceSteps() = default;
+  virtual void step(const std::vector<GradientCall>& gradients, const UpdateRule& rule,
+                    const std::vector<std::vector<void*>>& moments, Bounds bounds) = 0;
+  virtual Outcome wait() = 0;
+};
+
 /// What has crossed between the host and the device.
 struct Transfers {
   Index bytes_up = 0;
   Index bytes_down = 0;
+  /// Kernels and library calls, and the times that the host waited for them.
+  Index launches = 0;
+  Index waits = 0;
 };
 
 /// A back end with memory of its own, which therefore also takes dense messages and bit matrices
@@ -94,6 +119,9 @@ class Accelerator : public Backend {
   /// Itself at that precision. The one that is opened is double, as messages always are.
   virtual const Backend& at(Precision precision) const = 0;
   virtual Transfers transfers() const = 0;
+  /// The bytes that it had free when it was opened.
+  virtual Index capacity() const = 0;
+  virtual std::unique_ptr<DeviceSteps> queue_steps() const = 0;
   /// From host memory.
   virtual std::unique_ptr<DeviceRows> hold(const SparseRows& matrix) const = 0;
   /// From host memory. Fact k has parameter `rows[k]`, or keeps its weight if that is negative.

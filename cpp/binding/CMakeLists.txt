@@ -5,7 +5,7 @@ target_link_libraries(tprism_binding PUBLIC tprism_engine)
 if(APPLE)
   target_link_options(tprism_binding INTERFACE -undefined dynamic_lookup)
 else()
-  # OpenMP's threads outlive any call, so their code must stay mapped when Prolog unloads us.
+  # Helper threads outlive any call, so their code must stay mapped when Prolog unloads us.
   target_link_options(tprism_binding INTERFACE -Wl,-z,nodelete)
 endif()
 
@@ -20,6 +20,7 @@ if(TPRISM_USE_HDF5 AND PKG_CONFIG_FOUND)
   pkg_search_module(HDF5 QUIET IMPORTED_TARGET hdf5-serial hdf5)
 endif()
 if(HDF5_FOUND)
+  set_property(GLOBAL APPEND PROPERTY tprism_parts HDF5)
   add_library(tprism_hdf5 MODULE hdf5/module.cpp)
   set_target_properties(tprism_hdf5 PROPERTIES PREFIX "" INSTALL_RPATH_USE_LINK_PATH ON)
   target_include_directories(tprism_hdf5 SYSTEM PRIVATE ${swipl_home}/include)

@@ -2,6 +2,7 @@
 
 #include <new>
 #include <stdexcept>
+#include <thread>
 
 #include "binding/terms.hpp"
 
@@ -26,6 +27,8 @@ term_t formal_of(Fault fault) {
       return make_compound("permission_error",
                            {make_atom("access"), make_atom("engine"), make_atom("tprism")});
     case Fault::Device: return make_atom("system_error");
+    case Fault::Cluster: return make_compound("system_error", {make_atom("cluster")});
+    case Fault::DeviceMemory:
     case Fault::Memory: break;
   }
   return make_compound("resource_error", {make_atom("memory")});
@@ -46,6 +49,25 @@ void check_interrupt() {
   const int handled = PL_handle_signals();
   handling_signals = false;
   must(handled >= 0);
+}
+
+void print_warning(const std::string& text) {
+  const ScratchTerms scratch;
+  const term_t message = make_compound("tprism", {make_compound("text", {make_string(text)})});
+  const term_t goal = make_compound("print_message", {make_atom("warning"), message});
+  handling_signals = true;
+  PL_call_predicate(nullptr, PL_Q_CATCH_EXCEPTION, PL_predicate("call", 1, "system"), goal);
+  handling_signals = false;
+}
+
+/// On an engine of its own: the caller may be a helper, or hold pointers into its stacks.
+void collect_atoms() {
+  std::thread([] {
+    if (PL_thread_attach_engine(nullptr) < 0) return;
+    PL_call_predicate(nullptr, PL_Q_CATCH_EXCEPTION | PL_Q_NODEBUG,
+                      PL_predicate("collect_atoms", 0, PROLOG_MODULE), 0);
+    PL_thread_destroy_engine();
+  }).join();
 }
 
 void check_not_interrupted() {

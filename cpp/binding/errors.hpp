@@ -14,4 +14,9 @@ bool raise_at(term_t formal, const std::string& message, const Site& site);
 /// Lets Prolog handle pending signals, and ends the predicate if that raised an exception.
 void check_interrupt();
 
+void print_warning(const std::string& text);
+
+/// Releases the blobs that Prolog no longer refers to.
+void collect_atoms();
+
 }  // namespace tprism::binding

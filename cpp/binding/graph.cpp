@@ -6,13 +6,35 @@ namespace tprism::binding {
 
 void Graph::resolve(const std::vector<int>& roots, bool check_extents) {
   search_.name_indices();
+  roots_ = roots;
+  checks_extents_ = check_extents;
+  if (!trying_gpu(false, [&] { return place_model(), true; })) place_model();
+}
+
+void Graph::place_model() {
   model_.reset();
-  Index numbers = shares_tables_ || feed_ ? std::numeric_limits<Index>::max() / 2 : 0;
+  Index numbers = 0;
   for (const TablePtr& table : equations().tables())
     numbers += table->is_sparse() ? 0 : table->size();
-  backend_ = &backend_for(numbers);
+  backend_ = &backend_for(numbers, shares_tables_ || feed_);
   for (const TablePtr& table : equations().tables()) table->move_to(*backend_);
-  model_ = std::make_unique<Model>(equations(), roots, *backend_, check_extents, feed_);
+  model_ = std::make_unique<Model>(equations(), roots_, *backend_, checks_extents_, feed_);
+}
+
+bool Graph::leave_gpu_after(const Error& error) {
+  if (!falls_back_after(error)) return false;
+  if (network_ != nullptr) {
+    network_->place_model();
+    use_network(network_);
+  }
+  if (model_) place_model();
+  return true;
+}
+
+void Graph::use_network(std::shared_ptr<Graph> network) {
+  const std::shared_ptr<Model> model(network, &network->model());
+  has_worlds() ? worlds_->weights.set_network(model) : rules().model->batch().set_network(model);
+  network_ = std::move(network);
 }
 
 Model& Graph::model() {

@@ -49,12 +49,16 @@ class Graph {
   std::vector<int> get_valued_nodes(term_t list);
   int get_valued_node(term_t term);
 
-  /// Runs `body`, and names the whole cycle if a fixpoint fails.
+  /// The resolved graph of the tensor predicates that the rules or the worlds call.
+  void use_network(std::shared_ptr<Graph> network);
+
+  /// Runs `body`, on the CPU again if a GPU lets it down. If a fixpoint fails, it names the cycle.
   template <class Body>
-  auto naming_cycles(const Body& body) {
+  auto running(const Body& body) -> decltype(body()) {
     try {
       return body();
     } catch (const Error& error) {
+      if (leave_gpu_after(error)) return running(body);
       if (error.fault() != Fault::NoConvergence || error.site().nodes.empty() || !model_) throw;
       throw Error(error.fault(), error.what(),
                   {model().system().cycle_through(error.site().nodes[0])});
@@ -62,7 +66,13 @@ class Graph {
   }
 
  private:
+  void place_model();
+  bool leave_gpu_after(const Error& error);
+
   Search search_;
+  std::vector<int> roots_;
+  bool checks_extents_ = true;
+  std::shared_ptr<Graph> network_;
   std::unique_ptr<Model> model_;
   std::shared_ptr<Feed> feed_;
   RuleQueries rules_;

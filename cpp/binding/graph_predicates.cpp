@@ -34,7 +34,7 @@ bool unify_values(Arguments arguments, bool takes_logs) {
     }
     values[k].assign(entries.begin(), entries.end());
   };
-  graph.naming_cycles([&] {
+  graph.running([&] {
     takes_logs ? graph.model().log_values(nodes, keep) : graph.scorer().values(nodes, keep);
   });
   return PL_unify(arguments[2], make_list(length(nodes), [&](Index k) {
@@ -135,7 +135,7 @@ TPRISM_PREDICATE(graph_top, 4) {
   const std::vector<int> nodes = graph.get_valued_nodes(arguments[1]);
   const Index count = get_integer(arguments[2]);
   std::vector<std::vector<Target>> tops(nodes.size());
-  graph.naming_cycles([&] {
+  graph.running([&] {
     graph.model().values(nodes, [&](Index k, Span<const double> entries) {
       for (const Index position : best_positions(entries, count)) {
         tops[k].push_back({position, entries[position]});

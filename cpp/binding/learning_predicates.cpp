@@ -83,7 +83,7 @@ bool unify_listing(term_t text, term_t graph, const Program& program, term_t nam
 
 TPRISM_PREDICATE(graph_loss, 5) {
   Graph& graph = get_graph(arguments[0]);
-  return PL_unify_float(arguments[4], graph.naming_cycles([&] {
+  return PL_unify_float(arguments[4], graph.running([&] {
     return graph.scorer().loss(*Handle<Examples>::get(arguments[1]), get_objective(arguments[2]),
                                get_integer(arguments[3]));
   }));
@@ -96,7 +96,7 @@ TPRISM_PREDICATE(graph_train_epoch, 7) {
   const EpochPlan plan{get_integer(argument(epoch, 1)),
                        static_cast<std::uint64_t>(get_integer(argument(epoch, 2))),
                        get_integer(argument(epoch, 3)), get_reporter(argument(epoch, 4))};
-  const double loss = graph.naming_cycles([&] {
+  const double loss = graph.running([&] {
     return graph.scorer().train_epoch(*Handle<Examples>::get(arguments[1]),
                                       get_objective(arguments[2]), optimizer, plan);
   });
@@ -117,7 +117,7 @@ TPRISM_PREDICATE(graph_rank, 3) {
     queries.excluded.close();
   });
   const std::vector<Ranking> rankings =
-      graph.naming_cycles([&] { return graph.scorer().rank(queries); });
+      graph.running([&] { return graph.scorer().rank_together(queries); });
   return PL_unify(arguments[2], make_list(length(rankings), [&](Index k) {
                     const double area = rankings[k].area;
                     return make_compound("-",

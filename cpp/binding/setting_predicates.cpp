@@ -13,12 +13,17 @@ TPRISM_PREDICATE(engine_configure, 4) {
       {{"auto", DeviceChoice::Auto}, {"cpu", DeviceChoice::Cpu}, {"cuda", DeviceChoice::Cuda}});
   const auto precision = get_choice<Precision>(
       arguments[2], "precision", {{"single", Precision::Single}, {"double", Precision::Double}});
-  // More threads than processors only slow the kernels, and OpenMP aborts if it cannot start one.
+  // More threads than processors only slow the kernels.
   constexpr Index kMostThreadsPerProcessor = 4;
   const Index threads =
       std::min(get_integer(arguments[0]), kMostThreadsPerProcessor * omp_get_num_procs());
-  settings() = {static_cast<int>(threads), get_integer(arguments[1]), precision, device,
-                check_interrupt};
+  settings() = {static_cast<int>(threads),
+                get_integer(arguments[1]),
+                precision,
+                device,
+                check_interrupt,
+                print_warning,
+                collect_atoms};
   // Libraries must not start threads of their own: the kernels share out the work.
   omp_set_num_threads(1);
   return true;
@@ -34,11 +39,11 @@ TPRISM_PREDICATE(engine_lacks_gpu, 1) {
   return find_accelerator(&why) == nullptr && PL_unify(arguments[0], make_string(why));
 }
 
-TPRISM_PREDICATE(engine_transfers, 2) {
+TPRISM_PREDICATE(engine_transfers, 1) {
   const Accelerator* gpu = accelerator_for(true);
   const Transfers counts = gpu != nullptr ? gpu->transfers() : Transfers{};
-  return PL_unify_int64(arguments[0], counts.bytes_up) &&
-         PL_unify_int64(arguments[1], counts.bytes_down);
+  return PL_unify(arguments[0], make_integers(std::vector{counts.bytes_up, counts.bytes_down,
+                                                          counts.launches, counts.waits}));
 }
 
 TPRISM_PREDICATE(engine_device, 1) {

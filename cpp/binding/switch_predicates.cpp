@@ -181,7 +181,7 @@ TPRISM_PREDICATE(graph_estimate, 7) {
     newton = switches::Newton::for_graph(system, leaves);
     if (newton) counter = &by_newton.emplace(*newton, observations, expectation);
   }
-  return graph.naming_cycles([&] {
+  return graph.running([&] {
     const std::vector<bool> used = used_switches(given, expectation);
     return PL_unify(arguments[6],
                     make_estimate(estimate(given, used, *counter, method), given, used));
@@ -237,7 +237,7 @@ TPRISM_PREDICATE(graph_inside_outside, 5) {
   const std::string_view wanted = name_of(arguments[3]);
   std::vector<double> inside(paths.goal_count(), -HUGE_VAL);
   std::vector<double> outside(paths.goal_count(), 0);
-  graph.naming_cycles([&] {
+  graph.running([&] {
     if (wanted == "best") {
       Viterbi viterbi(paths, 1);
       viterbi.solve(weights);

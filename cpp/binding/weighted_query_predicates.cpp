@@ -104,13 +104,15 @@ TPRISM_PREDICATE(rules_answers, 4) {
   const int node = graph.get_node(arguments[1]);
   bool unifies = false;
   const std::string_view scale = name_of(arguments[2]);
-  rules.model->for_answers(
-      {node}, scale == "logs", [&](Index /*k*/, RuleBatch::Answers answers, bool are_logs) {
-        const auto lock = rules.symbols->lock();
-        unifies =
-            PL_unify(arguments[3], make_answers(rules, *rules.model->function_of(node).out, answers,
-                                                scale == "costs", are_logs && scale != "logs"));
-      });
+  graph.running([&] {
+    rules.model->for_answers(
+        {node}, scale == "logs", [&](Index /*k*/, RuleBatch::Answers answers, bool are_logs) {
+          const auto lock = rules.symbols->lock();
+          unifies = PL_unify(arguments[3],
+                             make_answers(rules, *rules.model->function_of(node).out, answers,
+                                          scale == "costs", are_logs && scale != "logs"));
+        });
+  });
   return unifies;
 }
 
@@ -124,12 +126,14 @@ TPRISM_PREDICATE(rules_provable, 3) {
   });
   std::vector<Index> counts(nodes.size());
   AnswerRow row;
-  graph.rules().model->for_answers(
-      nodes, false, [&](Index k, RuleBatch::Answers answers, bool /*are_logs*/) {
-        row.load(answers);
-        counts[k] = std::count_if(wanted[k].begin(), wanted[k].end(),
-                                  [&](Index column) { return row.find(column) >= 0; });
-      });
+  graph.running([&] {
+    graph.rules().model->for_answers(
+        nodes, false, [&](Index k, RuleBatch::Answers answers, bool /*are_logs*/) {
+          row.load(answers);
+          counts[k] = std::count_if(wanted[k].begin(), wanted[k].end(),
+                                    [&](Index column) { return row.find(column) >= 0; });
+        });
+  });
   return PL_unify(arguments[2], make_integers(counts));
 }
 
@@ -165,14 +169,8 @@ TPRISM_PREDICATE(rules_add_computed, 4) {
 }
 
 TPRISM_PREDICATE(rules_take_network, 2) {
-  Graph& graph = get_graph(arguments[0]);
-  Model& network = get_graph(arguments[1]).model();
-  const std::shared_ptr<Graph> owner = std::move(*Handle<GraphSlot>::get(arguments[1]));
-  if (graph.has_worlds()) {
-    graph.worlds().weights.set_network({owner, &network});
-  } else {
-    graph.rules().model->batch().set_network({owner, &network});
-  }
+  get_graph(arguments[1]).model();
+  get_graph(arguments[0]).use_network(std::move(*Handle<GraphSlot>::get(arguments[1])));
   return true;
 }
 

@@ -16,7 +16,7 @@ constexpr Index kWorkPerRow = 32;
 /// The joins of one round run side by side, and may ask one relation for arrangements.
 std::unique_lock<std::mutex> lock_in_team() {
   static std::mutex mutex;
-  return omp_in_parallel() != 0 ? std::unique_lock(mutex) : std::unique_lock<std::mutex>();
+  return is_in_team() ? std::unique_lock(mutex) : std::unique_lock<std::mutex>();
 }
 
 void add_up(Tally& sum, Tally more) {

@@ -140,7 +140,7 @@ void Piece::read(const std::vector<int>& types) {
   reader.restrict_to(start, stop);
   try {
     for (Index rows = 1; reader.next(); ++rows) {
-      if (rows % kRowsBetweenPolls == 0 && omp_get_thread_num() == 0) poll();
+      if (rows % kRowsBetweenPolls == 0) poll();
       if (rows == kRowsBetweenPolls) {
         fields.reserve((stop - start) / (reader.position() - start) * fields.size() * 9 / 8);
       }

@@ -6,18 +6,15 @@
 #include "learning/scorer.hpp"
 
 namespace tprism {
-namespace {
 
-double total_loss(const LossProgram& plan, const Executor& executor) {
+double total_loss(const std::vector<LossRow>& rows, const double* losses) {
   double sum = 0;
-  for (Index row = 0; row < length(plan.rows); ++row) {
-    check_loss(executor.losses()[row], plan.rows[row].example);
-    sum += plan.rows[row].share * executor.losses()[row];
+  for (Index row = 0; row < length(rows); ++row) {
+    check_loss(losses[row], rows[row].example);
+    sum += rows[row].share * losses[row];
   }
   return sum;
 }
-
-}  // namespace
 
 void LossRunner::begin_step(bool accumulates) {
   accumulates_ = accumulates;
@@ -47,7 +44,7 @@ double LossRunner::run(const LossProgram& plan, LossKind loss) {
   }
   executor_.start(plan.program, plan.forward_length, places);
   if (may_have_underflowed(plan, loss)) return run_wide(plan);
-  const double sum = total_loss(plan, executor_);
+  const double sum = total_loss(plan.rows, executor_.losses().data());
   executor_.resume(plan.forward_length);
   if (!accumulates_) last_ = &plan.program;
   return sum;
@@ -74,7 +71,7 @@ double LossRunner::run_wide(const LossProgram& plan) {
     std::vector<double>& sum = wide_sums_.try_emplace(gradient.table, size).first->second;
     std::transform(sum.begin(), sum.end(), more.begin(), sum.begin(), std::plus<>());
   }
-  return total_loss(plan, wide_);
+  return total_loss(plan.rows, wide_.losses().data());
 }
 
 void LossRunner::end_step(Gradients& gradients) {

@@ -7,6 +7,9 @@
 
 namespace tprism {
 
+/// Throws for a loss that is not finite.
+double total_loss(const std::vector<LossRow>& rows, const double* losses);
+
 /// Runs the programs of one step, on one thread. One whose loss may have underflowed is run again
 /// on wide numbers.
 class LossRunner {

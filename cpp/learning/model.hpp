@@ -91,6 +91,11 @@ class Model final : public Scorer {
 
   // In training.cpp.
   void run(const Pass& pass, const UseLoss& use) override;
+  Sharing sharing(const Pass& /*pass*/) const override {
+    return feed_ ? Sharing::Nothing : Sharing::Rows;
+  }
+  /// This process's part of a batch.
+  Draw own_draw(const Pass& pass, Span<const int> batch) const;
   LossProgram plan(const Pass& pass, Draw draw, Index helper = 0);
   Index rows_per_block(const Pass& pass);
   double take_step_in_blocks(const Pass& pass, Span<const int> batch, Index rows);
@@ -98,6 +103,10 @@ class Model final : public Scorer {
   std::vector<Step> plan_steps(const Pass& pass, Span<const Span<const int>> batches);
   double take_step(const Pass& pass, const Step& step);
   void end_step(const Pass& pass, Index helpers);
+
+  // In device_steps.cpp.
+  bool can_queue_steps(const Pass& pass) const;
+  void queue_steps(const Pass& pass, const UseLoss& use);
 
   Index easy_batch_size(const Examples& examples) const override;
   Index size_of(int node) const { return element_count(shape_of(node)); }

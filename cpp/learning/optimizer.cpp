@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cfloat>
 #include <cmath>
+#include <optional>
 
+#include "learning/shared_gradients.hpp"
 #include "support/error.hpp"
 
 namespace tprism {
@@ -46,42 +48,64 @@ std::vector<GradientCall> with_penalties(const Optimizer& optimizer, const Gradi
   return gradients;
 }
 
-/// The factor that clips the gradient. Throws where its square or the step would overflow.
-double safe_scale(const Optimizer& optimizer, const std::vector<GradientCall>& gradients) {
+/// Past this norm, the gradient's square or the step might overflow.
+double largest_norm(const Optimizer& optimizer, const std::vector<GradientCall>& gradients) {
   const bool has_single = std::any_of(gradients.begin(), gradients.end(), [](const auto& gradient) {
     return gradient.table->device().precision() == Precision::Single;
   });
   const double largest = has_single ? FLT_MAX : DBL_MAX;
   const double limit = std::min(std::sqrt(largest), largest / optimizer.learning_rate) / 16;
+  return limit > 1 ? limit : 0;
+}
+
+/// The factor that clips the gradient. Throws where the step is not safe.
+double safe_scale(const Optimizer& optimizer, const std::vector<GradientCall>& gradients) {
+  const double limit = largest_norm(optimizer, gradients);
   // A penalty's own gradient can only grow without bound under a step that overshoots.
   if (optimizer.clip == 0 && optimizer.l2 * optimizer.learning_rate < 1) {
     double bound = 0;
     for (const GradientCall& gradient : gradients) bound += bound_of(gradient);
-    if (bound < limit && limit > 1) return 1;
+    if (bound < limit) return 1;
   }
   const double norm = exact_norm(gradients);
   const double scale = optimizer.clip > 0 && norm > optimizer.clip ? optimizer.clip / norm : 1;
   if (!std::isfinite(norm)) throw Error(Fault::NotFinite, "the gradient is NaN or infinite");
-  if (!(norm * scale < limit && limit > 1)) {
+  if (!(norm * scale < limit)) {
     throw Error(Fault::NotFinite, "the next step would overflow");
   }
   return scale;
 }
 
+/// They follow their tables, as learned weights go to the GPU once their products do.
+std::vector<std::vector<void*>> moments_of(const Optimizer& optimizer) {
+  std::vector<std::vector<void*>> all;
+  for (const Parameter& parameter : optimizer.parameters) {
+    std::vector<void*>& own = all.emplace_back();
+    for (const TablePtr& moment : parameter.moments) {
+      moment->move_to(parameter.table->device());
+      own.push_back(moment->at(0));
+    }
+  }
+  return all;
+}
+
 }  // namespace
 
 void Optimizer::step(const Gradients& found) {
-  const std::vector<GradientCall> gradients = with_penalties(*this, found);
-  // Learned weights go to the GPU once their products do.
-  for (const Parameter& parameter : parameters) {
-    for (const TablePtr& moment : parameter.moments) moment->move_to(parameter.table->device());
-  }
+  std::vector<GradientCall> gradients = with_penalties(*this, found);
+  const std::vector<std::vector<void*>> moments = moments_of(*this);
+  std::optional<SharedGradients> shared;
+  if (settings().cluster != nullptr) shared.emplace(*settings().cluster, share, gradients);
   const UpdateRule rule{kind, learning_rate, steps + 1, safe_scale(*this, gradients), smoothing};
-  for (Index k = 0; k < length(parameters); ++k) {
-    std::vector<void*> moments;
-    for (const TablePtr& moment : parameters[k].moments) moments.push_back(moment->at(0));
-    backend_of(*parameters[k].table).update(gradients[k], rule, moments);
-  }
+  for (Index k = 0; k < length(parameters); ++k)
+    backend_of(*parameters[k].table).update(gradients[k], rule, moments[k]);
+  ++steps;
+}
+
+void Optimizer::queue_step(const Gradients& found, DeviceSteps& queue) {
+  const std::vector<GradientCall> gradients = with_penalties(*this, found);
+  queue.step(gradients, {kind, learning_rate, steps + 1, 1, smoothing}, moments_of(*this),
+             {clip, largest_norm(*this, gradients)});
   ++steps;
 }
 

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "backend/accelerator.hpp"
 #include "learning/gradients.hpp"
 
 namespace tprism {
@@ -28,8 +29,13 @@ struct Optimizer {
   /// For SGD: the weights of rules take the step, and not their parameters.
   bool is_projected = false;
 
+  /// In a cluster, what this process's gradient counts for in the sum.
+  double share = 1;
+
   /// Where a gradient is not finite it throws, and changes nothing.
   void step(const Gradients& gradients);
+  /// The same on a GPU, which makes those checks itself.
+  void queue_step(const Gradients& gradients, DeviceSteps& queue);
 };
 
 }  // namespace tprism

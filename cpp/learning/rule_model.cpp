@@ -100,8 +100,9 @@ std::vector<std::optional<double>> RuleModel::held_losses(const Examples& exampl
 void RuleModel::run(const Pass& pass, const UseLoss& use) {
   AnswerLoss losses(pass.objective, pass.random);
   // The penalties on weights are part of their gradient, but Adam moves every parameter.
-  const bool has_sparse_steps =
-      pass.optimizer != nullptr && !moves_every_entry(pass.optimizer->kind);
+  const bool has_sparse_steps = pass.optimizer != nullptr &&
+                                !moves_every_entry(pass.optimizer->kind) &&
+                                settings().cluster == nullptr;
   for (Index k = 0; k < length(pass.batches); ++k) {
     if (has_sparse_steps && k > 0) batch_.note_sparse_step();
     use(pass.batches[k], run_batch(pass, pass.batches[k], losses));

@@ -40,6 +40,9 @@ class Scorer {
   virtual void values(const std::vector<int>& nodes, const UseValue& use) = 0;
   virtual std::vector<Ranking> rank(const RankQueries& queries) = 0;
 
+  /// As rank(), with each process of a cluster taking a share.
+  std::vector<Ranking> rank_together(const RankQueries& queries);
+
   /// The mean loss, without dropout or penalties.
   double loss(const Examples& examples, const Objective& objective, std::uint64_t seed);
   /// Returns the mean loss, without penalties. A fault leaves the last good step in place.
@@ -59,9 +62,25 @@ class Scorer {
   /// Takes a batch, and the sum of its losses.
   using UseLoss = std::function<void(Span<const int>, double)>;
 
+  /// What a process of a cluster takes of each batch.
+  enum class Sharing {
+    /// A share of its examples, as a batch of their own.
+    Examples,
+    /// All of it, and run() keeps a share of the rows of its loss. So the draws are those that one
+    /// process would make.
+    Rows,
+    /// All of it, since a share would give another result.
+    Nothing
+  };
+
   virtual void run(const Pass& pass, const UseLoss& use) = 0;
+  virtual Sharing sharing(const Pass& pass) const;
   /// How many of the examples to take at a time when the user does not say.
   virtual Index easy_batch_size(const Examples& examples) const = 0;
+
+ private:
+  /// Returns the sum of the losses.
+  double run_together(Pass pass, const std::function<void(Index, double)>& report);
 };
 
 std::vector<int> numbers_below(Index count);

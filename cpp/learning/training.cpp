@@ -1,5 +1,6 @@
 #include <atomic>
 
+#include "cluster/cluster.hpp"
 #include "learning/model.hpp"
 #include "learning/shards.hpp"
 #include "planner/blocks.hpp"
@@ -12,6 +13,14 @@ namespace tprism {
 LossProgram Model::plan(const Pass& pass, Draw draw, Index helper) {
   return make_loss_program(system_, helpers_[helper].scheduler, pass.examples, pass.objective,
                            std::move(draw));
+}
+
+Draw Model::own_draw(const Pass& pass, Span<const int> batch) const {
+  Draw draw = draw_batch(system_, pass.examples, batch, batch.size(), pass.objective, pass.random,
+                         pass.optimizer != nullptr);
+  const Cluster* const cluster = settings().cluster;
+  if (cluster == nullptr || sharing(pass) != Sharing::Rows || draw.row_count() == 0) return draw;
+  return draw.part(cluster->share(draw.row_count()));
 }
 
 /// From a trial of the first examples, so that each epoch chooses alike. 0 takes batches whole.
@@ -32,8 +41,8 @@ Index Model::rows_per_block(const Pass& pass) {
 void Model::run(const Pass& pass, const UseLoss& use) {
   constexpr Index kMostPlans = 8;
   const Index at_once = std::min<Index>(settings().threads, kMostPlans);
-  const bool may_shard =
-      pass.optimizer != nullptr && !feed_ && pass.objective.candidates == 0 && is_on_host();
+  const bool may_shard = pass.optimizer != nullptr && !feed_ && pass.objective.candidates == 0 &&
+                         is_on_host() && settings().cluster == nullptr;
   if (pass.batches.empty()) return;
   const auto known =
       block_rows_.try_emplace({pass.optimizer != nullptr, pass.batches[0].size()}, -1).first;
@@ -43,6 +52,7 @@ void Model::run(const Pass& pass, const UseLoss& use) {
       use(batch, take_step_in_blocks(pass, batch, rows));
     return;
   }
+  if (can_queue_steps(pass)) return queue_steps(pass, use);
   Index done = 0;
   Index shards = 1;
   while (done < length(pass.batches) && shards == 1) {
@@ -65,8 +75,7 @@ std::vector<Model::Step> Model::plan_steps(const Pass& pass, Span<const Span<con
   std::vector<Draw> draws;
   for (Index k = 0; k < batches.size(); ++k) {
     steps[k].batch = batches[k];
-    draws.push_back(draw_batch(system_, pass.examples, batches[k], batches[k].size(),
-                               pass.objective, pass.random, trains));
+    draws.push_back(own_draw(pass, batches[k]));
     if (feed_ && trains) steps[k].feed_seed = pass.random.next();
   }
   provide_helpers(batches.size());
@@ -129,9 +138,9 @@ double Model::take_sharded_step(const Pass& pass, Span<const int> batch, Index s
 
 /// Each thread takes a fixed share of the blocks if they are small. Else threads share each block.
 double Model::take_step_in_blocks(const Pass& pass, Span<const int> batch, Index rows) {
-  const Draw draw = draw_batch(system_, pass.examples, batch, batch.size(), pass.objective,
-                               pass.random, pass.optimizer != nullptr);
+  const Draw draw = own_draw(pass, batch);
   const Index count = draw.row_count();
+  if (count == 0) return take_step(pass, {batch, {}, {}, {}});
   const Index blocks = (count + rows - 1) / rows;
   const auto plan_block = [&](Index block, Index helper) {
     return plan(pass, draw.part(within(block * rows, rows, count)), helper);

@@ -2,22 +2,12 @@
 #include <unistd.h>
 
 #include "backend/devices.hpp"
+#include "support/modules.hpp"
 
 namespace tprism {
-namespace {
-
-/// The module lies beside the file that holds this code.
-std::string module_path() {
-  Dl_info own{};
-  dladdr(reinterpret_cast<void*>(&module_path), &own);
-  const std::string file = own.dli_fname != nullptr ? own.dli_fname : "";
-  return file.substr(0, file.rfind('/') + 1) + "tprism_cuda.so";
-}
-
-}  // namespace
 
 const Accelerator* open_accelerator(const EngineServices& services, std::string& why) {
-  const std::string path = module_path();
+  const std::string path = module_path("tprism_cuda");
   if (access(path.c_str(), F_OK) != 0) {
     why = "the pack was built without CUDA; install the toolkit (12 or 13) and build it again";
     return nullptr;

@@ -93,8 +93,11 @@ RelationPtr product_on_gpu(const Query& query) {
   if (!fits({&rows, &inner, &columns})) return nullptr;
   const Reservation room =
       room_for_bits(3, std::max(rows.size(), inner.size()), std::max(inner.size(), columns.size()));
-  return unpacked(gpu->multiply_bits(packed(*left, rows, inner), packed(*right, inner, columns)),
-                  rows, columns);
+  const BitMatrix left_bits = packed(*left, rows, inner);
+  const BitMatrix right_bits = packed(*right, inner, columns);
+  using Result = decltype(unpacked(left_bits, rows, columns));
+  return trying_gpu<Result>(
+      nullptr, [&] { return unpacked(gpu->multiply_bits(left_bits, right_bits), rows, columns); });
 }
 
 }  // namespace tprism

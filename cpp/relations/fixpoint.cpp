@@ -94,7 +94,7 @@ void Stratum::iterate(Sums& derived, std::vector<Delta>* made) {
     const auto is_empty = [](const RelationSum& sum) { return sum.empty(); };
     if (tasks.empty() && std::all_of(derived.begin(), derived.end(), is_empty)) return;
     if (const Accelerator* gpu = may_move ? accelerator_for(suits_gpu()) : nullptr) {
-      if (fixpoint_on_gpu(*gpu, heads_, rules_)) return;
+      if (trying_gpu(false, [&] { return fixpoint_on_gpu(*gpu, heads_, rules_); })) return;
       may_move = false;
     }
     ++rounds_;

@@ -9,7 +9,19 @@
 
 namespace tprism {
 
-enum class Fault { Mismatch, Unbound, NotFinite, NoConvergence, Memory, Limit, File, Busy, Device };
+enum class Fault {
+  Mismatch,
+  Unbound,
+  NotFinite,
+  NoConvergence,
+  Memory,
+  Limit,
+  File,
+  Busy,
+  Device,
+  DeviceMemory,
+  Cluster
+};
 
 /// Where a fault lies. The front end turns these numbers back into goals and source lines.
 struct Site {

@@ -47,6 +47,10 @@ void* allocate_large(Index bytes) {
 }  // namespace
 
 void take_bytes(Index bytes) {
+  const Settings& own = settings();
+  if (held + bytes > own.memory_limit && bytes <= own.memory_limit &&
+      own.collect_garbage != nullptr)
+    own.collect_garbage();
   const Index total = held += bytes;
   if (total > settings().memory_limit) {
     held -= bytes;

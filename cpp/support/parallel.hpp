@@ -1,13 +1,11 @@
 #pragma once
 
-#include <omp.h>
-
 #include <algorithm>
 #include <atomic>
-#include <exception>
 #include <vector>
 
 #include "support/settings.hpp"
+#include "support/team.hpp"
 
 namespace tprism {
 
@@ -15,7 +13,7 @@ namespace tprism {
 constexpr Index kWorkPerThread = 1 << 14;
 
 inline int threads_for(Index work) {
-  if (omp_in_parallel() != 0) return 1;
+  if (is_in_team()) return 1;
   return static_cast<int>(std::clamp<Index>(work / kWorkPerThread, 1, settings().threads));
 }
 
@@ -37,22 +35,15 @@ struct Worker {
   Range share(Index total) const { return {total * number / count, total * (number + 1) / count}; }
 };
 
-/// Runs `body(worker)` on each thread. An exception would end the process if it left the
-/// parallel region, so it is thrown again outside.
+/// Runs `body(worker)` for each of so many workers. They must not wait for each other, since one
+/// thread may take several in turn.
 template <class Body>
 void in_parallel(int threads, const Body& body) {
-  if (threads <= 1) return body(Worker{0, 1});
-  std::exception_ptr failure;
-  const Index memory_limit = settings().memory_limit;
-#pragma omp parallel num_threads(threads) default(none) shared(body, failure, memory_limit)
-  try {
-    settings().memory_limit = memory_limit;
-    body(Worker{omp_get_thread_num(), omp_get_num_threads()});
-  } catch (...) {
-#pragma omp critical(tprism_failure)
-    failure = std::current_exception();
-  }
-  if (failure) std::rethrow_exception(failure);
+  if (threads <= 1 || is_in_team()) return body(Worker{0, 1});
+  const auto share = [&](int number) { body(Worker{number, threads}); };
+  run_in_team(
+      threads, [](const void* own, int number) { (*static_cast<decltype(&share)>(own))(number); },
+      &share);
 }
 
 /// Runs `body(range)` over `count` items, `piece_of(left)` at a time. A thread starts on its own

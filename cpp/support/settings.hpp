@@ -1,6 +1,7 @@
 #pragma once
 
 #include <limits>
+#include <string>
 
 #include "support/index.hpp"
 
@@ -10,6 +11,8 @@ enum class Precision { Single, Double };
 
 enum class DeviceChoice { Auto, Cpu, Cuda };
 
+class Cluster;
+
 struct Settings {
   int threads = 1;
   Index memory_limit = std::numeric_limits<Index>::max();
@@ -17,6 +20,11 @@ struct Settings {
   DeviceChoice device = DeviceChoice::Cpu;
   /// Throws when the user wants the work to stop.
   void (*check_interrupt)() = nullptr;
+  void (*warn)(const std::string&) = nullptr;
+  /// Frees what the user no longer refers to. Any thread may call it.
+  void (*collect_garbage)() = nullptr;
+  /// The processes that share this thread's work, if there are several.
+  Cluster* cluster = nullptr;
 };
 
 /// The calling thread's settings, since Prolog flags are per thread too.

@@ -91,7 +91,7 @@ load_copy(Path, Module, Name) :-
 result(Expression, names(Parts, Number, Inherited), Types, Constants, Result, Options) :-
     must_be(list, Options),
     maplist(plain_option, Options, Plain),
-    check_options(Plain, bmlp_option, [output_name(atom)]),
+    check_options(Plain, bmlp_option),
     derived_name(Parts, Derived),
     option(output_name(Name), Plain, Derived),
     option(output_name(Relation), Plain, Inherited),

@@ -27,7 +27,12 @@ struct Arena {
   std::map<std::size_t, std::size_t> blocks;
   std::multimap<std::size_t, std::size_t> freed;
   std::size_t used = 0;
-  std::size_t free_bytes = kArena;
+  /// The tests of `auto` make the device small, or spoil what comes down from it.
+  const char* const given_bytes = std::getenv("STAND_IN_BYTES");
+  const bool is_broken = std::getenv("STAND_IN_BROKEN") != nullptr;
+  std::size_t free_bytes =
+      given_bytes != nullptr ? std::strtoull(given_bytes, nullptr, 10) : kArena;
+  tprism::Span<char> pinned;
   int openings = 0;
   /// A protection key, where the processor has them, opens the memory with no system call.
   int key = pkey_alloc(0, PKEY_DISABLE_ACCESS);
@@ -114,6 +119,22 @@ cudaError_t cudaDeviceGetAttribute(int* value, cudaDeviceAttr attribute, int dev
   return runtime_verdict(device == 0);
 }
 
+cudaError_t cudaRuntimeGetVersion(int* version) {
+  *version = 13010;
+  return cudaSuccess;
+}
+
+cudaError_t cudaMemGetInfo(std::size_t* free_bytes, std::size_t* all_bytes) {
+  *free_bytes = *all_bytes = arena().free_bytes;
+  return cudaSuccess;
+}
+
+cudaError_t cudaMallocHost(void** data, std::size_t bytes) {
+  arena().pinned = {static_cast<char*>(*data = std::malloc(bytes)),
+                    static_cast<tprism::Index>(bytes)};
+  return *data != nullptr ? cudaSuccess : cudaErrorMemoryAllocation;
+}
+
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
   static Stream only;
   *stream = &only;
@@ -193,8 +214,15 @@ cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaM
   if (!is_on(to, kind != cudaMemcpyDeviceToHost) || !is_on(from, kind != cudaMemcpyHostToDevice)) {
     return cudaErrorInvalidValue;
   }
+  // Any other memory may be gone before the copy runs.
+  const auto* const source = static_cast<const char*>(from);
+  if (kind == cudaMemcpyHostToDevice &&
+      (source < arena().pinned.begin() || source + bytes > arena().pinned.end())) {
+    return cudaErrorInvalidValue;
+  }
   const stand_in::Opened opened;
   std::memcpy(to, from, bytes);
+  if (arena().is_broken && kind == cudaMemcpyDeviceToHost) std::memset(to, 0, bytes / 2);
   return cudaSuccess;
 }
 

@@ -9,7 +9,9 @@
             warnings/2,
             scratch_file/2,
             scratch_file/3,
-            fixture/2
+            fixture/2,
+            child_prolog/2,
+            run_program/5
           ]).
 
 :- use_module(library(tprism), []).
@@ -17,6 +19,7 @@
 :- use_module(library(gensym)).
 :- use_module(library(lists)).
 :- use_module(library(plunit)).
+:- use_module(library(process)).
 
 :- meta_predicate with_flag(+, +, 0), in_double(0), raises(0, +, +), warnings(0, -).
 
@@ -107,3 +110,19 @@ scratch_folder(Folder) :-
 fixture(Name, File) :-
     module_property(support, file(Here)),
     absolute_file_name('../fixtures'/Name, File, [relative_to(Here)]).
+
+% The words that start another Prolog on this copy of the library, and run main/0 of the text.
+child_prolog(Text, [Prolog, '-p', Path, '--on-error=status', '-g', main, '-t', halt, File]) :-
+    current_prolog_flag(executable, Prolog),
+    module_property(tprism, file(Main)),
+    file_directory_name(Main, Library),
+    atom_concat('library=', Library, Path),
+    string_concat(":- use_module(library(tprism)).\n", Text, Whole),
+    scratch_file(pl, Whole, File).
+
+% Output has what it wrote to both streams.
+run_program(Program, Arguments, Options, Status, Output) :-
+    process_create(Program, Arguments,
+                   [stdin(null), stdout(pipe(Out)), stderr(pipe(Out)), process(Process)|Options]),
+    call_cleanup(read_string(Out, _, Output), close(Out)),
+    process_wait(Process, Status).

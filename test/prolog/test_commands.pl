@@ -8,7 +8,6 @@
 :- use_module(library(filesex)).
 :- use_module(library(lists)).
 :- use_module(library(plunit)).
-:- use_module(library(process)).
 :- use_module(prism_support).
 :- use_module(support).
 
@@ -16,10 +15,7 @@ command(Folder, Name, Arguments, Status, Output) :-
     format(atom(Relative), 'app/~w.pl', [Name]),
     absolute_file_name(Relative, Script),
     current_prolog_flag(executable, Prolog),
-    process_create(Prolog, [Script|Arguments],
-                   [cwd(Folder), stdout(pipe(Out)), stderr(pipe(Out)), process(Process)]),
-    call_cleanup(read_string(Out, _, Output), close(Out)),
-    process_wait(Process, exit(Status)).
+    run_program(Prolog, [Script|Arguments], [cwd(Folder)], exit(Status), Output).
 
 succeeds(Folder, Name, Arguments, Part) :-
     command(Folder, Name, Arguments, Status, Output),

@@ -51,6 +51,16 @@ test(a_step_moves_no_tensor, [condition(has_gpu), forall(member(Loss, [ce, hinge
     assertion(between(1, 1000, Down)),
     assertion(Up < 10 * 4000).
 
+test(an_epoch_waits_once, [condition(has_gpu), forall(member(Loss, [ce, hinge]))]) :-
+    embeddings(M),
+    findall(scores(S, 2), between(1, 40, S), Examples),
+    learn(M:Examples, [label(2), epochs(1)]),
+    tprism_statistics(Before),
+    learn(M:Examples, [loss(Loss), label(2), batch_size(2), epochs(3), clip(1)]),
+    tprism_statistics(After),
+    Waits is After.gpu_waits - Before.gpu_waits,
+    assertion(between(3, 9, Waits)).
+
 test(a_fixpoint_moves_no_tensor, condition(has_gpu)) :-
     program("tensor_atom(a, [40,40], [init(uniform(0, 0.02))]).
              reach :- tensor(a, [i,j]).

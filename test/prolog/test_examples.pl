@@ -28,6 +28,7 @@
 :- use_module('../../examples/transe').
 :- use_module('../../examples/uncle').
 :- use_module('../../examples/wordnet').
+:- use_module('../../examples/worlds_sum').
 
 % Sixty entities in six groups. `like` joins a group's members, and `next` leads to the next group.
 graph_folder(Folder) :-
@@ -128,6 +129,11 @@ test(perceptron) :-
 test(digit_sum) :-
     images(Folder),
     digit_sum(Folder, 8000, [], Accuracy),
+    assertion(Accuracy > 0.5).
+
+test(worlds_sum) :-
+    images(Folder),
+    worlds_sum(Folder, 8000, [epochs(3)], Accuracy),
     assertion(Accuracy > 0.5).
 
 test(markov_chain) :-

@@ -14,8 +14,8 @@ layers('prolog/tprism',
          learning, switches, dialect, commands, pictures, toplevel
        ]).
 layers(cpp,
-       [ support, ops, terms, facts, tensor, equations, planner, backend, cpu, executor, relations,
-         messages, circuits, learning, switches, files, loader, binding
+       [ support, cluster, ops, terms, facts, tensor, equations, planner, backend, cpu, executor,
+         relations, messages, circuits, learning, switches, files, loader, binding
        ]).
 
 root(Root) :-

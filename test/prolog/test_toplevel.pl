@@ -1,6 +1,7 @@
 :- module(test_toplevel, []).
 
 :- use_module(library(plunit)).
+:- use_module(library(predicate_options)).
 :- use_module(library(help)).
 :- use_module(library(readutil)).
 :- use_module(library(sgml)).
@@ -88,5 +89,11 @@ test(matrices) :-
     maplist(shows(Texts), [Name, b]),
     picture_texts(matrix([[1, -2], [0, 3]]), ['0', '1', '0', '1']),
     raises(picture_texts(matrix([[1], [2, 3]]), _), domain_error(matrix, _), []).
+
+test(options_are_declared) :-
+    check_predicate_option(tprism:learn/2, 2, epochs(3)),
+    check_predicate_option(tprism:probability/3, 3, seed(1)),
+    raises(check_predicate_option(tprism:learn/2, 2, epoch(3)), domain_error(_, _), []),
+    raises(check_predicate_option(tprism:load_facts/2, 2, skip(a)), type_error(_, a), []).
 
 :- end_tests(toplevel).

@@ -16,6 +16,7 @@
 :- use_module('../program/stored').
 :- use_module('../rules/evaluate').
 :- use_module(answers).
+:- use_module(shares).
 
 :- meta_predicate answer_count(0, -).
 
@@ -34,6 +35,10 @@ answer_count(Qualified, Count) :-
     ),
     Count = Found.
 
+matrix_count(Module, Goal, Count) :-
+    is_shared(Module:Goal),
+    !,
+    shared_count(Module:Goal, Count).
 matrix_count(Module, Goal, Count) :-
     goal_predicate(Module, Goal, Home:Indicator),
     Goal =.. [_|Arguments],

@@ -36,6 +36,7 @@ range, is the constants of the relations that it names and the domains of its ma
 
 matrix_eval(Module:Expression, Matrix) :-
     check_nesting(matrix, Expression),
+    drop_dead_references,
     temporary_name(Domain),
     phrase(expression(Expression, scope(Module, Domain), Name/Arity), Items),
     findall(rule(Head, Arguments, Body), member(rule(Head, Arguments, Body), Items), Rules),
@@ -45,6 +46,15 @@ matrix_eval(Module:Expression, Matrix) :-
     with_relations(Rules, Requests, _, true),
     store_set_domain(Found, Constants),
     Matrix = Found.
+
+% Garbage on the stacks keeps a matrix alive, and the engine cannot collect that when it runs short.
+drop_dead_references :-
+    engine_memory(Held, _),
+    statistics(globalused, Stacks),
+    (   current_prolog_flag(tprism_memory_limit, Limit), Held > Limit // 8, Held > Stacks
+    ->  garbage_collect
+    ;   true
+    ).
 
 % Gives the expression's relation as Name/Arity.
 expression(Expression, _, _) -->

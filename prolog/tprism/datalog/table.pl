@@ -30,6 +30,13 @@ answers each call from a store if the engine can run the program, and else from 
 
 :- public settle/3, negated_answers/4.
 
+:- dynamic specified/2.
+:- multifile tprism_saved_state:restorer/2.
+
+tprism_saved_state:restorer(3, tprism_table:settle(Predicate, Specification, Kept)) :-
+    specified(Predicate, Specification),
+    matrix_predicate(Predicate, Kept).
+
 %!  matrix_table(:Specification) is det.
 %
 %   As table/1, with the same answers in any order. They are computed by the engine, and follow
@@ -115,6 +122,8 @@ wrap(Predicate, Specification, Kept) :-
            ),
     wrap_predicate(Head, table, _, tprism_table:Body),
     declare_matrix_predicate(Predicate, Kept),
+    retractall(specified(Predicate, _)),
+    assertz(specified(Predicate, Specification)),
     wrap_negation,
     change_signal(tick).
 

@@ -18,6 +18,7 @@ with types and no rows has a fact for all the constants of those types.
 :- use_module(library(ordsets), [ord_subtract/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2, pairs_keys_values/3]).
 :- use_module(library(prolog_code), [comma_list/2, semicolon_list/2]).
+:- use_module('../support/saved_state').
 :- use_module('../support/errors').
 :- use_module('../program/predicates').
 :- use_module('../program/stored').
@@ -28,6 +29,7 @@ with types and no rows has a fact for all the constants of those types.
 :- dynamic
     types/3,                            % Module, Name/Arity, Types
     unwritten/3.                        % Module, Name/Arity, Reference of its generator or `none`
+:- kept_with_references(unwritten/3).
 
 %!  relation_term(+Name, +Arguments, -Term) is det.
 %

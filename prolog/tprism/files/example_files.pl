@@ -18,6 +18,8 @@
 :- use_module(cfacts).
 :- use_module(rows).
 
+:- options_of(load_examples/3, 3, load_examples_option).
+
 %!  load_examples(+File, -Examples) is det.
 %!  load_examples(+File, -Examples, +Options) is det.
 %
@@ -30,8 +32,7 @@ load_examples(File, Examples) :-
     load_examples(File, Examples, []).
 
 load_examples(Spec, Examples, Options) :-
-    row_options(Known),
-    check_options(Options, load_examples_option, Known),
+    check_options(Options, load_examples_option),
     apply_settings,
     absolute_file_name(Spec, File, [access(read)]),
     (   file_format(File, examples)

@@ -25,6 +25,8 @@
 
 :- meta_predicate load_facts(:, +).
 
+:- options_of(load_facts/2, 2, load_facts_option).
+
 %!  load_facts(:File, +Options) is det.
 %
 %   Adds a fact for each row of a TSV, CSV, N-Triples or Souffle `.facts` file. A load that fails
@@ -52,13 +54,7 @@
 %       `error` (the default), or `skip` to pass over such rows. Count, or a warning, counts them.
 
 load_facts(Module:Spec, Options) :-
-    row_options(Common),
-    check_options(Options, load_facts_option,
-                  [ as(ground), relation_column(positive_integer),
-                    store(oneof([clauses, engine])),
-                    types(list(oneof([atom, integer, number, weight])))
-                  | Common
-                  ]),
+    check_options(Options, load_facts_option),
     apply_settings,
     absolute_file_name(Spec, File, [access(read)]),
     (   ( option(as(_), Options) ; option(relation_column(_), Options) )

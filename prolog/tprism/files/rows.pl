@@ -1,6 +1,5 @@
 :- module(tprism_rows,
-          [ row_options/1,
-            read_rows/4,
+          [ read_rows/4,
             read_store/6,
             read_text/2,
             file_format/2,
@@ -25,23 +24,6 @@
     read_store(+, +, 5, +, +, -),
     convert_rows(2, +, +, -, -),
     with_layout(+, +, +, -, 0).
-
-%!  row_options(-Known) is det.
-%
-%   For check_options/3.
-
-row_options([ header(boolean), skip(nonneg), separator(atom), quotes(boolean),
-              malformed(oneof([error, skip])), skipped(any)
-            ]).
-
-%!  file_format(+File, -Extension) is det.
-%
-%   In lower case, and without any `.gz`.
-
-file_format(File, Extension) :-
-    downcase_atom(File, Lower),
-    (   file_name_extension(Base, gz, Lower) -> true ; Base = Lower ),
-    file_name_extension(_, Extension, Base).
 
 %!  read_text(+File, -Text:string) is det.
 

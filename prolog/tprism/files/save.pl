@@ -7,8 +7,11 @@
 
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(error), [must_be/2]).
+:- use_module(library(lists), [member/2, sum_list/2]).
 :- autoload(library(zlib), [zopen/3]).
+:- use_module('../support/cluster').
 :- use_module('../support/errors').
+:- use_module('../datalog/shares').
 :- use_module(rows).
 :- use_module(streams).
 
@@ -34,7 +37,15 @@ save_facts(Qualified, Spec) :-
         Answer =.. [answer|Variables]
     ;   Answer = Goal
     ),
-    with_new_file(File, Raw, packing(File, Raw, write_answers(Format, Module:Goal, Answer))).
+    (   term_attvars(Goal, []), is_shared(Module:Goal) -> Write = gather_answers
+    ;   Write = write_answers
+    ),
+    Answers =.. [Write, Format, Module:Goal, Answer],
+    (   cluster_place(0, _)
+    ->  true
+    ;   setup_call_cleanup(open_null_stream(Null), together(call(Answers, Null)), close(Null))
+    ),
+    with_new_file(File, Raw, packing(File, Raw, Answers)).
 
 packing(File, Raw, Write) :-
     (   file_name_extension(_, gz, File)
@@ -43,10 +54,28 @@ packing(File, Raw, Write) :-
     ;   call(Write, Raw)
     ).
 
+:- public write_answers/4, gather_answers/4.
+
 write_answers(Format, Goal, Answer, Stream) :-
-    set_stream(Stream, encoding(utf8)),
-    (   Format == prolog -> format(Stream, ':- encoding(utf8).~n', []) ; true ),
+    start_text(Format, Stream),
     forall(Goal, ( must_be(ground, Answer), write_answer(Format, Stream, Answer) )).
+
+start_text(Format, Stream) :-
+    set_stream(Stream, encoding(utf8)),
+    (   Format == prolog -> format(Stream, ':- encoding(utf8).~n', []) ; true ).
+
+% Each process of a cluster writes out its share, and sends it to the first a piece at a time.
+gather_answers(Format, Goal, Answer, Stream) :-
+    start_text(Format, Stream),
+    (   findnsols(20_000, Answer, own_answer(Goal), Piece) ; repeat, Piece = [] ),
+    with_output_to(string(Text),
+                   forall(member(Answer, Piece), write_answer(Format, current_output, Answer))),
+    gathered(Text, Texts, first),
+    forall(member(Own, Texts), write(Stream, Own)),
+    length(Piece, Count),
+    gathered(Count, Counts, all),
+    sum_list(Counts, 0),
+    !.
 
 write_answer(prolog, Stream, Answer) :-
     !,

@@ -17,6 +17,7 @@
 :- use_module(library(apply), [foldl/4]).
 :- use_module(library(lists), [reverse/2]).
 :- autoload(library(zlib), [zopen/3]).
+:- use_module('../support/cluster').
 :- use_module('../support/engine').
 :- use_module('../support/errors').
 
@@ -50,9 +51,13 @@ unpacking(Raw, Stream, Goal) :-
 
 %!  with_new_file(+File, -Stream, :Goal) is semidet.
 %
-%   Runs Goal once on a binary stream. File is replaced only when all of it is on the disk.
+%   Runs Goal once on a binary stream. File is replaced only when all of it is on the disk. In a
+%   cluster, only the first process does so.
 
 with_new_file(File, Stream, Goal) :-
+    written_by_first(with_own_file(File, Stream, Goal)).
+
+with_own_file(File, Stream, Goal) :-
     absolute_file_name(File, Path),
     current_prolog_flag(pid, Process),
     thread_self(Self),

@@ -11,6 +11,7 @@ Every word that is not a variable is an atom, digits too, as the fields of a `.c
 :- use_module(library(dcg/basics), [blank//0, remainder//1]).
 :- use_module(library(lists), [append/3, last/2, member/2, nth1/3, reverse/2]).
 :- use_module(library(prolog_code), [comma_list/2]).
+:- use_module('../support/saved_state').
 :- use_module('../support/errors').
 :- use_module('../program/hooks').
 :- use_module('../program/predicates').
@@ -23,6 +24,7 @@ Every word that is not a variable is an atom, digits too, as the fields of a `.c
 :- meta_predicate load_tensorlog(:).
 
 :- dynamic loaded/3.                    % Module, File, Reference
+:- kept_with_references(loaded/3).
 
 %!  load_tensorlog(:File) is det.
 %

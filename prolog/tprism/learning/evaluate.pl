@@ -25,6 +25,8 @@
 
 :- meta_predicate evaluate(:, ?, +).
 
+:- options_of(evaluate/3, 3, evaluate_option).
+
 %!  evaluate(:Examples, ?Metrics:list, +Options) is semidet.
 %
 %   Binds the metrics asked for: `loss(L)`, `accuracy(A)`, `mrr(M)`, `hits(K, H)`, `auc(A)`,
@@ -36,10 +38,10 @@
 %       Examples whose targets do not compete with those of the same query.
 
 evaluate(Module:Examples, Metrics, Options) :-
-    objective_options(Common),
-    check_options(Options, evaluate_option, [filter(nonvar)|Common]),
+    check_options(Options, evaluate_option),
     (   var(Metrics) -> Metrics = [accuracy(_), mrr(_), hits(10, _)] ; must_be(list, Metrics) ),
     maplist(check_metric, Metrics),
+    check_same_examples(Examples),
     % Backtracking frees the long lists at once, which garbage collection is slow to do.
     findall(Metrics, measure(Module, Examples, Metrics, Options), [Metrics]).
 

@@ -1,6 +1,7 @@
 :- module(tprism_examples,
           [ example_cases/4,
             each_case/4,
+            check_same_examples/1,
             loss_cases/4,
             find_cases/4,
             case_roots/2,
@@ -20,6 +21,7 @@ A _case_ is an example in one form: `case(Goal, Target)`, where Goal is qualifie
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
 :- use_module(library(option), [option/2, option/3]).
 :- use_module(library(prolog_code), [comma_list/2]).
+:- use_module('../support/cluster').
 :- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module('../tensor/search').
@@ -92,6 +94,17 @@ label_target(Position, Goal, label(Target)) :-
         arg(Position, Goal, Target)
     ->  true
     ;   raise(domain_error(example, Goal), no_argument(Position))
+    ).
+
+%!  check_same_examples(+Examples) is det.
+%
+%   Each process of a cluster takes its share by position.
+
+check_same_examples(Examples) :-
+    (   all_agree(Examples)
+    ->  true
+    ;   raise(system_error(cluster),
+              "the processes have different examples; give each the same with set_random/1")
     ).
 
 %!  case_term(+Case, -Example) is det.

@@ -28,17 +28,7 @@
 %!  check_learn_options(+Options) is det.
 
 check_learn_options(Options) :-
-    objective_options(Common),
-    check_options(Options, learn_option,
-                  [ optimizer(oneof([sgd, projected, adagrad, adam, adadelta])),
-                    learning_rate(nonneg_number),
-                    mean_decay(share), square_decay(share), epsilon(positive_number),
-                    epochs(nonneg), batch_size(positive_integer), l1(nonneg_number),
-                    l2(nonneg_number), n3(nonneg_number), clip(positive_number), validate(nonvar),
-                    patience(nonneg), checkpoint(ground), progress(boolean), history(any),
-                    candidates(positive_integer), n3_moduli(boolean)
-                  | Common
-                  ]),
+    check_options(Options, learn_option),
     (   option(patience(Epochs), Options),
         \+ option(validate(_), Options)
     ->  raise(domain_error(learn_option, patience(Epochs)), needs_validation)

@@ -10,6 +10,7 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 :- use_module(library(apply), [maplist/2, maplist/3]).
 :- use_module(library(lists), [member/2, reverse/2]).
 :- use_module(library(option), [option/2, option/3]).
+:- use_module('../support/options', []).
 :- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module('../support/settings').
@@ -21,6 +22,8 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 :- use_module(progress).
 
 :- meta_predicate learn(:, +).
+
+:- options_of(learn/2, 2, learn_option).
 
 %!  learn(:Examples, +Options) is det.
 %
@@ -61,6 +64,7 @@ Prolog runs the loop over epochs. Each epoch is one call to the engine.
 
 learn(Module:Examples, Options) :-
     check_learn_options(Options),
+    check_same_examples(Examples),
     (   Examples == []
     ->  History = []
     ;   % Backtracking frees the long lists at once, which garbage collection is slow to do.

@@ -15,6 +15,7 @@ A model is a safetensors file with one tensor for each family. docs/files.md des
 :- use_module(library(error), [is_of_type/2]).
 :- use_module(library(lists), [append/3, member/2, nth0/3, same_length/2]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
+:- use_module(library(readutil), [read_file_to_string/3]).
 :- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module('../support/settings').
@@ -80,6 +81,28 @@ is_declared(Module, Name/Arity, Shape, State) :-
 load_model(Module:File) :-
     apply_settings,
     with_modules([Module], ( read_model(File, Stored, _), install_model(File, [Module], Stored) )).
+
+:- multifile tprism_saved_state:restorer/2.
+:- public load_bytes/2.
+
+% A saved state holds each module's model file.
+tprism_saved_state:restorer(3, tprism_model:load_bytes(Module, Bytes)) :-
+    findall(Module, saved_family(Module, _), Repeated),
+    sort(Repeated, Modules),
+    member(Module, Modules),
+    with_scratch_file(File, ( save_model(Module:File),
+                              read_file_to_string(File, Bytes, [type(binary)])
+                            )).
+
+load_bytes(Module, Bytes) :-
+    with_scratch_file(File, ( setup_call_cleanup(open(File, write, Out, [type(binary)]),
+                                                 write(Out, Bytes), close(Out)),
+                              load_model(Module:File)
+                            )).
+
+with_scratch_file(File, Goal) :-
+    setup_call_cleanup(( tmp_file_stream(binary, File, Stream), close(Stream) ), once(Goal),
+                       delete_file(File)).
 
 %!  write_model(+File, +Modules, +Families, +Extras) is det.
 %

@@ -1,6 +1,5 @@
 :- module(tprism_objective,
-          [ objective_options/1,
-            asked_loss/3,
+          [ asked_loss/3,
             objective/6
           ]).
 
@@ -15,15 +14,6 @@
 :- use_module('../tensor/leaves').
 :- use_module('../tensor/search').
 :- use_module(targets, [is_over_worlds/1]).
-
-%!  objective_options(-Known) is det.
-%
-%   For check_options/3.
-
-objective_options([ loss(callable), label(positive_integer), margin(nonneg_number),
-                    negatives(positive_integer), seed(integer), max_depth(any),
-                    semantics(oneof([proofs, worlds]))
-                  ]).
 
 %!  asked_loss(+Module, +Options, -Loss) is det.
 

@@ -10,6 +10,7 @@ It is drawn on standard error, and only if that is a terminal.
 */
 
 :- use_module(library(option), [option/3]).
+:- use_module('../support/cluster').
 
 :- meta_predicate with_progress(+, 1).
 
@@ -21,7 +22,8 @@ It is drawn on standard error, and only if that is a terminal.
 
 with_progress(Options, Goal) :-
     (   option(progress(true), Options, true),
-        stream_property(user_error, tty(true))
+        stream_property(user_error, tty(true)),
+        cluster_place(0, _)
     ->  get_time(Start),
         call_cleanup(once(call(Goal, bar(Start, _FirstEpoch))), format(user_error, '~N', []))
     ;   call(Goal, none)

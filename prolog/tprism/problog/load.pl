@@ -27,7 +27,8 @@ load_problog(Module, Path) :-
     findall(Rule, library_rule(Items, Own, Rule), Borrowed),
     append(Own, Borrowed, Signed),
     without_negative_heads(Signed, Rules),
-    forall(member(Head, [query(_), evidence(_), evidence(_, _), '$scoped'(_, _), '$clause'(_, _, _)]),
+    forall(member(Head, [ query(_), evidence(_), evidence(_, _), '$scoped'(_, _),
+                          '$clause'(_, _, _) ]),
            define(Module, Head)),
     assertz(Module:'$module'(Module)),
     forall(( member(rule(Place, Heads, _), Rules), member(_-Head, Heads) ),
@@ -70,7 +71,9 @@ beside(Place, File, Path) :-
 % A rule is rule(Place, Heads, Body), with Weight-Head for each head.
 rule(Place, Term, rule(Place, Heads, Body)) :-
     must_be(callable, Term),
-    (   ( Term = (Left :- Written) ; Term = <-(Left, Written) ) -> true ; Left-Written = Term-true ),
+    (   memberchk(Term, [(Left :- Written), <-(Left, Written)]) -> true
+    ;   Left-Written = Term-true
+    ),
     must_be(callable, Left),
     semicolon_list(Left, Alternatives),
     maplist(weighted_head, Alternatives, Given),
@@ -205,7 +208,8 @@ directive(Goal, Place, Module) =>
     (   predicate_property(Module:Plain, defined)
     ->  ignore(Module:Plain)
     ;   functor(Goal, Name, Arity),
-        raise(existence_error(procedure, Name/Arity), "the pack lacks this part of ProbLog", [Place])
+        raise(existence_error(procedure, Name/Arity), "the pack lacks this part of ProbLog",
+              [Place])
     ).
 
 field_value(Field, Value) :-

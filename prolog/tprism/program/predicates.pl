@@ -23,10 +23,13 @@ A predicate is named `Module:Name/Arity`, with the module that defines it.
 */
 
 :- use_module(library(lists), [member/2]).
+:- use_module('../support/saved_state').
 
 :- dynamic
     origin/2,                           % Reference, Place
     declared/5.                         % Name, Arity, Module, Wrapper, Kept
+:- kept_with_references(origin/2).
+:- volatile declared/5.
 
 %!  goal_predicate(+Module, +Goal, -Predicate) is semidet.
 %

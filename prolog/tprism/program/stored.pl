@@ -19,6 +19,21 @@ share it. A second store, with one more column, has the weights of the facts tha
 :- use_module(predicates).
 
 :- dynamic stored/6.                    % Name, Arity, Module, Reference, Tuples, Weights
+:- volatile stored/6.
+
+:- multifile tprism_saved_state:restorer/2.
+
+tprism_saved_state:restorer(1, tprism_update:add_loaded_facts(Module, Name/Arity, Facts, engine)) :-
+    stored(Name, Arity, Module, _, _, _),
+    stored_relation(Module:Name/Arity, _, Weights),
+    volatile(Module:Name/Arity),
+    functor(Fact, Name, Arity),
+    findall(Item,
+            ( call(Module:Fact),
+              stored_weight(Weights, Fact, Weight),
+              (   Weight == unit -> Item = Fact ; Item = ::(Weight, Fact) )
+            ),
+            Facts).
 
 %!  stored_relation(+Predicate, -Tuples, -Weights) is semidet.
 

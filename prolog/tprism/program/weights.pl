@@ -34,6 +34,7 @@ weight has the weight `unit`. An annotated disjunction is a rule for each of its
 :- use_module(library(lists), [member/2, nth0/3, nth1/3]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
 :- use_module(library(prolog_code), [semicolon_list/2]).
+:- use_module('../support/saved_state').
 :- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module(predicates).
@@ -51,6 +52,14 @@ weight has the weight `unit`. An annotated disjunction is a rule for each of its
     followed/1,                         % Module
     has_generators/1,                   % Predicate
     trainable_predicate/1.
+:- kept_with_references(asserted/5).
+:- kept_with_references(mirrored/2).
+:- volatile followed/1.
+
+:- multifile tprism_saved_state:restorer/2.
+
+tprism_saved_state:restorer(3, tprism_weights:follow_asserts(Module)) :-
+    followed(Module).
 
 rule_weight(_).
 

@@ -1,6 +1,7 @@
 :- module(tprism_engine,
           [ engine_configure/4, engine_resources/2, engine_device/1, engine_memory/2,
-            engine_lacks_gpu/1, engine_transfers/2, foreign_file/2,
+            engine_lacks_gpu/1, engine_transfers/1, foreign_file/2,
+            cluster_join/2, cluster_bytes/1, cluster_gather/3, cluster_signal/1,
             table_create/3, table_copy/2, table_zeros_like/2, table_clear/1, table_swap/2,
             table_adopt_precision/1, table_rows/2, table_layout/3, table_reserve/2,
             table_append/4, table_select/3, table_assign/3, table_set_trainable/4,
@@ -68,6 +69,17 @@ load_core :-
 
 :- initialization(load_core, now).
 
+% The engine calls this before it refuses memory. The collector's own thread may be at work, and
+% then a call does nothing.
+:- public collect_atoms/0.
+
+collect_atoms :-
+    statistics(agc, Before),
+    between(1, 200, _),
+    garbage_collect_atoms,
+    statistics(agc, After),
+    (   After >= Before + 2 -> ! ; sleep(0.001), fail ).
+
 :- public take_solutions/2.
 
 % For the predicates that read a goal's solutions. take_solution/1 always fails.
@@ -81,7 +93,14 @@ take_solutions(Goal, Reading) :-
 %!  engine_device(-Device) is det.
 %!  engine_memory(-BytesHeld, -BytesAtPeak) is det.
 
-%!  engine_transfers(-BytesToGpu, -BytesFromGpu) is det.
+%!  engine_transfers(-Counts) is det.
+%   The bytes to and from the GPU, its launches, and the waits for it.
+
+%!  cluster_join(-Rank, -Processes) is det.
+%!  cluster_bytes(-Sent) is det.
+%!  cluster_gather(+Text, +ToAll:boolean, -Texts) is det.
+%!  cluster_signal(+Event) is det.
+%   Event is `written`, `failed` or `leave`.
 %!  engine_lacks_gpu(-Why:string) is semidet.
 
 %!  table_create(+RowShape, +Rows, -Table) is det.

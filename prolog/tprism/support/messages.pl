@@ -37,6 +37,7 @@ warning(skipped_rows(File, Count, Line)) -->
     [ '~w: ~D malformed rows were passed over, the first on line ~d'-[File, Count, Line] ].
 warning(loaded_twice(File)) -->
     [ '~w was loaded before, so its facts now stand twice and weigh double'-[File] ].
+warning(text(Text)) --> [ '~w'-[Text] ].
 warning(nothing_to_train) -->
     [ 'The examples use no trainable tensor or weight, so learn/2 changes nothing' ].
 warning(empty_model(Module)) -->
@@ -75,6 +76,7 @@ headline(permission_error(Action, Kind, Culprit)) -->
 headline(syntax_error(row)) --> !, [ 'Cannot read a row' ].
 headline(syntax_error(rule)) --> !, [ 'Cannot read a rule' ].
 headline(syntax_error(text)) --> !, [ 'Cannot read the text' ].
+headline(system_error(cluster)) --> !, [ 'The processes cannot go on together' ].
 headline(Formal) --> term(Formal).
 
 detail_line("") --> !.

@@ -1,21 +1,29 @@
 :- module(tprism_options,
-          [ check_options/3
+          [ check_options/2,
+            check_options/3
           ]).
 
 /** <module> Checking option lists
+
+In the library's own files, `:- options_of(Indicator, Argument, Domain)` stands for the
+predicate_options/3 that declares those of Domain.
 */
 
 :- use_module(library(error), [must_be/2, domain_error/2]).
 :- use_module(library(lists), [member/2]).
-:- use_module(library(apply), [maplist/2]).
+:- use_module(library(apply), [maplist/2, maplist/3]).
+:- use_module(option_types).
 
-%!  check_options(+Options, +Domain, +Known) is det.
+%!  check_options(+Options, +Domain) is det.
+%!  check_options(+Options, +Kind, +Domain) is det.
 %
-%   Known holds `Name(Type)` for each option. A type is one of must_be/2, `positive_number`,
-%   `nonneg_number`, or `share` for a number from 0 to below 1. Any other option raises a domain
-%   error.
+%   An option that option_types/2 does not give Kind raises an error for Domain.
 
-check_options(Options, Domain, Known) :-
+check_options(Options, Domain) :-
+    check_options(Options, Domain, Domain).
+
+check_options(Options, Kind, Domain) :-
+    once(option_types(Kind, Known)),
     must_be(list, Options),
     maplist(check_option(Domain, Known), Options).
 
@@ -29,6 +37,8 @@ check_option(Domain, Known, Option) :-
     ;   domain_error(Domain, Option)
     ).
 
+check_value(-_, _, _) :-
+    !.
 check_value(positive_number, Value, Option) :-
     !,
     check_value(nonneg_number, Value, Option),
@@ -47,3 +57,17 @@ check_value(oneof(Choices), Value, Option) :-
     (   memberchk(Value, Choices) -> true ; domain_error(oneof(Choices), Option) ).
 check_value(Type, Value, _) :-
     must_be(Type, Value).
+
+declared(Option, Declared) :-
+    Option =.. [Name, Type],
+    (   memberchk(Type, [positive_number, nonneg_number, share]) -> Own = number ; Own = Type ),
+    Declared =.. [Name, Own].
+
+:- multifile system:term_expansion/2.
+
+system:term_expansion((:- options_of(Indicator, Argument, Domain)), Clauses) :-
+    prolog_load_context(module, Module),
+    sub_atom(Module, 0, _, _, tprism_),
+    option_types(Domain, Known),
+    maplist(declared, Known, Options),
+    expand_term((:- predicate_options(Indicator, Argument, Options)), Clauses).

@@ -41,3 +41,8 @@ set_module_fact(Module, Key, Value) :-
 
 forget_module_facts(Module, Key) :-
     forall(module_fact(Module, Key, _), unregister(prism(Module, Key))).
+
+:- multifile tprism_saved_state:restorer/2.
+
+tprism_saved_state:restorer(3, tprism_registry:register(prism(Module, Key), Value)) :-
+    registered_key(prism(Module, Key), Value).

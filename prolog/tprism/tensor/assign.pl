@@ -28,6 +28,8 @@ A new value is built in a table of its own, and stored only when all of it has p
     set_tensor(:, +, +),
     get_tensor(:, -).
 
+:- options_of(set_tensor/3, 3, set_tensor_option).
+
 %!  set_tensor(:Atom, +Source) is det.
 %!  set_tensor(:Atom, +Source, +Options) is det.
 %
@@ -46,7 +48,7 @@ set_tensor(Atom, Source) :-
     set_tensor(Atom, Source, []).
 
 set_tensor(Module:Atom, Source, Options) :-
-    check_options(Options, set_tensor_option, [trainable(boolean), scale(number), name(text)]),
+    check_options(Options, set_tensor_option),
     must_be(nonvar, Atom),
     must_be(nonvar, Source),
     apply_settings,

@@ -27,6 +27,7 @@ search, the call that it answers, and the answer's node.
 :- dynamic
     analysed/3,                         % Predicate, IsTensor, Stamps
     prover_clause/3.                    % Number, Prover, Reference
+:- volatile analysed/3, prover_clause/3.
 
 %!  lowered_choosers(+Choosers, -Lowered) is semidet.
 %
@@ -79,7 +80,8 @@ known_entry(Tensors, Predicate, Entry) :-
 declare_prover(Predicate) :-
     prover_head(Predicate, _, _, [_, _, _], Head),
     functor(Head, Name, Arity),
-    dynamic(tprism_provers:Name/Arity).
+    dynamic(tprism_provers:Name/Arity),
+    volatile(tprism_provers:Name/Arity).
 
 prover_head(Predicate, Goal, Closure, Extra, Head) :-
     entry(true, Predicate, Goal-Closure),

@@ -167,7 +167,7 @@ spec(Atom, Shape, Options, spec(Shape, Initializer, Trainable)) :-
         Trainable = true
     ;   is_type(Options)
     ->  raise(permission_error(store, tensor, Atom), has_type(Options))
-    ;   check_options(Options, tensor_atom_option, [init(ground), trainable(boolean)]),
+    ;   check_options(Options, tensor_atom_option),
         option(init(Initializer), Options, Default),
         option(trainable(Trainable), Options, true),
         check_initializer(Initializer, Atom)

@@ -16,6 +16,7 @@ in. That is many times faster.
 :- use_module('../support/engine').
 
 :- dynamic templates/4.                 % Prover, Module:Goal, Closure, Clauses
+:- volatile templates/4.
 
 %!  clause_template(+Number, +Head, +Code, +Items, -Template) is det.
 %

@@ -53,7 +53,7 @@ is_query(_-(Module:Atom)) :-
 
 leaf_call(Outer:Atom, Query-Input, Specification, Depth) :-
     (   Atom = proof_weight(Qualified, Options) -> true ; arg(1, Atom, Qualified), Options = [] ),
-    check_options(Options, proof_weight_option, [max_depth(any)]),
+    check_options(Options, depth_option, proof_weight_option),
     max_depth(Options, Depth),
     strip_module(Outer:Qualified, Module, Written),
     (   Written =.. [Name|Arguments],

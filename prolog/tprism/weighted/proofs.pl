@@ -10,6 +10,7 @@ It is built from the top. For each rule, the engine finds the best values for th
 
 :- use_module(library(apply), [exclude/3, include/3, maplist/3]).
 :- use_module(library(lists), [member/2, nth0/3]).
+:- use_module('../support/options', []).
 :- use_module('../support/engine').
 :- use_module('../program/cache').
 :- use_module('../program/predicates').
@@ -24,6 +25,8 @@ It is built from the top. For each rule, the engine finds the best values for th
     best_proof(:, -, -),
     best_proof(:, -, -, +).
 
+:- options_of(best_proof/4, 4, best_proof_option).
+
 %!  best_proof(:Goal, -Proof, -Weight) is nondet.
 %!  best_proof(:Goal, -Proof, -Weight, +Options) is nondet.
 %
@@ -36,7 +39,7 @@ best_proof(Goal, Proof, Weight) :-
     best_proof(Goal, Proof, Weight, []).
 
 best_proof(Qualified, Proof, Weight, Options) :-
-    query_options(Options, [semiring(oneof([max_product, min_plus]))], max_product, Settings),
+    query_options(Options, best_proof_option, max_product, Settings),
     Settings = settings(_, Semiring, Limit),
     strip_module(Qualified, Module, Goal),
     proof_weight(Module:Goal, Weight, [semiring(Semiring), max_depth(Limit)]),

@@ -28,6 +28,8 @@
     proof_weight(:, -, +),
     clause_weight(:, -).
 
+:- options_of(proof_weight/3, 3, proof_weight_option).
+
 %!  proof_weight(:Goal, -Weight) is nondet.
 %!  proof_weight(:Goal, -Weight, +Options) is nondet.
 %
@@ -45,10 +47,7 @@ proof_weight(Goal, Weight) :-
     proof_weight(Goal, Weight, []).
 
 proof_weight(Module:Goal, Weight, Options) :-
-    query_options(Options, [ semiring(oneof([sum_product, max_product, min_plus])),
-                             normalize(oneof([none, sum, softmax, log]))
-                           ],
-                  sum_product, Settings),
+    query_options(Options, proof_weight_option, sum_product, Settings),
     goal_query(Module:Goal, Query, Input, Output),
     begin_weighted(Module),
     option(normalize(How), Options, none),
@@ -71,12 +70,12 @@ final_answers(How, Asking, Output, Pairs) :-
         )
     ).
 
-%!  query_options(+Options, +Known, +DefaultSemiring, -Settings) is det.
+%!  query_options(+Options, +Kind, +DefaultSemiring, -Settings) is det.
 %
 %   Settings is for open_session/5.
 
-query_options(Options, Known, Default, settings(query, Semiring, Depth)) :-
-    check_options(Options, proof_weight_option, [max_depth(any)|Known]),
+query_options(Options, Kind, Default, settings(query, Semiring, Depth)) :-
+    check_options(Options, Kind, proof_weight_option),
     option(semiring(Semiring), Options, Default),
     max_depth(Options, Depth).
 
@@ -132,4 +131,6 @@ clause_weight(Qualified, Weight) :-
     with_modules([Outer], using_cache(present_weights(Predicate, sum_product, Pairs))),
     member(Found-Weight, Pairs),
     % A head of an annotated disjunction is a rule, though it is written like a fact.
-    (   Clause \= (_ :- _), Found = (Fact :- true), ground(Fact) -> Clause = Fact ; Clause = Found ).
+    (   Clause \= (_ :- _), Found = (Fact :- true), ground(Fact) -> Clause = Fact
+    ;   Clause = Found
+    ).

@@ -140,7 +140,9 @@ choice_literals(Notes, Name, Value, Literals) :-
     ->  findall((Head :- Body), member(Head, Heads), Outcomes)
     ;   Outcomes = Heads
     ),
-    (   nth0(Value, Outcomes, Outcome) -> Literals = [Outcome] ; maplist(negated, Outcomes, Literals) ).
+    (   nth0(Value, Outcomes, Outcome) -> Literals = [Outcome]
+    ;   maplist(negated, Outcomes, Literals)
+    ).
 
 negated(Outcome, \+ Outcome).
 

@@ -37,7 +37,8 @@ computed_literal(walk(Graph, Notes, Network), Predicate, Goal, Literal) :-
         (   ground(Goal) -> true ; raise(instantiation_error, open_choice(Goal)) ),
         ground_choice(Graph, computed(Module:Goal, scalar), computed(Node, 1, Indicator), Literal)
     ;   length(Keys, Count),
-        ground_choice(Graph, computed(Module:Answer, Keys), computed(Node, Count, Indicator), First),
+        ground_choice(Graph, computed(Module:Answer, Keys), computed(Node, Count, Indicator),
+                      First),
         Answer = Goal,
         functor(Goal, _, Last),
         arg(Last, Goal, Key),
@@ -73,7 +74,8 @@ answer_keys(Purpose, Search, Goal, Node, Keys) :-
     (   graph_signature(Graph, Node, [], _)
     ->  Keys = scalar
     ;   functor(Goal, _, Last),
-        findall(Key, ( answer_position(Purpose, Search, Goal, Node, _), arg(Last, Goal, Key) ), Keys),
+        findall(Key, ( answer_position(Purpose, Search, Goal, Node, _), arg(Last, Goal, Key) ),
+                Keys),
         Keys \== [],
         (   arg(Last, Goal, Label), term_variables(Goal, [Only]), Only == Label
         ->  true

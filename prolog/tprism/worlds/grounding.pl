@@ -83,7 +83,9 @@ result(holds(Goal, _), Walk, Literal) :-
 
 owners(walk(_, Notes, _), Module, Owners) :-
     findall(Home,
-            ( trie_gen(Notes, learned(Home:_), _) ; trie_gen(Notes, predicate(Home:_), computed(_)) ),
+            (   trie_gen(Notes, learned(Home:_), _)
+            ;   trie_gen(Notes, predicate(Home:_), computed(_))
+            ),
             Found),
     (   Found == [] -> Owners = [Module] ; sort(Found, Owners) ).
 

@@ -130,7 +130,8 @@ literal(_, system(_, Test), different(A, B)) :-
     are_flat([A, B]).
 
 program_rules(Name, Seeds, Derived, Clauses, Rules) :-
-    findall(Predicate-Mode, ( member(Predicate-Arguments, Seeds), mode(Arguments, [], Mode) ), Asked),
+    findall(Predicate-Mode, ( member(Predicate-Arguments, Seeds), mode(Arguments, [], Mode) ),
+            Asked),
     call_graph(called_modes(Name, Clauses), Asked, Modes),
     findall(Rule,
             (   member(Called-_, Modes), mode_rule(Name, Clauses, Called, Rule)
@@ -287,7 +288,9 @@ ground_literal(Walk, Reference, Literal, L0, L) :-
             ground_assume(Graph, Module:Atom, _, Own)
         ;   goal_literal(Walk, Module:Atom, Reference, Own)
         ),
-        (   Sign == neg -> note_negation(Walk, Own, Atom, Reference), Signed is -Own ; Signed = Own ),
+        (   Sign == neg -> note_negation(Walk, Own, Atom, Reference), Signed is -Own
+        ;   Signed = Own
+        ),
         add_literal(Signed, L0, L)
     ;   L = L0
     ).

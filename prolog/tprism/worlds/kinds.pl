@@ -79,7 +79,8 @@ read_component(Notes, [Predicate]) :-
     !,
     trie_insert(Notes, predicate(Predicate), computed(Predicate)).
 read_component(Notes, Members) :-
-    findall(Predicate-Weights, ( member(Predicate, Members), own_weights(Predicate, Weights) ), Own),
+    findall(Predicate-Weights, ( member(Predicate, Members), own_weights(Predicate, Weights) ),
+            Own),
     findall(Call, ( member(One, Members), predicate_calls(One, Calls), member(Call, Calls) ), All),
     foldl(call_certainty(Notes, Members), All, plain, OfCalls),
     (   ( OfCalls == uncertain ; member(_-Weights, Own), Weights \== none )

@@ -28,6 +28,8 @@ that of the worlds in which it holds.
     probability(:, -, +),
     most_probable(:, -, -).
 
+:- options_of(probability/3, 3, probability_option).
+
 %!  probability(:Goal, -Probability:float) is nondet.
 %!  probability(:Goal, -Probability:float, +Options) is nondet.
 %
@@ -44,7 +46,7 @@ probability(Goal, Probability) :-
     probability(Goal, Probability, []).
 
 probability(Module:Goal, Probability, Options) :-
-    check_options(Options, probability_option, [evidence(list), method(nonvar), seed(integer)]),
+    check_options(Options, probability_option),
     option(evidence(Evidence), Options, []),
     copy_term_nat(Goal, Plain),
     in_place(goal(Goal), probabilities(Module, [Plain], Evidence, Options, [Found])),

@@ -41,7 +41,7 @@ TEST(GpuOnHost, ATableOutlivesAFullDevice) {
     table.reserve(100);
     FAIL();
   } catch (const Error& error) {
-    EXPECT_EQ(error.fault(), Fault::Memory);
+    EXPECT_EQ(error.fault(), Fault::DeviceMemory);
   }
   stand_in::set_free_bytes(std::size_t{1} << 32);
   EXPECT_EQ(table.read(0, 2), (std::vector<double>{1, 2}));
