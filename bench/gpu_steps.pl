@@ -46,8 +46,8 @@ gpu_steps :-
            ( counts(Before),
              call(Goal),
              counts(After),
-             maplist(each(Steps), Before, After, Counts),
-             format('| ~w | ~1f | ~2f | ~0f | ~0f |~n', [Name|Counts])
+             maplist(each(Steps), Before, After, [Launches, Waits, Up, Down]),
+             format('| ~w | ~1f | ~2f | ~0f | ~0f |~n', [Name, Launches, Waits, Up, Down])
            )).
 
 counts(Counts) :-

@@ -53,8 +53,8 @@ gpu_times :-
     trainable(edge/2),
     format('| work | cpu | cuda |~n|---|---|---|~n'),
     forall(work(Name, Goal),
-           ( maplist(timed(Goal), [cpu, cuda], Cells),
-             format('| ~w | ~w | ~w |~n', [Name|Cells])
+           ( maplist(timed(Goal), [cpu, cuda], [Cpu, Cuda]),
+             format('| ~w | ~w | ~w |~n', [Name, Cpu, Cuda])
            )).
 
 timed(Goal, Device, Cell) :-

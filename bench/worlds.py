@@ -3,6 +3,8 @@
 import argparse
 import math
 import multiprocessing
+import os
+import signal
 import sys
 import time
 from functools import partial
@@ -53,6 +55,7 @@ query(sky({size}, sun)).
 
 
 def solve(backend: str, text: str, pipe: Connection) -> None:
+    os.setsid()  # So that the compiler that ProbLog starts can be stopped with it.
     sys.setrecursionlimit(100_000)
     get_evaluatable(backend).create_from(PrologString(WARM_UP)).evaluate()
     began = time.perf_counter()
@@ -66,7 +69,8 @@ def run_problog(backend: str, text: str, timeout: float) -> Figures:
     child = multiprocessing.Process(target=solve, args=(backend, text, theirs))
     child.start()
     found: Figures = ours.recv() if ours.poll(timeout) else {"seconds": timeout}
-    child.kill()
+    if child.pid is not None:
+        os.killpg(child.pid, signal.SIGKILL)
     child.join()
     return found
 

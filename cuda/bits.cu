@@ -128,7 +128,7 @@ class BitSolver {
       : shape_{matrices[0].rows, matrices[0].columns, {}}, counts_(unknowns) {
     for (const BitMatrix& matrix : matrices) all_.emplace_back(matrix);
     for (Index k = 0; k < unknowns; ++k) {
-      deltas_.emplace_back(matrices[k]);
+      deltas_.emplace_back(all_[k]);
       derived_.emplace_back(all_[0].words.size()).zero();
     }
     for (int spare = 0; spare < 2; ++spare) partial_.emplace_back(all_[0].words.size());
@@ -158,6 +158,9 @@ class BitSolver {
  private:
   struct Counted {
     explicit Counted(const BitMatrix& matrix) : words(matrix.bits), ones(ones_on_host(matrix)) {}
+    Counted(const Counted& other) : words(other.words.size()), ones(other.ones) {
+      Session::get().copy(other.words.data(), words.data(), words.size() * Index{sizeof(Word)});
+    }
     Scratch<Word> words;
     double ones;
   };

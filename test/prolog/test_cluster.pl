@@ -19,7 +19,7 @@ run(Count, Text, Status, Terms) :-
            ":- set_prolog_flag(tprism_threads, 1).
             :- ~d > 1 -> set_prolog_flag(tprism_cluster, mpi) ; true.
             report(Term) :-
-                setup_call_cleanup(open(~q, append, Out), format(Out, '~~q.~~n', [Term]), close(Out)).
+                open(~q, append, Out), format(Out, '~~q.~~n', [Term]), close(Out).
             rank(Rank) :- tprism_statistics(S), get_dict(rank, S, Rank).
             ~w", [Count, Report, Text]),
     child_prolog(Whole, [Prolog|Arguments]),
@@ -50,7 +50,8 @@ test(the_same_models) :-
     string_concat(Models,
                   "main :-
                        set_prolog_flag(tprism_precision, double), goals(Goals),
-                       forall(member(Own, [ [loss(ce), n3(0.01)], [loss(ce), candidates(9), clip(0.1)],
+                       forall(member(Own, [ [loss(ce), n3(0.01)],
+                                            [loss(ce), candidates(9), clip(0.1)],
                                             [loss(hinge), optimizer(adagrad)] ]),
                               learn(Goals, [label(2), batch_size(8), epochs(2), seed(1)|Own])),
                        evaluate(Goals, [mrr(Mrr), loss(Loss)], [label(2)]),

@@ -112,7 +112,8 @@ test(a_server_keeps_its_size) :-
                            read_string(In, _, \"0.5-0.25\"), close(In) )).
               held(Bytes) :-
                   garbage_collect_clauses, garbage_collect_atoms,
-                  tprism_statistics(S), get_dict(bytes, S, Own), statistics(program_space, Program),
+                  tprism_statistics(S), get_dict(bytes, S, Own),
+                  statistics(program, [Program|_]),
                   Bytes is Own + Program.
               main :- prepare,
                   http_server([port(localhost:Port), workers(3), silent(true)]),

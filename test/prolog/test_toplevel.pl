@@ -91,9 +91,9 @@ test(matrices) :-
     raises(picture_texts(matrix([[1], [2, 3]]), _), domain_error(matrix, _), []).
 
 test(options_are_declared) :-
-    check_predicate_option(tprism:learn/2, 2, epochs(3)),
-    check_predicate_option(tprism:probability/3, 3, seed(1)),
-    raises(check_predicate_option(tprism:learn/2, 2, epoch(3)), domain_error(_, _), []),
+    once(check_predicate_option(tprism:learn/2, 2, epochs(3))),
+    once(check_predicate_option(tprism:probability/3, 3, seed(1))),
+    raises(check_predicate_option(tprism:learn/2, 2, epoch(3)), existence_error(option, _), []),
     raises(check_predicate_option(tprism:load_facts/2, 2, skip(a)), type_error(_, a), []).
 
 :- end_tests(toplevel).

@@ -190,6 +190,8 @@ matrix_fact(Matrix, X, Y) :-
     (   is_vector(Matrix) -> X = Y, store_tuple(Matrix, t(X)) ; store_tuple(Matrix, t(X, Y)) ).
 
 %!  matrix_count(+Matrix, -Count) is det.
+%
+%   The number of its facts.
 
 matrix_count(Matrix, Count) :-
     must_be(nonvar, Matrix),

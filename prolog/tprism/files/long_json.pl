@@ -14,6 +14,12 @@ million. So the strings are taken out here, and the library reads the rest.
 :- autoload(library(http/json), [atom_json_term/3, json_write/3]).
 :- endif.
 
+% A saved state would load that library's foreign part only after its models have been read.
+load_json_core :-
+    (   current_module(json) -> use_foreign_library(json:foreign(json)) ; true ).
+
+:- initialization(load_json_core, restore_state).
+
 %!  write_json(+Stream, +Term) is det.
 
 write_json(Stream, Term) :-

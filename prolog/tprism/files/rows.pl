@@ -25,6 +25,15 @@
     convert_rows(2, +, +, -, -),
     with_layout(+, +, +, -, 0).
 
+%!  file_format(+File, -Extension) is det.
+%
+%   In lower case, and without any `.gz`.
+
+file_format(File, Extension) :-
+    downcase_atom(File, Lower),
+    (   file_name_extension(Base, gz, Lower) -> true ; Base = Lower ),
+    file_name_extension(_, Extension, Base).
+
 %!  read_text(+File, -Text:string) is det.
 
 read_text(File, Text) :-

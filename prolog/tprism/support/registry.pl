@@ -16,7 +16,11 @@ rules out clauses.
 :- dynamic registry/1.
 :- volatile registry/1.
 
-:- initialization(( trie_new(Trie), assertz(registry(Trie)) ), now).
+create_registry :-
+    trie_new(Trie),
+    assertz(registry(Trie)).
+
+:- initialization(create_registry, now).
 
 %!  registered(+Key, ?Value) is semidet.
 %!  register(+Key, +Value) is det.
