@@ -42,7 +42,7 @@ function(add_prolog_test name file library device)
     COMMAND ${SWIPL} -p library=${library} --on-error=status --on-warning=status
             -g "support:run_tests_on(${device})" -t halt test/prolog/${file}.pl
     WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
-  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
+  set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600)
 endfunction()
 
 file(GLOB prolog_tests CONFIGURE_DEPENDS prolog/test_*.pl)

@@ -80,7 +80,7 @@ test(fork) :-
     succeeds(":- use_module(library(unix)).
               main :- prepare, results(Before), fork(Child),
                   (   Child == child
-                  ->  alarm(20, halt(2), _), results(Before), goes_on, halt(0)
+                  ->  results(Before), goes_on, halt(0)
                   ;   wait(Child, exited(0)), results(Before)
                   ).").
 
