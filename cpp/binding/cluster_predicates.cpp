@@ -1,6 +1,7 @@
 #include <dlfcn.h>
 #include <unistd.h>
 
+#include "binding/matrix.hpp"
 #include "binding/terms.hpp"
 #include "cluster/cluster.hpp"
 #include "support/modules.hpp"
@@ -58,6 +59,39 @@ TPRISM_PREDICATE(cluster_gather, 3) {
         must(PL_unify_chars(part, PL_STRING | REP_UTF8, parts[k].size(), parts[k].data()));
         return part;
       }));
+}
+
+TPRISM_PREDICATE(store_digest, 2) {
+  const Matrix& matrix = get_matrix(arguments[0]);
+  const auto lock = matrix.symbols->lock();
+  const Terms& terms = matrix.symbols->terms();
+  std::string text;
+  matrix.store->current()->for_each_tuple([&](const Id* constant) {
+    text += '\n';
+    if (terms.kind(*constant) == Terms::Kind::Integer) {
+      text += std::to_string(terms.integer_of(*constant));
+    } else {
+      const ScratchTerms scratch;
+      matrix.symbols->put(*constant, scratch.term());
+      text += get_canonical_text(scratch.term());
+    }
+  });
+  return PL_unify_uint64(arguments[1], std::hash<std::string>{}(text));
+}
+
+TPRISM_PREDICATE(store_slice, 4) {
+  const Matrix& matrix = get_matrix(arguments[0]);
+  const auto lock = matrix.symbols->lock();
+  const Index from = get_integer(arguments[1]);
+  const Index to = get_integer(arguments[2]);
+  CountedVector<Id> slice;
+  Index place = 0;
+  matrix.store->current()->for_each_tuple([&](const Id* constant) {
+    if (place >= from && place < to) slice.push_back(*constant);
+    ++place;
+  });
+  return PL_unify(arguments[3], make_matrix(matrix.symbols, share(Relation::from_tuples(
+                                                                1, slice.data(), length(slice)))));
 }
 
 TPRISM_PREDICATE(cluster_signal, 1) {

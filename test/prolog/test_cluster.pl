@@ -83,6 +83,26 @@ test(a_closure, Found == [Alone, Alone]) :-
     assertion(Alone = [45151, 45150, 45150-_]),
     run(2, Text, exit(0), Found).
 
+test(each_holds_its_share, [forall(member(Order, [same, reversed])), Counts == [Count, Count]]) :-
+    format(string(Text),
+           ":- dynamic e/2.  :- matrix_table path/2.
+            path(X, Y) :- e(X, Y).  path(X, Y) :- e(X, Z), path(Z, Y).
+            from(X) :- between(1, 40000, K), ( ~q-1 = reversed-R, rank(R) -> X is 40001 - K ; X = K ).
+            main :-
+                forall(( from(X), Y is X + 1 ), assertz(e(n(X), n(Y)))),
+                answer_count(path(_, _), Count),
+                tprism_statistics(S), get_dict(peak_bytes, S, Bytes), report(Count-Bytes).",
+           [Order]),
+    run(1, Text, exit(0), [Count-Whole]),
+    run(2, Text, exit(0), Found),
+    pairs_keys_values(Found, Counts, Bytes),
+    assertion(( sum_list(Bytes, Sum), Sum < 1.2 * Whole )).
+
+test(a_closure_that_falls_back, Found == [3, 3]) :-
+    run(2, ":- matrix_table path/2.  e(1, 2).  e(2, 3).
+            path(X, Y) :- e(X, Y).  path(X, Y) :- e(X, Z), path(Z, Y), !.
+            main :- answer_count(path(_, _), Count), report(Count).", exit(0), Found).
+
 test(no_process_waits_for_one_that_is_gone, Found == [cluster]) :-
     models(Models),
     string_concat(Models,

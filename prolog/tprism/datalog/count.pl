@@ -36,9 +36,8 @@ answer_count(Qualified, Count) :-
     Count = Found.
 
 matrix_count(Module, Goal, Count) :-
-    is_shared(Module:Goal),
-    !,
-    shared_count(Module:Goal, Count).
+    shared_count(Module:Goal, Count),
+    !.
 matrix_count(Module, Goal, Count) :-
     goal_predicate(Module, Goal, Home:Indicator),
     Goal =.. [_|Arguments],

@@ -1,7 +1,6 @@
 :- module(tprism_shares,
-          [ is_shared/1,
-            shared_count/2,
-            own_answer/1
+          [ shared_count/2,
+            shared_answers/2
           ]).
 
 /** <module> Sharing a closure among the processes of a cluster
@@ -22,15 +21,24 @@ column's constants, and compute only the answers that have those.
 :- use_module('../program/predicates').
 :- use_module('../program/versions').
 :- use_module('../rules/evaluate').
-:- use_module(table).
 
-%!  is_shared(+Goal) is semidet.
+:- meta_predicate everywhere(0).
+
+%!  shared_count(+Goal, -Count) is semidet.
+%!  shared_answers(+Goal, -Own) is semidet.
 %
-%   There are several processes, and the qualified Goal asks for all of a closure.
+%   The first gives each process the whole count. Own is a goal that gives Goal its share of the
+%   answers. They fail unless there are several processes, and the qualified Goal asks for all of a
+%   closure that the engine can compute.
 
-is_shared(Goal) :-
-    \+ cluster_place(_, 1),
-    closure(Goal, _, _, _).
+shared_count(Goal, Count) :-
+    own_part(Goal, Name, _, count(Name, Own)),
+    gathered(Own, Counts, all),
+    sum_list(Counts, Count).
+
+shared_answers(Goal, tprism_tuples:store_tuple(Store, Tuple)) :-
+    own_part(Goal, Name, Arguments, store(Name, Arguments, Store)),
+    Tuple =.. [t|Arguments].
 
 closure(Module:Goal, Predicate, Arguments, Carried) :-
     goal_predicate(Module, Goal, Predicate),
@@ -54,58 +62,29 @@ closure(Module:Goal, Predicate, Arguments, Carried) :-
     (   append(_, [Last], Columns) -> true ; Steps = [_|_], length(Arguments, Last) ),
     nth1(Last, Arguments, Carried),
     \+ is_volatile([Predicate]),
-    matrix_table_property(Module:Goal, engine(matrix)),
     !.
 
-%!  shared_count(+Goal, -Count) is det.
-%!  own_answer(+Goal) is nondet.
-%
-%   The first gives each process the whole count, and the second its share of the answers.
-
-shared_count(Goal, Count) :-
-    together(own_part(Goal, Name, _, count(Name, Own))),
-    gathered(Own, Counts, all),
-    sum_list(Counts, Count).
-
-own_answer(Goal) :-
-    own_part(Goal, Name, Arguments, store(Name, Arguments, Store)),
-    Tuple =.. [t|Arguments],
-    store_tuple(Store, Tuple).
-
-% The last process takes all that the others leave, so a constant that no fact has is not lost.
 own_part(Goal, Name, Arguments, Request) :-
+    \+ cluster_place(_, 1),
     closure(Goal, Predicate, Arguments, Carried),
-    cluster_place(Rank, Processes),
-    constants(Predicate, Constants),
-    length(Constants, Count),
-    From is Count * Rank // Processes,
-    (   Rank + 1 < Processes
-    ->  To is Count * (Rank + 1) // Processes,
-        slice(Constants, From, To, Own),
-        Filter = pos(Listed, [Carried])
-    ;   slice(Constants, 0, From, Own),
-        Filter = neg(Listed, [Carried])
-    ),
     maplist(temporary_name, [Name, Listed]),
-    using_cache(( constants_store(Own, Store),
-                  with_relations([rule(Name, Arguments, [pos(pred(Predicate), Arguments), Filter])],
-                                 [import(Listed, Store), Request], _, true)
+    using_cache(( everywhere(constants(Predicate, Constants)),
+                  own_filter(Constants, Sign, Own),
+                  Filter =.. [Sign, Listed, [Carried]],
+                  Rule = rule(Name, Arguments, [pos(pred(Predicate), Arguments), Filter]),
+                  everywhere(with_relations([Rule], [import(Listed, Own), Request], _, true))
                 )).
 
-slice(List, From, To, Slice) :-
-    length(Before, From),
-    append(Before, Rest, List),
-    Length is To - From,
-    length(Slice, Length),
-    append(Slice, _, Rest).
+% After an error in any process they all fail, and ask in the ordinary way.
+everywhere(Goal) :-
+    together(catch(( Goal, Done = true ), error(Formal, Context),
+                   (   Formal = resource_error(_) -> throw(error(Formal, Context))
+                   ;   Done = false
+                   ))),
+    gathered(Done, All, all),
+    maplist(==(true), All).
 
-constants_store(Constants, Store) :-
-    cache_symbols(Symbols),
-    store_create(Symbols, 1, Store),
-    store_replace(Store, t(Constant), lists:member(Constant, Constants), _, _).
-
-% In the order of their numbers, so that a share is a run of bits, if all have the same order.
-constants(Predicate, Constants) :-
+constants(Predicate, Store) :-
     dependencies([Predicate], Predicates),
     temporary_name(Name),
     findall(rule(Name, [Constant], [pos(pred(Input), Columns)]),
@@ -117,15 +96,35 @@ constants(Predicate, Constants) :-
               member(Constant, Columns)
             ),
             Rules),
-    (   Rules == []
-    ->  Numbered = []
-    ;   with_relations(Rules, [store(Name, [_], Store)], _, true),
-        findall(Constant, store_tuple(Store, t(Constant)), Numbered)
-    ),
-    (   all_agree(Numbered)
-    ->  Constants = Numbered
-    ;   msort(Numbered, Constants),
-        all_agree(Constants)
-    ->  true
-    ;   raise(system_error(cluster), "the processes have different facts")
+    (   Rules == [] -> listed_store([], Store)
+    ;   with_relations(Rules, [store(Name, [_], Store)], _, true)
     ).
+
+% The last process takes all that the others leave, so a constant that no fact has is not lost.
+own_filter(Constants, Sign, Own) :-
+    cluster_place(Rank, Processes),
+    store_size(Constants, _, Count),
+    Start is Count * Rank // Processes,
+    End is Count * (Rank + 1) // Processes,
+    (   Rank + 1 < Processes -> Sign-From-To = pos-Start-End ; Sign-From-To = neg-0-Start ),
+    slice(Constants, From, To, Own).
+
+% In the order of their numbers, so that a share is a run of bits, if all have the same order.
+slice(Constants, From, To, Slice) :-
+    store_digest(Constants, Digest),
+    all_agree(Digest),
+    !,
+    store_slice(Constants, From, To, Slice).
+slice(Constants, From, To, Slice) :-
+    findall(Constant, store_tuple(Constants, t(Constant)), Numbered),
+    msort(Numbered, Sorted),
+    (   all_agree(Sorted) -> true
+    ;   raise(system_error(cluster), "the processes have different facts")
+    ),
+    findall(Constant, ( nth1(Place, Sorted, Constant), Place > From, Place =< To ), Own),
+    listed_store(Own, Slice).
+
+listed_store(Constants, Store) :-
+    cache_symbols(Symbols),
+    store_create(Symbols, 1, Store),
+    store_replace(Store, t(Constant), lists:member(Constant, Constants), _, _).

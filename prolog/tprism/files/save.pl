@@ -37,10 +37,10 @@ save_facts(Qualified, Spec) :-
         Answer =.. [answer|Variables]
     ;   Answer = Goal
     ),
-    (   term_attvars(Goal, []), is_shared(Module:Goal) -> Write = gather_answers
-    ;   Write = write_answers
+    (   term_attvars(Goal, []), shared_answers(Module:Goal, Own)
+    ->  Answers = gather_answers(Format, Own, Answer)
+    ;   Answers = write_answers(Format, Module:Goal, Answer)
     ),
-    Answers =.. [Write, Format, Module:Goal, Answer],
     (   cluster_place(0, _)
     ->  true
     ;   setup_call_cleanup(open_null_stream(Null), together(call(Answers, Null)), close(Null))
@@ -67,7 +67,7 @@ start_text(Format, Stream) :-
 % Each process of a cluster writes out its share, and sends it to the first a piece at a time.
 gather_answers(Format, Goal, Answer, Stream) :-
     start_text(Format, Stream),
-    (   findnsols(20_000, Answer, own_answer(Goal), Piece) ; repeat, Piece = [] ),
+    (   findnsols(20_000, Answer, Goal, Piece) ; repeat, Piece = [] ),
     with_output_to(string(Text),
                    forall(member(Answer, Piece), write_answer(Format, current_output, Answer))),
     gathered(Text, Texts, first),

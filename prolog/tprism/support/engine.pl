@@ -25,7 +25,7 @@
             store_create/3, store_has_symbols/2, store_size/3, store_bytes/2, store_version/2,
             store_clear/1, store_touch/1, store_change/3, store_replace/5, store_transfer/4,
             store_changes/3, store_copy/2, store_set_domain/2, store_domain/2, store_formats/2,
-            store_batch/5, store_count/3, store_cells/4,
+            store_digest/2, store_slice/4, store_batch/5, store_count/3, store_cells/4,
             feed_create/1, feed_overflows/1, feed_note/3, feed_lose/1, feed_expect/2, feed_facts/3,
             feed_doubts/2, change_time/1, change_moment/4, change_signal/1,
             stratum_create/5, schedule_create/2, schedule_update/1, schedule_is_current/1,
@@ -301,6 +301,10 @@ take_solutions(Goal, Reading) :-
 
 %!  store_copy(+From, +To) is det.
 %   The stores may have different symbols.
+
+%!  store_digest(+Constants, -Digest) is det.
+%!  store_slice(+Constants, +From, +To, -Slice) is det.
+%   Of a store of one column, in the order of its numbers. Any process would find the same Digest.
 
 %!  store_set_domain(+Store, +Domain) is det.
 %!  store_domain(+Store, -Domain) is semidet.
