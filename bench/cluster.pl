@@ -1,12 +1,15 @@
 :- module(bench_cluster,
           [ time_softmax/1,
-            time_closure/1
+            time_closure/1,
+            time_lattice/1
           ]).
 
 /** <module> One process's side of cluster.py
 */
 
 :- use_module(library(tprism)).
+:- use_module(library(tprism/support/cluster)).
+:- use_module(library(lists), [max_list/2, member/2]).
 :- use_module(library(solution_sequences), [limit/2]).
 :- use_module('../examples/knowledge_graph').
 :- use_module(measure).
@@ -25,6 +28,7 @@ path(X, Y) :- edge(X, Z), path(Z, Y).
 
 %!  time_softmax(+Folder) is det.
 %!  time_closure(+File) is det.
+%!  time_lattice(+Side) is det.
 %
 %   The first process reports. The softmax takes 50 steps of 512 triples.
 
@@ -38,6 +42,17 @@ time_softmax(Folder) :-
 
 time_closure(File) :-
     load_facts(File, [as(edge/2), types([integer, integer]), store(engine)]),
+    time_paths.
+
+time_lattice(Side) :-
+    Last is Side * Side - 1,
+    forall(( between(0, Last, X), member(Step, [1, Side]), Y is X + Step, Y =< Last,
+             ( Step == 1 -> Y mod Side > 0 ; true )
+           ),
+           assertz(edge(X, Y))),
+    time_paths.
+
+time_paths :-
     answer_count(edge(_, _), _),
     seconds(answer_count(path(_, _), Count), Time),
     reported([seconds-Time, result-Count]).
@@ -45,4 +60,6 @@ time_closure(File) :-
 reported(Figures) :-
     tprism_statistics(Statistics),
     _{rank: Rank, peak_bytes: Peak, bytes_to_others: Sent} :< Statistics,
-    (   Rank == 0 -> report([engine_bytes-Peak, sent-Sent|Figures]) ; true ).
+    ( cluster_place(_, 1) -> Peaks = [Peak] ; gathered(Peak, Peaks, all) ),
+    max_list(Peaks, Largest),
+    (   Rank == 0 -> report([engine_bytes-Largest, sent-Sent|Figures]) ; true ).

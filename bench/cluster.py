@@ -40,4 +40,5 @@ def cases(options: argparse.Namespace) -> dict[str, Case]:
     return {
         "DistMult with a softmax, FB15k": partial(compare, softmax, 50, options),
         "path, p2p-Gnutella31": partial(compare, closure, 1, options),
+        "path, a lattice of 300 by 300": partial(compare, "time_lattice(300)", 1, options),
     }

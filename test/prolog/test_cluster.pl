@@ -87,7 +87,8 @@ test(each_holds_its_share, [forall(member(Order, [same, reversed])), Counts == [
     format(string(Text),
            ":- dynamic e/2.  :- matrix_table path/2.
             path(X, Y) :- e(X, Y).  path(X, Y) :- e(X, Z), path(Z, Y).
-            from(X) :- between(1, 40000, K), ( ~q-1 = reversed-R, rank(R) -> X is 40001 - K ; X = K ).
+            from(X) :- rank(Rank), between(1, 40000, K),
+                (   ~q-Rank == reversed-1 -> X is 40001 - K ; X = K ).
             main :-
                 forall(( from(X), Y is X + 1 ), assertz(e(n(X), n(Y)))),
                 answer_count(path(_, _), Count),

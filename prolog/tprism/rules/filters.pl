@@ -9,7 +9,7 @@ A closure passes its carried column through untouched. So a filter on that colum
 to its base, and the tuples that it would take out are never made.
 */
 
-:- use_module(library(apply), [convlist/3, foldl/5]).
+:- use_module(library(apply), [convlist/3, exclude/3, foldl/5]).
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [append/2, append/3, member/2, nth0/3, select/3]).
 :- use_module(library(occurs), [sub_var/2]).
@@ -36,7 +36,8 @@ filter_closures(IsKept, Rules, Rewritten) :-
         findall([rule(Name, Arguments, Body)|Added],
                 ( member(Rule, Rules),
                   Rule = rule(Name, Arguments, Literals),
-                  foldl(filtered(Rule, Closures-Numbers, Whole), Literals, Body, Added, [])
+                  exclude(is_moved(Rule, Closures-Numbers, Whole), Literals, Kept),
+                  foldl(filtered(Rule, Closures-Numbers, Whole), Kept, Body, Added, [])
                 ),
                 Lists),
         append(Lists, Repeated),
@@ -55,21 +56,33 @@ reads_whole(Rule, Closures-Numbers, Name) :-
     get_assoc(Name, Closures, _),
     \+ carried_filters(Rule, Closures-Numbers, Literal, _, _, _).
 
-carried_filters(Rule, Closures-Numbers, pos(Name, Arguments), Shape, Value, [Filter|Filters]) :-
-    get_assoc(Name, Closures, Shape),
+carried_filters(Rule, Closures-Numbers, Reader, Shape, Value, [Filter|Filters]) :-
+    findall(Own-Literal, carried_filter(Rule, Closures-Numbers, Reader, Own, Literal), Pairs),
+    shared_values(Pairs, Value, [Filter|Filters]),
+    Reader = pos(Name, _),
+    get_assoc(Name, Closures, Shape).
+
+carried_filter(Rule, Closures-Numbers, pos(Name, Arguments), Value, Literal) :-
+    get_assoc(Name, Closures, closure(_, _, _, Carried, _)),
     Rule = rule(Head, _, _),
     Head \== Name,
-    arg(4, Shape, Carried),
-    nth0(Carried, Arguments, Own),
-    findall(Own-Literal,
-            ( filter_of(Rule, pos(Name, Arguments), Own, Literal),
-              \+ ( literal_relation(Literal, Read),
-                   get_assoc(Read, Numbers, Number),
-                   get_assoc(Head, Numbers, Number)
-                 )
-            ),
-            Pairs),
-    shared_values(Pairs, Value, [Filter|Filters]).
+    nth0(Carried, Arguments, Value),
+    filter_of(Rule, pos(Name, Arguments), Value, Literal),
+    \+ ( literal_relation(Literal, Read),
+         get_assoc(Read, Numbers, Number),
+         get_assoc(Head, Numbers, Number)
+       ).
+
+% Of two closures that filter each other, both stay.
+is_moved(Rule, Closures-Numbers, Whole, Filter) :-
+    \+ ( literal_relation(Filter, Read), get_assoc(Read, Closures, _) ),
+    arg(3, Rule, Literals),
+    member(Reader, Literals),
+    Reader = pos(Name, _),
+    \+ ord_memberchk(Name, Whole),
+    carried_filter(Rule, Closures-Numbers, Reader, _, Literal),
+    Literal == Filter,
+    !.
 
 shared_values([], _, []).
 shared_values([Value-Literal|Pairs], Value, [Literal|Literals]) :-
