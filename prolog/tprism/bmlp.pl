@@ -36,6 +36,7 @@ in BMLP, and Relation is that of the first operand.
 :- use_module(library(modules), [in_temporary_module/3]).
 :- use_module(library(option), [option/3]).
 :- use_module(program/cache).
+:- use_module(program/predicates).
 :- use_module(datalog/bit_rows, [remember_matrix/2, offer_rows/2]).
 :- use_module(datalog/matrix).
 :- use_module(support/options).
@@ -86,7 +87,7 @@ load_copy(Path, Module, Name) :-
                        load_files(Module:Copy, [stream(In), silent(true)]),
                        close(In)),
     functor(Head, Name, 2),
-    (   current_predicate(_, Module:Head) -> true ; dynamic(Module:Name/2) ).
+    (   is_defined(Module:Head) -> true ; dynamic(Module:Name/2) ).
 
 result(Expression, names(Parts, Number, Inherited), Types, Constants, Result, Options) :-
     must_be(list, Options),

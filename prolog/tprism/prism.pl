@@ -12,7 +12,7 @@ direction(D) :- msw(coin, Face), ( Face == head -> D = left ; D = right ).
 prism/1 loads a `.psm` file. Use this library in place of library(tprism), whose exports it has too.
 */
 
-:- reexport('../tprism', except([probf/1, probf/2])).
+:- reexport('../tprism').
 :- reexport(tensor/words, [prob_tensor/2]).
 :- reexport(switches/flags, except([prism_flag/3])).
 :- reexport(switches/distributions, except([normalized/2, drawn/3, gaussian/1])).

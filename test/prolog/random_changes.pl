@@ -144,6 +144,8 @@ change(reload, world(Ours, _, Size, _, _, File)) :-
     load_files(Ours:File, []).
 change(unload, World) :-
     World = world(Ours, _, _, _, _, File),
+    % SWI-Prolog 10.1.12 frees an index twice when it unloads a predicate that has several.
+    (   current_prolog_flag(version, Version), Version >= 100000 -> change(reload, World) ; true ),
     unload_file(File),
     (   maybe -> change(reload, World) ; dynamic(Ours:e4/4) ).
 change(forget, _) :-

@@ -207,4 +207,14 @@ test(weighted_rules_read_datalog, [Once, Every, Apart] == [[c-0.5], [c-1.0], [a,
     assertz(M:e(c, d)),
     sorted(M, Y, proof_weight(apart(Y), _), [a]).
 
+test(a_wrapped_built_in_keeps_its_module) :-
+    program(":- dynamic n/1.  n(1).  clear :- abolish(n/1).", M),
+    M:clear,
+    assertion(\+ clause(M:n(_), _)).
+
+test(a_relation_may_have_a_name_that_autoloads, Found == [a-b]) :-
+    program("", M),
+    add_facts(M:[0.5::subsumes_chk(a, b)]),
+    findall(X-Y, proof_weight(M:subsumes_chk(X, Y), 0.5), Found).
+
 :- end_tests(changes).

@@ -88,13 +88,12 @@ test(a_version_1_checkpoint_resumes) :-
     fixture('checkpoint-1.safetensors', Fixture),
     scratch_file(safetensors, File),
     copy_file(Fixture, File),
-    maplist(model, [Resumed, Unbroken]),
-    Examples = [p(a)-b, p(b)-c],
-    learn(Resumed:Examples, [epochs(4), seed(1), checkpoint(File)]),
-    learn(Unbroken:Examples, [epochs(4), seed(1)]),
+    model(Resumed),
+    learn(Resumed:[p(a)-b, p(b)-c], [epochs(4), seed(1), checkpoint(File)]),
     get_tensor(Resumed:v, Found),
-    get_tensor(Unbroken:v, Expected),
-    near(Found, Expected).
+    % From a run that was never stopped. It cannot be repeated here, because a seed gives other
+    % first values under SWI-Prolog 10.
+    near(Found, [[-0.08822003, 0.08011458], [-0.04077650, -0.06214778], [0.13226001, -0.19606866]]).
 
 test(doubles_survive_a_load_in_single_precision) :-
     model(From),

@@ -171,6 +171,10 @@ test(switches_and_tensors_learn_together) :-
     M:tensor_value(squashed(left), Squashed),
     assertion(Squashed > 0.9).
 
+test(both_libraries, Paths == [path([], [msw(c, h)])]) :-
+    program(":- use_module(library(tprism/prism)).  values(c, [h, t]).  q :- msw(c, h).", M),
+    M:probf(q, [node(q, Paths)]).
+
 test(no_values) :-
     psm("\nq :- msw(lost, _).", M, File),
     format(atom(Place), '~w:2', [File]),

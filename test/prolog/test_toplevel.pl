@@ -2,7 +2,6 @@
 
 :- use_module(library(plunit)).
 :- use_module(library(predicate_options)).
-:- use_module(library(help)).
 :- use_module(library(readutil)).
 :- use_module(library(sgml)).
 :- use_module(library(tprism)).
@@ -35,6 +34,10 @@ write_file(File, Format, Arguments, Age) :-
 
 :- begin_tests(toplevel).
 
+% A Prolog that was built without its manual has no help/1.
+:- if(exists_source(library(help))).
+:- use_module(library(help)).
+
 test(every_export_has_help,
      forall(( module_property(tprism, exports(All)), member(Name/Arity, All) ))) :-
     with_output_to(string(Text), with_flag(help_pager, false, help(Name/Arity))),
@@ -42,6 +45,7 @@ test(every_export_has_help,
               ; sub_string(Text, _, _, _, " is semidet")
               ; sub_string(Text, _, _, _, " is nondet")
               )).
+:- endif.
 
 test(a_matrix_prints_its_size) :-
     program("e(a,b).  e(b,c).", M),

@@ -122,9 +122,13 @@ test(stop_gradient, Step == 3.0) :-
     get_tensor(M:w, After),
     Step is 3 - After.
 
+% It loads here, since from 9.2 a test fails even on a warning that a hook takes.
+:- program("index_range(_, 7).  reduce_by(_, _).  log_value(a, b).
+            y :- index_range(x, N), reduce_by(odd, N), tensor(constant(2), []).", M),
+   nb_setval(own_words, M).
+
 test(a_modules_own_predicate_is_no_word, Value == 2.0) :-
-    program("index_range(_, 7).  reduce_by(_, _).  log_value(a, b).
-             y :- index_range(x, N), reduce_by(odd, N), tensor(constant(2), []).", M),
+    nb_getval(own_words, M),
     once(tensor_value(M:y, Value)).
 
 test(sparse_as_dense, forall(sparse_body(Body))) :-

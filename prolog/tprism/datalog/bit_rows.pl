@@ -16,6 +16,7 @@ Constants are numbered from 0, shorter names first. A row is made when it is ask
 :- use_module(library(error), [existence_error/2, must_be/2, permission_error/3, type_error/2]).
 :- use_module(library(lists), [last/2, nth0/3]).
 :- use_module(library(pairs), [pairs_values/2]).
+:- use_module('../program/predicates').
 :- use_module(matrix).
 
 :- meta_predicate lm_consult(:), lm_unload(:).
@@ -59,7 +60,7 @@ lm_consult(Module:Matrix) :-
 
 lm_unload(Module:Matrix) :-
     row_head(Matrix, _, Head),
-    (   current_predicate(_, Module:Head), is_free(Module:Head) -> retractall(Module:Head) ; true ).
+    (   is_defined(Module:Head), is_free(Module:Head) -> retractall(Module:Head) ; true ).
 
 %!  offer_rows(+Module, +Matrix) is det.
 %
@@ -89,7 +90,7 @@ define_rows(Module:Head, Value) :-
     (   defined(Module:Name) -> true ; assertz(defined(Module:Name)) ).
 
 is_free(Module:Head) :-
-    (   current_predicate(_, Module:Head)
+    (   is_defined(Module:Head)
     ->  predicate_property(Module:Head, implementation_module(Home)),
         functor(Head, Name, _),
         once(defined(Home:Name))

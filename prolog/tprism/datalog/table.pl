@@ -19,6 +19,7 @@ answers each call from a store if the engine can run the program, and else from 
 :- use_module('../support/engine').
 :- use_module('../support/tuples').
 :- use_module('../program/cache').
+:- use_module('../program/hooks').
 :- use_module('../program/predicates').
 :- use_module(answers).
 :- use_module(fallback).
@@ -142,8 +143,7 @@ settle(Predicate, Specification, Kept) :-
     ),
     wrap(Predicate, Specification, Kept).
 
-% tnot/1 goes straight to a predicate's tables, past its wrappers. The body is not qualified, so
-% that it keeps the caller's module.
+% tnot/1 goes straight to a predicate's tables, past its wrappers.
 wrap_negation :-
     Body = (   strip_module(Goal, Module, Plain),
                tprism_table:negated_answers(Module, Plain, Predicate, Answers)
@@ -155,7 +155,7 @@ wrap_negation :-
            ),
     (   '$wrapped_implementation'('$tabling':tnot(_), tprism, _)
     ->  true
-    ;   wrap_predicate('$tabling':tnot(Goal), tprism, Tabled, Body)
+    ;   wrap_system_predicate('$tabling':tnot(Goal), Tabled, Body)
     ).
 
 negated_answers(Module, Goal, Predicate, Answers) :-

@@ -87,7 +87,7 @@ load_cfacts(Module, File, Options) :-
 declare(Module, Kind-Written) :-
     indicator_head(Written, Head),
     functor(Head, Name, Arity),
-    (   current_predicate(_, Module:Head) -> true ; dynamic(Module:Name/Arity) ),
+    (   is_defined(Module:Head) -> true ; dynamic(Module:Name/Arity) ),
     (   Kind = types(Types)
     ->  retractall(types(Module, Written, _)),
         assertz(types(Module, Written, Types))

@@ -1,5 +1,6 @@
 :- module(tprism_hooks,
-          [ on_rollback/1,
+          [ wrap_system_predicate/3,
+            on_rollback/1,
             removing_transaction/1,
             tables_abolished/1,
             abolish_own_tables/1
@@ -12,7 +13,6 @@ inside of a bulk transaction. So those predicates of the system get a wrapper, w
 */
 
 :- use_module(library(lists), [append/3, member/2]).
-:- use_module(library(prolog_wrap), [wrap_predicate/4]).
 :- use_module('../support/engine').
 :- use_module(cache).
 
@@ -24,7 +24,14 @@ inside of a bulk transaction. So those predicates of the system get a wrapper, w
 
 :- thread_local reloading/1.            % File
 
-% The wrapper's own body must not be qualified, or the wrapped call would lose its context module.
+%!  wrap_system_predicate(+Head, -Call, +Body) is det.
+%
+%   As wrap_predicate/4, which from SWI-Prolog 9.2 qualifies Body. The wrapped call would then lose
+%   its context module.
+
+wrap_system_predicate(Head, Call, Body) :-
+    '$wrap_predicate'(Head, tprism, _, Call, Body).
+
 wrapper(system:Head, Call,
         ( context_module(Module), tprism_hooks:in_transaction(End, Options, Module:Call) )) :-
     member(Head-End-Options, [ '$transaction'(_, Given)-commit-Given,
@@ -42,7 +49,7 @@ wrapper('$tabling':Head, Call, (Call, tprism_hooks:note_abolished(Head))) :-
 
 install :-
     forall(( wrapper(Head, Call, Body), current_predicate(_, Head) ),
-           wrap_predicate(Head, tprism, Call, Body)).
+           wrap_system_predicate(Head, Call, Body)).
 
 :- initialization(install).
 

@@ -10,6 +10,7 @@
             reference_place/2,
             note_origin/2,
             forget_origins/1,
+            is_defined/1,
             has_own/2,
             uses_library/1,
             uses_library/2,
@@ -155,12 +156,23 @@ forget_origins(Module) :-
            ),
            retractall(origin(Reference, _))).
 
+%!  is_defined(+Head) is semidet.
+%
+%   Head is qualified. current_predicate/2 would also find what a library could autoload, such as
+%   last/2 or Janus's values/3.
+
+is_defined(Module:Head) :-
+    functor(Head, Name, Arity, _),
+    default_module(Module, Seen),
+    current_predicate(Seen:Name/Arity),
+    !.
+
 %!  has_own(+Module, +Head) is semidet.
 %
 %   Every module inherits from `user`, but that module's predicates are not its own.
 
 has_own(Module, Head) :-
-    current_predicate(_, Module:Head),
+    is_defined(Module:Head),
     \+ ( Module \== user, predicate_property(Module:Head, imported_from(user)) ).
 
 %!  uses_library(+Module) is semidet.

@@ -138,7 +138,7 @@ change_clauses(add, (Module:_)-Items) :-
 change_clauses(remove, (Module:_)-Items) :-
     forall(( member(Item, Items),
              plain_fact(Item, Fact),
-             current_predicate(_, Module:Fact),
+             is_defined(Module:Fact),
              clause(Module:Fact, true, Reference),
              clause(Written, _, Reference),
              ground(Written)

@@ -282,7 +282,7 @@ living_copy(Reference, Own, Plain) :-
 % Gives the weighted facts that came from files a `W::Fact` clause too, for retract/1 to find.
 expose(Outer, Pattern) :-
     strip_module(Outer:Pattern, Module, Fact),
-    (   callable(Fact), current_predicate(_, Module:Fact), predicate_property(Module:Fact, dynamic)
+    (   callable(Fact), is_defined(Module:Fact), predicate_property(Module:Fact, dynamic)
     ->  follow_asserts(Module),
         \+ \+ ( b_setval('$tprism_exposing', true),
                 forall(( clause(Module:(_::Fact), true, Old), mirrored(Old, Plain),
@@ -463,7 +463,7 @@ system:term_expansion(Term, Expanded) :-
     ->  term_hash(Plain, Hash),
         functor(Plain, Name, Arity),
         functor(General, Name, Arity),
-        (   current_predicate(_, Module:General),
+        (   is_defined(Module:General),
             predicate_property(Module:General, dynamic),
             prolog_load_context(source, Source),
             '$source_file_property'(Source, load_count, Loads),

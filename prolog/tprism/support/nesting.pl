@@ -7,6 +7,7 @@
 Compiling one that is past it would take far longer than anyone waits, or all the stack.
 */
 
+:- use_module(library(apply), [foldl/4]).
 :- use_module(errors).
 
 %!  check_nesting(+Language, +Term) is det.
@@ -14,22 +15,27 @@ Compiling one that is past it would take far longer than anyone waits, or all th
 %   Language is `formula` or `matrix`.
 
 check_nesting(Language, Term) :-
-    (   is_deeper(Language, Term, 1000000)
+    (   is_deeper([1000000-Term], Language)
     ->  raise(representation_error(max_nesting), "at most 1,000,000 levels are allowed")
     ;   true
     ).
 
-is_deeper(Language, Term, Levels) :-
-    compound(Term),
-    compound_name_arity(Term, Name, Arity),
-    nests(Language, Name, Arity),
-    !,
-    (   Levels =:= 0
-    ->  true
-    ;   Fewer is Levels - 1,
-        arg(_, Term, Part),
-        is_deeper(Language, Part, Fewer)
+% Each part comes with the levels that are left to it.
+is_deeper([Levels-Term|Others], Language) :-
+    (   compound(Term),
+        compound_name_arguments(Term, Name, Parts),
+        length(Parts, Arity),
+        nests(Language, Name, Arity)
+    ->  (   Levels =:= 0
+        ->  true
+        ;   Fewer is Levels - 1,
+            foldl(with_levels(Fewer), Parts, Agenda, Others),
+            is_deeper(Agenda, Language)
+        )
+    ;   is_deeper(Others, Language)
     ).
+
+with_levels(Levels, Part, [Levels-Part|Others], Others).
 
 nests(formula, Name, Arity) :-
     memberchk(Name/Arity, [(',')/2, (;)/2, (\+)/1, implies/2, iff/2, all/2, some/2]).

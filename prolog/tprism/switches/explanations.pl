@@ -1,5 +1,5 @@
 :- module(tprism_explanations,
-          [ probf/1, probf/2, probfi/1, probfi/2, probfo/1, probfo/2, probfio/1, probfio/2,
+          [ probfi/1, probfi/2, probfo/1, probfo/2, probfio/1, probfio/2,
             probfv/1, probfv/2, lin_probfi/1, lin_probfi/2,
             strip_switches/2,
             goal_logs/4
@@ -15,8 +15,9 @@
 :- use_module('../support/engine').
 :- use_module('../support/errors').
 :- use_module('../program/goals').
+:- use_module('../program/predicates').
 :- use_module('../tensor/call_graph').
-:- use_module('../tensor/probf', [probf/2 as tensor_probf]).
+:- use_module('../tensor/probf', []).
 :- use_module('../tensor/search').
 :- use_module(flags).
 :- use_module(graph).
@@ -25,24 +26,19 @@
 :- use_module(printing).
 
 :- meta_predicate
-    probf(:), probf(:, -), probfi(:), probfi(:, -), probfo(:), probfo(:, -), probfio(:),
+    probfi(:), probfi(:, -), probfo(:), probfo(:, -), probfio(:),
     probfio(:, -), probfv(:), probfv(:, -), lin_probfi(:), lin_probfi(:, -).
 
-%!  probf(:Goal) is semidet.
-%!  probf(:Goal, -Graph) is semidet.
-%
-%   Graph has `node(Subgoal, Paths)` for Goal's answers and then for all that explains them. A path
-%   is `path(Subgoals, Switches)`. Fails if there is no explanation.
+:- multifile tprism_probf:other_language/3.
+:- public plain_graph/2.
 
-probf(Goal) :-
-    probf(Goal, Graph),
-    print_graph(Graph).
+tprism_probf:other_language(Module:Goal, tprism_explanations:plain_graph,
+                            tprism_explanations:print_graph) :-
+    uses_library(prism, Module),
+    \+ has_tensors(Module, Goal).
 
-probf(Module:Goal, Graph) :-
-    (   has_tensors(Module, Goal)
-    ->  tensor_probf(Module:Goal, Graph)
-    ;   graph_term(Module:Goal, plain, [], Graph)
-    ).
+plain_graph(Goal, Graph) :-
+    graph_term(Goal, plain, [], Graph).
 
 has_tensors(Module, Goal) :-
     goal_reaches(Module, Goal, Reached),

@@ -19,19 +19,30 @@
     probf(:),
     probf(:, -).
 
+%!  other_language(+Goal, -Explain, -Print) is semidet.
+%
+%   A hook, so that one probf/2 serves a module that loads both libraries.
+
+:- multifile other_language/3.
+
 %!  probf(:Goal) is semidet.
 %
 %   Prints the explanation graph of all Goal's answers. Fails if there are none.
 
 probf(Goal) :-
     probf(Goal, Graph),
-    print_explanation(Graph).
+    (   other_language(Goal, _, Print) -> call(Print, Graph) ; print_explanation(Graph) ).
 
 %!  probf(:Goal, -Graph) is semidet.
 %
 %   Graph is a list of `node(Goal, Paths)`, answers first. Paths has a `path(Subgoals, Words)`
 %   for each term of the goal's sum. A subgoal whose axes are renamed is `subgoal(Goal, Indices)`.
+%   Under library(tprism/prism), a goal with no tensors has PRISM's `path(Subgoals, Switches)`.
 
+probf(Goal, Graph) :-
+    other_language(Goal, Explain, _),
+    !,
+    call(Explain, Goal, Graph).
 probf(Module:Goal, Graph) :-
     with_answers(Module:Goal, true, Answers, explanation(Answers, Found)),
     Found \== [],
