@@ -90,8 +90,9 @@ TPRISM_PREDICATE(store_slice, 4) {
     if (place >= from && place < to) slice.push_back(*constant);
     ++place;
   });
-  return PL_unify(arguments[3], make_matrix(matrix.symbols, share(Relation::from_tuples(
-                                                                1, slice.data(), length(slice)))));
+  return PL_unify(
+      arguments[3],
+      make_matrix(matrix.symbols, share(Relation::from_tuples(1, slice.data(), length(slice)))));
 }
 
 TPRISM_PREDICATE(cluster_signal, 1) {

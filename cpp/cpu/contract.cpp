@@ -4,6 +4,7 @@
 #include "cpu/arrays.hpp"
 #include "cpu/gemm.hpp"
 #include "cpu/kernels.hpp"
+#include "cpu/small_products.hpp"
 #include "cpu/sparse_weights.hpp"
 #include "cpu/streaming.hpp"
 #include "cpu/traversal.hpp"
@@ -208,6 +209,7 @@ void contract(const ContractCall& call) {
     drop_zero_weights<T>(outer.count, outer.right, {&outer.out.offsets, &outer.left.offsets});
   }
   if (is_matrix_product) return run_matrix_kernel<T>(nest);
+  if (run_small_products<T>(nest)) return;
   nest.writes_once ? run_vector_kernel<T, true>(nest) : run_vector_kernel<T, false>(nest);
 }
 

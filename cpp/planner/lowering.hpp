@@ -57,6 +57,9 @@ class Lowering {
   void emit_sampled(const View& out, const View& left, const View& right, double scale);
   Offsets sample_offsets(const View& view) const;
 
+  // In factoring.cpp.
+  bool run_factored(const ContractionOrder& order, const View& out, double scale);
+
   // In unfolding.cpp.
   View unfolded(View view, const View& partner, IndexSet result);
   void emit_unfold(const View& out, const std::vector<int>& axes, const View& in, double scale);

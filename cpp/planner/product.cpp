@@ -59,6 +59,7 @@ void Lowering::run(const Access& out, double scale) {
     return finish(result, unfolded(only_one, one(), result.indices), one(), scale);
   }
   const ContractionOrder& order = choose_order();
+  if (run_factored(order, result, scale)) return;
   for (const ContractionStep& step : order) {
     poll_now_and_then();
     const View left = unfolded(views_[step.left], views_[step.right], step.result);

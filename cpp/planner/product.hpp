@@ -25,7 +25,7 @@ struct ProductBatch {
   std::vector<int> axes;
   /// Where only some values of one index are wanted: that index, and the values by member.
   int sampled_index = -1;
-  std::vector<const Index*> samples;
+  std::vector<const Index*> samples = {};
   Index sample_count = 0;
 };
 

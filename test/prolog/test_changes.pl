@@ -208,9 +208,10 @@ test(weighted_rules_read_datalog, [Once, Every, Apart] == [[c-0.5], [c-1.0], [a,
     sorted(M, Y, proof_weight(apart(Y), _), [a]).
 
 test(a_wrapped_built_in_keeps_its_module) :-
-    program(":- dynamic n/1.  n(1).  clear :- abolish(n/1).", M),
+    program(":- dynamic n/1, k/1, j/1.  n(1).  k(1).  j(1).
+             clear :- abolish(n/1), abolish(k, 1), transaction(retract(j(1))).", M),
     M:clear,
-    assertion(\+ clause(M:n(_), _)).
+    forall(member(Head, [n(_), k(_), j(_)]), assertion(\+ clause(M:Head, _))).
 
 test(a_relation_may_have_a_name_that_autoloads, Found == [a-b]) :-
     program("", M),

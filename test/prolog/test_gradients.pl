@@ -158,4 +158,22 @@ test(a_product_that_underflows, forall(member(Count, [1, 9]))) :-
          whole(Xs) :- subgoal(rest(Xs), [0]).",
         [a, b], Examples, [loss(nll)]).
 
+% The terms of a node are added up before their last factor.
+test(a_common_factor, forall(member(Term, ["tensor(v(B), [i])",
+                                           "tensor(v(A), [i]), tensor(v(B), [i])"]))) :-
+    format(string(Text),
+           "tensor_atom(v(E), [5]) :- between(0, 5, E).  tensor_atom(w, [7,5]).
+            next_to(A, B) :- between(0, 5, B), B =\\= A, B < A + 3.
+            one(A, B) :- next_to(A, B), keep([i]), ~w.
+            apart(A, B) :- tensor(w, [o,i]), one(A, B).
+            by_terms(A) :- next_to(A, B), apart(A, B).
+            factored(A) :- next_to(A, B), ~w, tensor(w, [o,i]).", [Term, Term]),
+    program(Text, M),
+    findall(factored(A)-A, between(0, 5, A), Examples),
+    findall(by_terms(A)-A, between(0, 5, A), Plain),
+    maplist([Own, Loss]>>evaluate(M:Own, [loss(Loss)], []), [Examples, Plain], [Found, Expected]),
+    near(Found, Expected),
+    findall(v(E), between(0, 5, E), Rows),
+    nonzero_gradient_agrees(Text, [w|Rows], Examples, [loss(ce)]).
+
 :- end_tests(gradients).

@@ -37,9 +37,14 @@ write_file(File, Format, Arguments, Age) :-
 % A Prolog that was built without its manual has no help/1.
 :- if(exists_source(library(help))).
 :- use_module(library(help)).
+:- use_module(library(prolog_xref)).
 
 test(every_export_has_help,
      forall(( module_property(tprism, exports(All)), member(Name/Arity, All) ))) :-
+    % In 9.2, help/1 does not read a file whose head it has seen while it read another.
+    functor(Head, Name, Arity),
+    predicate_property(tprism:Head, file(File)),
+    xref_source(File, [comments(store), silent(true)]),
     with_output_to(string(Text), with_flag(help_pager, false, help(Name/Arity))),
     assertion(( sub_string(Text, _, _, _, " is det")
               ; sub_string(Text, _, _, _, " is semidet")

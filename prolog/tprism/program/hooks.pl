@@ -26,11 +26,16 @@ inside of a bulk transaction. So those predicates of the system get a wrapper, w
 
 %!  wrap_system_predicate(+Head, -Call, +Body) is det.
 %
-%   As wrap_predicate/4, which from SWI-Prolog 9.2 qualifies Body. The wrapped call would then lose
-%   its context module.
+%   As wrap_predicate/4, but the wrapped call keeps its caller's module. For that, SWI-Prolog 9
+%   needs a Body with no module, and 10 one with the module of Head.
 
-wrap_system_predicate(Head, Call, Body) :-
-    '$wrap_predicate'(Head, tprism, _, Call, Body).
+wrap_system_predicate(Module:Head, Call, Body) :-
+    (   predicate_property('$wrap_predicate'(_, _, _, _, _), meta_predicate(Specification)),
+        arg(5, Specification, 0)
+    ->  Given = Module:Body
+    ;   Given = Body
+    ),
+    '$wrap_predicate'(Module:Head, tprism, _, Call, Given).
 
 wrapper(system:Head, Call,
         ( context_module(Module), tprism_hooks:in_transaction(End, Options, Module:Call) )) :-
