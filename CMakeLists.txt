@@ -24,6 +24,7 @@ set(warnings -Wall -Wextra -Wshadow $<$<BOOL:${TPRISM_WERROR}>:-Werror>)
 add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:${warnings}>")
 
 include(cmake/swipl.cmake)
+include(cmake/unity.cmake)
 add_subdirectory(cpp)
 
 include(cmake/find_cuda.cmake)

@@ -4,10 +4,13 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(OpenMP REQUIRED)
 find_package(Threads REQUIRED)
 
-file(GLOB engine_sources CONFIGURE_DEPENDS
-  support/*.cpp ops/*.cpp tensor/*.cpp equations/*.cpp planner/*.cpp backend/*.cpp executor/*.cpp
-  cluster/*.cpp circuits/*.cpp learning/*.cpp switches/*.cpp
-  terms/*.cpp facts/*.cpp relations/*.cpp messages/*.cpp files/*.cpp cpu/*.cpp)
+# In one large file, the compiler would stop inlining the kernels' helpers.
+file(GLOB engine_sources CONFIGURE_DEPENDS cpu/*.cpp)
+foreach(folder relations messages learning planner facts switches circuits equations files backend
+        executor terms support tensor cluster ops)
+  file(GLOB own CONFIGURE_DEPENDS ${folder}/*.cpp)
+  append_joined(engine_sources ${folder}.cpp 1 ${own})
+endforeach()
 add_library(tprism_engine STATIC ${engine_sources})
 target_include_directories(tprism_engine PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(tprism_engine PUBLIC OpenMP::OpenMP_CXX Threads::Threads ${CMAKE_DL_LIBS}

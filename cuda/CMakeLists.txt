@@ -1,5 +1,7 @@
 # A module of its own, so that the pack loads where CUDA's libraries do not.
-file(GLOB cuda_sources CONFIGURE_DEPENDS *.cu *.cpp)
+file(GLOB cuda_sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB kernels CONFIGURE_DEPENDS *.cu)
+append_joined(cuda_sources kernels.cu 2 ${kernels})
 add_library(tprism_cuda MODULE ${cuda_sources}
   ../cpp/backend/nest.cpp ../cpp/planner/loops.cpp ../cpp/planner/offsets.cpp)
 set_target_properties(tprism_cuda PROPERTIES

@@ -1,14 +1,16 @@
 find_package(GTest REQUIRED)
 
 # The CUDA back end's own source, built for the host against stand-ins for CUDA's headers.
-file(GLOB kernel_sources CONFIGURE_DEPENDS ../cuda/*.cu)
+file(GLOB kernels CONFIGURE_DEPENDS ../cuda/*.cu)
+append_joined(kernel_sources kernels.cpp 1 ${kernels})
 file(GLOB stand_in_sources CONFIGURE_DEPENDS ../cuda/*.cpp cuda_on_host/*.cpp)
 set_source_files_properties(${kernel_sources} PROPERTIES LANGUAGE CXX COMPILE_OPTIONS -xc++)
 add_library(cuda_on_host OBJECT ${kernel_sources} ${stand_in_sources})
 target_include_directories(cuda_on_host PUBLIC cuda_on_host)
 target_link_libraries(cuda_on_host PUBLIC tprism_engine)
 
-file(GLOB cpp_tests CONFIGURE_DEPENDS cpp/*.cpp)
+file(GLOB own CONFIGURE_DEPENDS cpp/*.cpp)
+append_joined(cpp_tests tests.cpp 2 ${own})
 add_library(cpp_tests OBJECT ${cpp_tests})
 # GoogleTest's macros take minutes to optimise fully.
 target_compile_options(cpp_tests PRIVATE -O1)

@@ -1,4 +1,5 @@
-file(GLOB binding_sources CONFIGURE_DEPENDS *.cpp)
+file(GLOB own CONFIGURE_DEPENDS *.cpp)
+append_joined(binding_sources binding.cpp 2 ${own})
 add_library(tprism_binding OBJECT ${binding_sources})
 target_include_directories(tprism_binding SYSTEM PRIVATE ${swipl_home}/include)
 target_link_libraries(tprism_binding PUBLIC tprism_engine)
